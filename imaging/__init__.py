@@ -1,0 +1,1 @@
+"""Footage in, neck width per frame out. No physics. Internal: import from ``rheo``."""

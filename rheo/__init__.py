@@ -1,0 +1,38 @@
+"""Rheometer exports, high-speed footage and pipe logs to Wi-Re-Cf maps.
+
+Every public name is listed here. Each loads on first use, which keeps start-up fast.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from rheo.errors import DataError, RheoError, UsageError
+from rheo.version import __version__
+
+_HOMES = {
+    "calibrate": "rheo.stages.calibrate",
+    "coil": "rheo.stages.coil",
+    "degradation": "rheo.stages.degradation",
+    "demo": "rheo.synthetic.demo",
+    "draw_maps": "rheo.plots.map_set",
+    "filament": "rheo.stages.filament",
+    "init": "rheo.campaign.draft",
+    "inspect": "rheo.stages.inspect",
+    "pipe": "rheo.stages.pipe",
+    "plan": "rheo.stages.plan",
+    "porous": "rheo.stages.porous",
+    "predict": "rheo.stages.predict",
+    "profile": "rheo.stages.profile",
+    "run": "rheo.campaign.run",
+    "shear": "rheo.stages.shear",
+}
+
+__all__ = ["DataError", "RheoError", "UsageError", "__version__"]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "datasets":
+        return import_module("rheo.datasets")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rheo' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -1,0 +1,1 @@
+"""A campaign file in, every stage run and joined, results out."""

@@ -1,0 +1,1 @@
+"""The ``rheo`` command. It only parses and prints; heavy imports wait until a command runs."""

@@ -1,0 +1,102 @@
+"""The entry point: gathers the commands, and turns errors into messages and exit codes."""
+
+import codecs
+import io
+import re
+import sys
+import unicodedata
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from rheo.errors import RheoError, UsageError
+from rheo.version import __version__
+
+# Each name is a module of this package with a function called ``command``.
+_COMMANDS = {
+    "Campaigns": ("demo", "init", "run", "map"),
+    "Single stages": ("inspect", "shear", "filament", "pipe"),
+    "Planning and prediction": ("predict", "plan", "degradation", "calibrate"),
+    "Other flows": ("profile", "coil", "porous"),
+}
+_TAKE_SEVERAL_NUMBERS = ("--re", "--target")
+_ASCII = {"−": "-", "–": "-", "±": "+/-", "∞": "inf", "≈": "~", "≤": "<=", "≥": ">=", "→": "->"}
+_ASCII |= {"⁺": "+", "√": "sqrt", "·": "*", "°": "deg", "μ": "u", "µ": "u", "λ": "lambda"}
+
+
+def build_app(only: str | None = None) -> typer.Typer:
+    """The application; naming the command that will run saves loading the others."""
+    app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_root)
+    for names in _COMMANDS.values():
+        for name in names:
+            if only in (None, name) and find_spec(f"rheo.cli.{name}"):
+                app.command(name)(import_module(f"rheo.cli.{name}").command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = _repeat_options(sys.argv[1:] if arguments is None else arguments)
+    _survive_narrow_consoles()
+    named = [name for names in _COMMANDS.values() for name in names if [name] == arguments[:1]]
+    try:
+        build_app(*named)(arguments, prog_name="rheo")
+    except RheoError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, UsageError) else 1)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"error: {place}{error.strerror or error}", file=sys.stderr)
+        sys.exit(1)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rheomap {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Rheometer exports + high-speed footage + pipe logs -> Wi-Re-Cf maps.
+
+    Start with 'rheo demo'. Quantities take units, as in --diameter "26.7 mm"; a bare number is SI.
+    """
+
+
+def _repeat_options(arguments: list[str]) -> list[str]:
+    """``--re 1 2`` as ``--re 1 --re 2``, since the parser gives an option only one value."""
+    repeated: list[str] = []
+    for argument in arguments:
+        follows_a_value = len(repeated) > 1 and repeated[-2] in _TAKE_SEVERAL_NUMBERS
+        if follows_a_value and re.fullmatch(r"-?[\d.][\d.,eE+-]*\s*%?", argument):
+            repeated.append(repeated[-2])
+        repeated.append(argument)
+    return repeated
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    name = unicodedata.name(character, "")
+    if character in _ASCII:
+        spelled = _ASCII[character]
+    elif name.startswith("GREEK"):
+        spelled = name.split()[-1].capitalize() if "CAPITAL" in name else name.split()[-1].lower()
+    else:
+        spelled = character.encode("ascii", "backslashreplace").decode()
+    return spelled, error.start + 1
+
+
+def _survive_narrow_consoles() -> None:
+    """Spell out what a console such as cp1252 cannot show, rather than fail."""
+    codecs.register_error("rheo-spell-out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="rheo-spell-out")

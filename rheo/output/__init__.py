@@ -1,0 +1,1 @@
+"""Writing results: JSON, CSV and the folder that holds them."""

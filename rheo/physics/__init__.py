@@ -1,0 +1,1 @@
+"""Flow physics on SI numbers. Reads no file and draws nothing."""

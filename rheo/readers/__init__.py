@@ -1,0 +1,1 @@
+"""Files in, arrays in SI out."""

@@ -1,0 +1,1 @@
+"""Synthetic sweeps, footage and logs with known truth, for the demo and for validation."""

@@ -1,0 +1,203 @@
+"""Units, converted once at the edge. Common ones come from a table; pint loads for the rest."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from rheo.errors import UsageError
+
+Quantity = float | str
+"""A number in SI, or text with a unit and perhaps an uncertainty: ``"26.7 +/- 0.1 mm"``."""
+
+GRAVITY = 9.80665
+ZERO_CELSIUS = 273.15
+
+_INCH, _FOOT, _POUND, _GALLON = 0.0254, 0.3048, 0.45359237, 3.785411784e-3
+_WATER_HEAD, _MERCURY_HEAD = 1000 * GRAVITY, 13595.1 * GRAVITY  # conventional, in Pa per metre
+
+# Spellings that share a factor are separated by spaces; the first of each kind is its SI unit.
+_LENGTHS = {"m": 1.0, "mm": 1e-3, "cm": 1e-2, "um micron microns": 1e-6, "in inch": _INCH}
+_TIMES = {"s sec secs second seconds": 1.0, "min mins minute minutes": 60.0, "h hr hours": 3600.0}
+_MASSES = {"kg": 1.0, "g": 1e-3, "lb lbm": _POUND, "t": 1e3}
+_VOLUMES = {"m3": 1.0, "L dm3": 1e-3, "mL cm3 cc": 1e-6, "gal": _GALLON, "ft3": _FOOT**3}
+
+
+def _per(top: dict[str, float], bottom: dict[str, float]) -> dict[str, float]:
+    return {
+        " ".join(f"{a}/{b}" for a in above.split() for b in below.split()): x / y
+        for above, x in top.items()
+        for below, y in bottom.items()
+    }
+
+
+_FACTORS: dict[str, dict[str, float]] = {
+    "length": _LENGTHS | {"ft": _FOOT, "nm": 1e-9},
+    "time": _TIMES | {"ms msec": 1e-3, "us": 1e-6},
+    "mass": _MASSES,
+    "volume": _VOLUMES,
+    "pressure": {
+        "Pa N/m2 pascal pascals": 1.0,
+        "mPa": 1e-3,
+        "hPa mbar": 1e2,
+        "kPa": 1e3,
+        "MPa": 1e6,
+        "bar barg bara": 1e5,
+        "psi psid psig psia": _POUND * GRAVITY / _INCH**2,
+        "dyn/cm2 dyne/cm2": 0.1,
+        "mH2O mWC mWS": _WATER_HEAD,
+        "cmH2O cmWC": _WATER_HEAD / 100,
+        "mmH2O mmWC mmWS mmAq": _WATER_HEAD / 1000,
+        "inH2O inWC": _WATER_HEAD * _INCH,
+        "ftH2O": _WATER_HEAD * _FOOT,
+        "mmHg": _MERCURY_HEAD / 1000,
+        "inHg": _MERCURY_HEAD * _INCH,
+    },
+    "viscosity": {"Pas": 1.0, "mPas cP cps": 1e-3, "kPas": 1e3, "MPas": 1e6, "P poise": 0.1},
+    "density": _per(_MASSES, _VOLUMES),
+    "mass_flow": _per(_MASSES, _TIMES),
+    "volume_flow": _per(_VOLUMES, _TIMES) | {"gpm": _GALLON / 60, "lpm": 1e-3 / 60},
+    "velocity": _per(_LENGTHS | {"ft": _FOOT}, _TIMES),
+    "rate": {"1/s s-1 /s 1/sec sec-1 Hz fps": 1.0, "kHz kfps": 1e3},
+    "torque": {"Nm": 1.0, "mNm": 1e-3, "uNm": 1e-6, "nNm": 1e-9},
+    "surface_tension": {"N/m": 1.0, "mN/m dyn/cm": 1e-3},
+    "voltage": {"V volt volts": 1.0, "mV": 1e-3},
+    "temperature": {"K kelvin": 1.0, "degC C celsius oC": 1.0, "degF F fahrenheit": 5 / 9},
+    "number": {"1 -": 1.0, "%": 1e-2, "ppm": 1e-6},
+}
+_OFFSETS = {"degC": ZERO_CELSIUS, "degF": ZERO_CELSIUS - 32 * 5 / 9}
+_PINT_UNITS = {"viscosity": "Pa*s", "torque": "N*m", "number": "dimensionless"}
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_QUANTITY = re.compile(
+    rf"\(?\s*(?P<value>{_NUMBER})\s*(?P<unit>[^±]*?)"
+    rf"(?:\s*±\s*(?P<u>{_NUMBER})\s*\)?\s*(?P<u_unit>.*))?"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Conversion:
+    """``si = value * scale + offset``; call it on a number or an array."""
+
+    scale: float
+    offset: float = 0.0
+
+    def __call__(self, value: Any) -> Any:
+        return value * self.scale + self.offset
+
+
+def conversion(unit: str, kind: str) -> Conversion:
+    """How to turn ``unit`` into the SI unit of ``kind``; UsageError if it is no such unit."""
+    found = _from_table(unit, kind)
+    if found is None and not kinds_of(unit):
+        found = _from_pint(unit, kind)
+    if found is None:
+        examples = ", ".join(names.split()[0] for names in list(_FACTORS[kind])[:5])
+        raise UsageError(f"'{unit}' is not a unit of {_words(kind)}; use one such as {examples}")
+    return found
+
+
+def kinds_of(unit: str) -> tuple[str, ...]:
+    """The kinds of quantity that a common unit measures, in any letter case. Never loads pint."""
+    key = _spelling(unit).lower()
+    return tuple(kind for kind in _FACTORS if key in _spellings(kind))
+
+
+def to_si(quantity: Quantity, kind: str, name: str) -> float:
+    """A quantity as an SI number; ``name`` is what messages call it."""
+    return to_si_with_uncertainty(quantity, kind, name)[0]
+
+
+def positive_si(quantity: Quantity, kind: str, name: str) -> float:
+    """As :func:`to_si`, for a quantity that must be above zero."""
+    value = to_si(quantity, kind, name)
+    if value <= 0:
+        raise UsageError(f"{name} must be above zero, but is {quantity}")
+    return value
+
+
+def to_si_with_uncertainty(quantity: Quantity, kind: str, name: str) -> tuple[float, float | None]:
+    """A quantity's SI value, and its standard uncertainty if it states one."""
+    try:
+        value, u = _parse(quantity, kind) if isinstance(quantity, str) else (float(quantity), None)
+    except (UsageError, TypeError) as error:
+        raise UsageError(f"{name}: {error}") from None
+    if not math.isfinite(value) or not 0 <= (u or 0) < math.inf:
+        raise UsageError(f"{name}: '{quantity}' is not a usable number")
+    return value, u
+
+
+def _parse(text: str, kind: str) -> tuple[float, float | None]:
+    if re.search(r"\d,\d", text):
+        raise UsageError(f"write '{text}' with a decimal point and no thousands separator")
+    match = _QUANTITY.fullmatch(re.sub(r"\+/?-", "±", text.replace("−", "-")).strip())
+    if match is None:
+        raise UsageError(f"'{text}' is not a number with a unit, such as '26.7 mm'")
+    relative = match["u_unit"] == "%" and kind != "number"
+    unit = match["unit"] or ("" if relative else match["u_unit"])
+    convert = conversion(unit, kind) if unit else Conversion(1.0)
+    value = convert(float(match["value"]))
+    if match["u"] is None:
+        return value, None
+    if relative:
+        return value, abs(value) * float(match["u"]) / 100
+    u_scale = conversion(match["u_unit"], kind).scale if match["u_unit"] else convert.scale
+    return value, float(match["u"]) * u_scale
+
+
+def _words(kind: str) -> str:
+    return kind.replace("_", " ")
+
+
+def _spelling(unit: str) -> str:
+    """One spelling for the many ways that software writes a unit; letter case is kept."""
+    text = unicodedata.normalize("NFKC", unit.replace("º", "°")).replace("−", "-")
+    text = re.sub("[μΜ]", "u", text).replace("°", "deg")
+    text = re.sub(r"(?i)[ _]per[ _]", "/", text)
+    return re.sub(r"[\s_.·⋅*^]|(?<=[A-Za-z])-(?=[A-Za-z])", "", text)
+
+
+@cache
+def _spellings(kind: str) -> dict[str, dict[str, Conversion]]:
+    """Lower-case spelling to each unit that is spelled so."""
+    index: dict[str, dict[str, Conversion]] = {}
+    for names, scale in _FACTORS[kind].items():
+        convert = Conversion(scale, _OFFSETS.get(names.split()[0], 0.0))
+        for name in names.split():
+            index.setdefault(name.lower(), {})[name] = convert
+    return index
+
+
+def _from_table(unit: str, kind: str) -> Conversion | None:
+    spelling = _spelling(unit)
+    candidates = _spellings(kind).get(spelling.lower(), {})
+    if spelling in candidates:
+        return candidates[spelling]
+    if len(candidates) > 1:
+        if kind == "viscosity":  # no liquid that flows through a pipe is measured in MPa·s
+            return candidates["mPas"]
+        raise UsageError(f"'{unit}' could be {' or '.join(candidates)}; write it in that case")
+    return next(iter(candidates.values()), None)
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _from_pint(unit: str, kind: str) -> Conversion | None:
+    # pint evaluates its input, so a tower of powers would never return.
+    if len(unit) > 40 or re.search(r"\d{3}|\d\W*(\^|\*\*)", unit):
+        return None
+    si_unit = _PINT_UNITS.get(kind) or next(iter(_FACTORS[kind])).split()[0].replace("m3", "m^3")
+    try:
+        zero, one = (_registry().Quantity(x, unit).to(si_unit).magnitude for x in (0.0, 1.0))
+    except Exception:  # pint's parser raises many unrelated types
+        return None
+    return Conversion(one - zero, zero)
