@@ -1,0 +1,92 @@
+"""A viscosity as users write it: a value, or a model with its parameters."""
+
+import re
+
+from fits.viscosity_models import MAY_BE_ZERO, MODELS
+from rheo.errors import UsageError
+from rheo.units import Quantity, to_si_with_uncertainty
+
+_KINDS = {
+    "viscosity": "viscosity",
+    "viscosity_zero": "viscosity",
+    "viscosity_inf": "viscosity",
+    "consistency": "viscosity",  # once the power on its seconds is taken off
+    "time_constant": "time",
+    "yield_stress": "pressure",
+}
+_SYMBOLS = {
+    "viscosity": "mu eta",
+    "viscosity_zero": "mu0 eta0 muzero etazero viscosity0",
+    "viscosity_inf": "muinf etainf viscosityinfinity",
+    "time_constant": "c lambda time",
+    "exponent": "n m",
+    "flow_index": "n s",
+    "yasuda": "a",
+    "consistency": "k b",
+    "yield_stress": "tau0 tauy",
+}
+_SPELLED = str.maketrans({"μ": "mu", "µ": "mu", "η": "eta", "λ": "lambda", "τ": "tau", "∞": "inf"})
+_NAMED_MODEL = re.compile(
+    r"(newtonian|power.?law|herschel.?bulkley|cross|carreau.?yasuda|carreau)(?![a-z])(.*)",
+    re.IGNORECASE | re.DOTALL,
+)
+_ASSIGNMENT = re.compile(r"""(?<![^\s,;({\["'])([^\W\d][\w∞-]*)["']?\s*[=:]""")
+_PUNCTUATION = " \t\r\n,;:(){}[]\"'"
+
+
+def model_name(text: str) -> str:
+    """A model's name as in the table, whatever its letter case and hyphens."""
+    for name in MODELS:
+        if _key(name) == _key(text):
+            return name
+    raise UsageError(f"'{text}' is not a viscosity model; use one of {', '.join(MODELS)}")
+
+
+def parse_viscosity(quantity: Quantity, name: str) -> tuple[str, dict[str, tuple[float, float]]]:
+    """The model, and the SI value and standard uncertainty of each of its parameters."""
+    if not isinstance(quantity, str) or not re.match(r"\s*[A-Za-z]", quantity):
+        return "newtonian", {"viscosity": _value("viscosity", quantity, name)}
+    match = _NAMED_MODEL.match(quantity.strip())
+    if match is None:
+        raise UsageError(
+            f"{name}: '{quantity}' is neither a value, such as '1.2 mPa*s', nor one of the models "
+            f"{', '.join(MODELS)} with its parameters, such as "
+            "'power-law: consistency=0.1, flow_index=0.6'"
+        )
+    model = model_name(match[1])
+    texts = _assignments(model, match[2], name)
+    return model, {key: _value(key, text, f"{name}: {key}") for key, text in texts.items()}
+
+
+def _assignments(model: str, text: str, name: str) -> dict[str, str]:
+    wanted = MODELS[model].parameters
+    known = {_key(s): key for key in wanted for s in (key, *_SYMBOLS.get(key, "").split())}
+    unnamed, *rest = (part.strip(_PUNCTUATION) for part in _ASSIGNMENT.split(text))
+    if model == "newtonian" and unnamed and not rest:
+        return {"viscosity": unnamed}
+    form = f"write '{model}: {', '.join(f'{key}=...' for key in wanted)}'"
+    if unnamed:
+        raise UsageError(f"{name}: '{unnamed}' has no parameter's name; {form}")
+    found = {}
+    for written, value in zip(rest[::2], rest[1::2], strict=True):
+        key = known.get(_key(written))
+        if key is None or key in found:
+            problem = "is given twice" if key else f"is not a parameter of {model}"
+            raise UsageError(f"{name}: '{written}' {problem}; {form}")
+        found[key] = value
+    if missing := [key for key in wanted if key not in found]:
+        raise UsageError(f"{name}: {model} also needs {' and '.join(missing)}; {form}")
+    return found
+
+
+def _value(parameter: str, quantity: Quantity, name: str) -> tuple[float, float]:
+    if parameter == "consistency":
+        quantity = re.sub(r"s\s*(?:(?:\^|\*\*)\s*(?:[ns]|[\d.]+)|[nⁿ])(?!\w)", "s", str(quantity))
+    value, u = to_si_with_uncertainty(quantity, _KINDS.get(parameter, "number"), name)
+    if parameter != "flow_index" and (value < 0 or (value == 0 and parameter not in MAY_BE_ZERO)):
+        raise UsageError(f"{name} must be above zero, but is {quantity}")
+    return value, u or 0.0
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.lower().translate(_SPELLED))
