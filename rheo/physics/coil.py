@@ -1,0 +1,94 @@
+"""The friction line of a coiled tube: which correlation applies at a Reynolds number, and doubts.
+
+By default this is the Newtonian line, with Srinivasan's transition and Mishra and Gupta's friction
+on both sides of it. Both tend to the straight tube as the coil opens out.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rheo.physics.coil_correlations import LAMINAR, TRANSITIONS, TURBULENT, Correlation
+
+DEFAULT_METHOD = "mishra-gupta"
+DEFAULT_TRANSITION = "srinivasan"
+METHODS = tuple(LAMINAR | TURBULENT)
+
+
+def curvature_ratio(diameter: Any, coil_diameter: Any, pitch: Any = 0.0) -> Any:
+    """Bore over the helix's diameter of curvature. Takes floats and numbers with uncertainties."""
+    return diameter / (coil_diameter * (1 + (pitch / (math.pi * coil_diameter)) ** 2))
+
+
+def helix_length(turns: Any, coil_diameter: Any, pitch: Any = 0.0) -> Any:
+    return turns * ((math.pi * coil_diameter) ** 2 + pitch**2) ** 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class CoilLine:
+    """Fanning friction against Reynolds number in one coil."""
+
+    curvature: float
+    method: str = DEFAULT_METHOD
+    transition: str = DEFAULT_TRANSITION
+
+    @property
+    def critical_reynolds(self) -> float:
+        return TRANSITIONS[self.transition].formula(self.curvature)
+
+    def cf(self, reynolds: ArrayLike) -> NDArray[np.float64]:
+        """Answers at any positive Reynolds number; :meth:`warnings` says where to doubt it."""
+        one = np.vectorize(lambda re: self.correlation(re).formula(re, self.curvature), "d")
+        return one(np.asarray(reynolds, dtype=float))
+
+    def correlation(self, reynolds: float) -> Correlation:
+        """The method's law for this regime, or the default's if the method has none."""
+        if reynolds >= self.critical_reynolds:
+            return TURBULENT.get(self.method, TURBULENT[DEFAULT_METHOD])
+        if self.method in LAMINAR:
+            return LAMINAR[self.method]
+        # Some authors state their turbulent law from an Re below the transition.
+        stated_from = TURBULENT[self.method].limits["Re"][0]
+        return TURBULENT[self.method] if 0 < stated_from <= reynolds else LAMINAR[DEFAULT_METHOD]
+
+    def warnings(self, reynolds: float) -> tuple[str, ...]:
+        """A sentence for each range that this flow is outside, naming the range."""
+        law, k = self.correlation(reynolds), self.curvature
+        values = {"Re": reynolds, "k": k, "De": reynolds * math.sqrt(k), "Re k²": reynolds * k**2}
+        outside = [
+            f"{used.author} holds for {_range(symbol, low, high)}, and "
+            + (f"the curvature ratio k is {k:.3g}" if symbol == "k" else f"this {symbol} is")
+            + (", outside that range." if symbol == "k" else " outside that range.")
+            for used in (TRANSITIONS[self.transition], law)
+            for symbol, (low, high) in used.limits.items()
+            if not low <= values[symbol] <= high
+        ]
+        return (*self._wrong_regime(reynolds), *outside, *filter(None, [law.caveat]))
+
+    def _wrong_regime(self, reynolds: float) -> list[str]:
+        critical = self.critical_reynolds
+        laminar = reynolds < critical
+        if self.method in (LAMINAR if laminar else TURBULENT):
+            return []
+        asked, used = (TURBULENT if laminar else LAMINAR)[self.method], self.correlation(reynolds)
+        flow = f"laminar (Re < {critical:.0f})" if laminar else f"turbulent (Re > {critical:.0f})"
+        if asked is used:
+            return [
+                f"The flow in this coil is {flow}, although it is in the range of {used.author}."
+            ]
+        low, high = asked.limits.get("Re", (0, critical))
+        stated = _range("Re", low or critical, high) if laminar else _range("Re", low, critical)
+        return [
+            f"The flow in this coil is {flow}, outside the range of {asked.author}, {stated}. "
+            f"{used.author} was used instead."
+        ]
+
+
+def _range(symbol: str, low: float, high: float) -> str:
+    start, end = (f"{x:.0f}" if x >= 100 else f"{x:.3g}" for x in (low, high))
+    if high == math.inf:
+        return f"{symbol} > {start}"
+    return f"{start} < {symbol} < {end}" if low else f"{symbol} < {end}"
