@@ -1,0 +1,215 @@
+"""The Wi-Re-Cf maps. Each function takes results, points or a path, and returns its axes.
+
+Error bars are one standard uncertainty. ``pipe`` keeps only the pipe of that name.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.tri import Triangulation
+
+from rheo.errors import DataError, UsageError
+from rheo.plots import map_axes
+from rheo.plots.map_geometry import (
+    Array,
+    colour_levels,
+    is_drawable,
+    reference_lines,
+    reynolds_span,
+)
+from rheo.plots.map_mesh import contour_mesh
+from rheo.plots.style import COLOUR_MAP, FONT_SIZE, GREY, axes_or_new, series_style
+from rheo.readers.results import ResultPoint, read_points
+
+_WI_LABELS = {"Wi": r"$Wi = \lambda\dot\gamma_w$", "Wi_bulk": r"$Wi_\mathrm{bulk} = 8\lambda V/D$"}
+_HOLLOW = {"marker": "o", "color": "#444444", "markerfacecolor": "white"}
+
+
+def plot_friction(results: Any, ax: Axes | None = None, *, pipe: str | None = None) -> Axes:
+    """Cf against Re: a series for each test, or for each pipe if there are several."""
+    points, axes = _select(results, pipe), axes_or_new(ax)
+    map_axes.friction_axes(axes, points)
+    for label, style, members in _series(points):
+        _draw(axes, *_columns(members, "Re", "Cf", "Re_u", "Cf_u"), label=label, **style)
+    map_axes.legend_below(axes, grow=ax is None)
+    return axes
+
+
+def plot_wi_points(
+    results: Any, ax: Axes | None = None, *, pipe: str | None = None, quantity: str = "Wi"
+) -> Axes:
+    """Cf against Re, each point coloured by ``"Wi"`` or ``"Wi_bulk"``."""
+    points, axes = _select(results, pipe, quantity), axes_or_new(ax)
+    _colour_bar(axes, _coloured_points(axes, points, quantity, size=20), quantity)
+    map_axes.legend_below(axes, grow=ax is None)
+    return axes
+
+
+def plot_wi_contours(
+    results: Any, ax: Axes | None = None, *, pipe: str | None = None, quantity: str = "Wi"
+) -> Axes:
+    """Filled contours of ``"Wi"`` or ``"Wi_bulk"``, only between neighbouring points."""
+    points, axes = _select(results, pipe, quantity), axes_or_new(ax)
+    colours = _coloured_points(axes, points, quantity, size=11)
+    mesh = contour_mesh(points, quantity)
+    if mesh is None:
+        map_axes.note(axes, "Too few neighbouring points for contours")
+    else:
+        levels = colour_levels(_known(points, quantity))
+        # Interpolated between logarithms, as the axes are, whatever their limits become.
+        on_axes = axes.transLimits + axes.transAxes
+        grid = Triangulation(np.log10(mesh.Re), np.log10(mesh.Cf), mesh.triangles)
+        shared = {"levels": levels, "transform": on_axes, "zorder": 1}
+        colours = axes.tricontourf(grid, mesh.value, cmap=COLOUR_MAP, **shared)
+        axes.tricontour(grid, mesh.value, colors="white", linewidths=0.3, alpha=0.6, **shared)
+    _colour_bar(axes, colours, quantity)
+    map_axes.legend_below(axes, grow=ax is None)
+    return axes
+
+
+def plot_friction_against_wi(
+    results: Any, ax: Axes | None = None, *, pipe: str | None = None, quantity: str = "Wi_bulk"
+) -> Axes:
+    """Cf against ``"Wi_bulk"`` or ``"Wi"``, a series for each pipe."""
+    points = [p for p in _select(results, pipe, quantity) if getattr(p, quantity) is not None]
+    axes = axes_or_new(ax)
+    axes.set_yscale("log")
+    for label, style, members in _series(points):
+        columns = _columns(members, quantity, "Cf", f"{quantity}_u", "Cf_u")
+        _draw(axes, *columns, label=label, **style)
+    axes.set_xlim(left=0)
+    map_axes.round_log_ticks(axes.yaxis, 7)
+    map_axes.frame(axes, points, _WI_LABELS[quantity], map_axes.CF_LABEL)
+    map_axes.legend_below(axes, grow=ax is None)
+    return axes
+
+
+def plot_prandtl_karman(results: Any, ax: Axes | None = None, *, pipe: str | None = None) -> Axes:
+    """1/sqrt(Cf) against Re sqrt(Cf), where the Newtonian line and Virk's are straight."""
+    points, axes = _select(results, pipe), axes_or_new(ax)
+    x, y = _prandtl_karman(*_columns(points, "Re", "Cf"))
+    left, right = x.min() / 1.25, x.max() * 1.25
+    # Each line reaches a given Re sqrt(Cf) at its own Re, so they are drawn wide and then cut.
+    low, high = reynolds_span(points)
+    lines = reference_lines(points, (low / 8, high * 8))
+    lines = [line for line in lines if line.kind != "laminar" or low < line.Re[-1]]
+    for line in lines:
+        line_x, line_y = _prandtl_karman(line.Re, line.Cf)
+        y = np.append(y, np.interp(np.log([left, right]), np.log(line_x), line_y))
+    margin = 0.08 * np.ptp(y)
+    axes.set(xscale="log", xlim=(left, right), ylim=(max(y.min() - margin, 0), y.max() + margin))
+    map_axes.round_log_ticks(axes.xaxis, 5)
+    map_axes.draw_lines(axes, lines, _prandtl_karman)
+    for label, style, members in _series(points):
+        re, cf, re_u, cf_u = _columns(members, "Re", "Cf", "Re_u", "Cf_u")
+        x, y = _prandtl_karman(re, cf)
+        _draw(axes, x, y, x * np.hypot(re_u / re, cf_u / cf / 2), y * cf_u / cf / 2, label, **style)
+    map_axes.frame(axes, points, r"$Re\,\sqrt{C_f}$", r"$1/\sqrt{C_f}$")
+    map_axes.legend_below(axes, grow=ax is None)
+    return axes
+
+
+def _prandtl_karman(re: Array, cf: Array) -> tuple[Array, Array]:
+    return re * np.sqrt(cf), 1 / np.sqrt(cf)
+
+
+def _select(results: Any, pipe: str | None, quantity: str | None = None) -> list[ResultPoint]:
+    if quantity is not None and quantity not in _WI_LABELS:
+        raise UsageError(f"quantity must be 'Wi' or 'Wi_bulk', not {quantity!r}.")
+    points = read_points(results)
+    pipes = list(dict.fromkeys(point.pipe for point in points))
+    if pipe is not None and pipe not in pipes:
+        raise UsageError(f"No pipe is named {pipe!r}; there are {', '.join(map(repr, pipes))}.")
+    points = [point for point in points if pipe in (None, point.pipe) and is_drawable(point)]
+    if not points:
+        raise DataError("No point has both Re and Cf above zero, so there is nothing to draw.")
+    if quantity is not None and not _known(points, quantity):
+        raise DataError(f"No point has {quantity}, which needs a relaxation time.")
+    return points
+
+
+def _known(points: Sequence[ResultPoint], key: str) -> list[float]:
+    return [getattr(point, key) for point in points if getattr(point, key) is not None]
+
+
+def _columns(points: Sequence[ResultPoint], *keys: str) -> list[Array]:
+    return [np.array([getattr(point, key) or 0.0 for point in points]) for key in keys]
+
+
+def _series(
+    points: Sequence[ResultPoint],
+) -> list[tuple[str | None, dict[str, Any], list[ResultPoint]]]:
+    """Label, style and members of each series. Baselines are hollow."""
+    by_pipe = len({point.pipe for point in points}) > 1
+    groups: dict[str, list[ResultPoint]] = {}
+    for point in points:
+        if not point.baseline:
+            groups.setdefault(point.pipe if by_pipe else point.test, []).append(point)
+    series = [
+        (map_axes.short(name) or None, series_style(index), members)
+        for index, (name, members) in enumerate(groups.items())
+    ]
+    if baselines := [point for point in points if point.baseline]:
+        names = {point.test for point in baselines}
+        name = names.pop() if len(names) == 1 and not by_pipe else ""
+        series.insert(0, (map_axes.short(name) or "Baseline", _HOLLOW, baselines))
+    return series
+
+
+def _draw(
+    ax: Axes, x: Array, y: Array, x_u: Array, y_u: Array, label: str | None, **style: Any
+) -> None:
+    ax.errorbar(
+        x,
+        y,
+        xerr=x_u if x_u.any() else None,
+        yerr=y_u if y_u.any() else None,
+        label=label,
+        linestyle="none",
+        markersize=3.4 if len(x) < 100 else 2.2,
+        markeredgewidth=0.6,
+        elinewidth=0.6,
+        zorder=3,
+        **style,
+    )
+
+
+def _coloured_points(
+    ax: Axes, points: Sequence[ResultPoint], quantity: str, size: float
+) -> ScalarMappable:
+    map_axes.friction_axes(ax, points)
+    known = [point for point in points if getattr(point, quantity) is not None]
+    for label, style, baseline in (
+        ("Baseline", _HOLLOW, True),
+        ("No relaxation time", {"marker": "x", "color": GREY}, False),
+    ):
+        others = [p for p in points if getattr(p, quantity) is None and p.baseline == baseline]
+        if others:
+            _draw(ax, *_columns(others, "Re", "Cf", "Re_u", "Cf_u"), label=label, **style)
+    re, cf, re_u, cf_u, values = _columns(known, "Re", "Cf", "Re_u", "Cf_u", quantity)
+    _draw(ax, re, cf, re_u, cf_u, label=None, color="#222222")
+    levels = colour_levels(values.tolist())
+    return ax.scatter(
+        re,
+        cf,
+        c=values,
+        s=size if len(known) < 100 else size / 2,
+        cmap=COLOUR_MAP,
+        norm=Normalize(levels[0], levels[-1]),
+        edgecolors="#222222",
+        linewidths=0.4,
+        zorder=4,
+    )
+
+
+def _colour_bar(ax: Axes, colours: ScalarMappable, quantity: str) -> None:
+    bar = ax.figure.colorbar(colours, ax=ax, pad=0.02, aspect=24)
+    bar.set_label(_WI_LABELS[quantity], fontsize=FONT_SIZE)
+    bar.ax.tick_params(labelsize=FONT_SIZE - 1, width=0.6, length=2)
+    bar.ax.spines["outline"].set_linewidth(0.6)

@@ -1,0 +1,169 @@
+"""Operating points from results files, result objects, or any table that holds Re and Cf."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from rheo.errors import DataError, UsageError
+
+FORMAT = 1
+"""The newest layout of ``results.json`` that this release writes and reads."""
+
+_TEXTS, _FLAGS = ("test", "pipe"), ("baseline", "synthetic")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ResultPoint:
+    """What maps and fits need of one point, in SI; None where the source does not say."""
+
+    test: str = ""
+    pipe: str = ""
+    baseline: bool = False
+    synthetic: bool = False
+    Re: float | None = None
+    Re_u: float | None = None
+    Cf: float | None = None
+    Cf_u: float | None = None
+    Wi: float | None = None
+    Wi_u: float | None = None
+    Wi_bulk: float | None = None
+    Wi_bulk_u: float | None = None
+    DR: float | None = None
+    DR_u: float | None = None
+    DR_Re: float | None = None
+    DR_Re_u: float | None = None
+    degradation: float | None = None
+    mass_flow: float | None = None
+    velocity: float | None = None
+    density: float | None = None
+    temperature: float | None = None
+    diameter: float | None = None
+    roughness: float | None = None
+    coil_diameter: float | None = None
+    nozzle: float | None = None
+    solvent_viscosity: float | None = None
+    zero_shear_viscosity: float | None = None
+
+
+_NUMBERS = tuple(f.name for f in fields(ResultPoint) if f.name not in _TEXTS + _FLAGS)
+
+
+def read_points(source: Any) -> list[ResultPoint]:
+    """Every point of a path, a results object, a point, a DataFrame, or a list of any of these."""
+    if isinstance(source, ResultPoint):
+        return [source]
+    if isinstance(source, str | os.PathLike):
+        return _from_file(Path(source))
+    if hasattr(source, "columns") and hasattr(source, "to_dict"):
+        return _from_document(source.to_dict("records"), "The table")
+    if hasattr(source, "to_dict"):
+        source = source.to_dict()
+    if isinstance(source, Mapping):
+        return _from_document(source, "The results")
+    if not isinstance(source, Iterable):
+        raise UsageError(f"Expected results, points or a path, not {type(source).__name__}.")
+    items = list(source)
+    if all(isinstance(item, str | os.PathLike) for item in items):
+        return _from_files([Path(item) for item in items])
+    return [point for item in items for point in read_points(item)]
+
+
+def _from_files(paths: list[Path]) -> list[ResultPoint]:
+    """Tests of different files stay apart, even where they share a name."""
+    by_file = {path: _from_file(path) for path in dict.fromkeys(paths)}
+    tests = [key for points in by_file.values() for key in {(p.pipe, p.test) for p in points}]
+    stems_differ = len({path.stem for path in by_file}) == len(by_file)
+    joined = []
+    for path, points in by_file.items():
+        origin = path.stem if stems_differ else f"{path.absolute().parent.name}/{path.name}"
+        for point in points:
+            if len(by_file) > 1 and (not point.test or tests.count((point.pipe, point.test)) > 1):
+                point = replace(point, test=f"{point.test} ({origin})" if point.test else origin)
+            joined.append(point)
+    return joined
+
+
+def _from_file(path: Path) -> list[ResultPoint]:
+    if path.is_dir() and (path / "results.json").is_file():
+        path = path / "results.json"
+    if not path.is_file():
+        raise DataError(f"{path}: no such file. Give a results.json, or a table with Re and Cf.")
+    with path.open("rb") as file:
+        start = file.read(256).translate(None, b"\x00\xef\xbb\xbf\xfe\xff \t\r\n")
+    if path.suffix.lower() != ".json" and not start.startswith((b"{", b"[{")):
+        from rheo.readers.friction_table import read_friction_rows
+
+        return _from_document(read_friction_rows(path), str(path))
+    try:
+        document = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise DataError(
+            f"{path} is not valid JSON ({error}). Run the command that made it again."
+        ) from None
+    return _from_document(document, str(path))
+
+
+def _from_document(document: Any, origin: str) -> list[ResultPoint]:
+    shared: dict[str, Any] = {}
+    pipes: Any = {}
+    rows = document
+    if isinstance(document, Mapping):
+        _check_format(document.get("format", FORMAT), origin)
+        rows = document.get("points", [document])
+        pipes = document.get("pipes") if isinstance(document.get("pipes"), Mapping) else {}
+        shared["synthetic"] = document.get("synthetic")
+    if not isinstance(rows, list | tuple) or not all(
+        isinstance(row, Mapping) and not {"Re", "Cf", "DR"}.isdisjoint(row) for row in rows
+    ):
+        raise DataError(
+            f"{origin} holds no points with Re and Cf. Give the results of 'rheo run' or "
+            "'rheo pipe', or a table with those two columns."
+        )
+    points = []
+    for number, row in enumerate(rows, 1):
+        pipe = pipes.get(str(row.get("pipe")))
+        geometry = pipe if isinstance(pipe, Mapping) else {}
+        inherited = {key: geometry.get(key) for key in ("diameter", "roughness", "coil_diameter")}
+        points.append(_point({**shared, **inherited, **row}, f"{origin}, point {number}"))
+    return points
+
+
+def _check_format(number: Any, origin: str) -> None:
+    if isinstance(number, int | float) and number > FORMAT:
+        raise DataError(
+            f"{origin} is in results format {number}, which is newer than this rheomap reads "
+            f"(format {FORMAT}). Upgrade rheomap."
+        )
+
+
+def _point(row: Mapping[str, Any], place: str) -> ResultPoint:
+    values: dict[str, Any] = {key: _number(row.get(key), key, place) for key in _NUMBERS}
+    values |= {key: _text(row.get(key)) for key in _TEXTS}
+    values |= {key: _text(row.get(key)).lower() in ("true", "yes", "1") for key in _FLAGS}
+    if not values["pipe"] and values["diameter"]:
+        values["pipe"] = f"{1000 * values['diameter']:.4g} mm"
+    return ResultPoint(**values)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:g}" if math.isfinite(value) else ""
+    return "" if value is None else str(value)
+
+
+def _number(value: Any, key: str, place: str) -> float | None:
+    if value is None:
+        return None
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise DataError(f"{place}: {key} should be a number, but is {value!r:.40}.") from None
+    if not math.isfinite(number):
+        return None
+    return abs(number) if key.endswith("_u") else number
