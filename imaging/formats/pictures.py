@@ -1,0 +1,58 @@
+"""Pictures that need a decoder: PNG, JPEG, BMP and compressed TIFF."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from imaging.formats.footage import FootageError, Frame, check_size
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+_PHOTOMETRIC = 262
+
+
+def is_picture(head: bytes) -> bool:
+    bitmap = head[:2] == b"BM" and head[6:10] == bytes(4)
+    return bitmap or head.startswith((b"\x89PNG", b"\xff\xd8\xff"))
+
+
+@contextmanager
+def decoding(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except FootageError:
+        raise
+    except Exception as error:  # Pillow's decoders raise many unrelated types
+        cause = "it is not a picture" if "cannot identify" in str(error) else error
+        raise FootageError(f"{path} cannot be decoded: {cause}. Export it again.") from None
+
+
+def open_picture(path: Path) -> Image:
+    """A picture whose header has been read and checked; its pixels are not decoded yet."""
+    from PIL import Image
+
+    with decoding(path):
+        picture = Image.open(path, formats=("PNG", "JPEG", "BMP", "TIFF"))
+    try:
+        check_size(path, picture.height, picture.width)
+    except FootageError:
+        picture.close()
+        raise
+    return picture
+
+
+def grey_levels(picture: Image, path: Path) -> Frame:
+    with decoding(path):
+        if picture.mode.startswith("I;16"):
+            pixels = np.array(picture, dtype=np.uint16)
+            # Pillow turns white-is-zero pictures round only up to 8 bits.
+            return ~pixels if getattr(picture, "tag_v2", {}).get(_PHOTOMETRIC) == 0 else pixels
+        if picture.mode in ("I", "F"):
+            return np.array(picture, dtype=np.float32)
+        return np.array(picture if picture.mode == "L" else picture.convert("L"))

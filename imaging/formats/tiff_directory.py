@@ -1,0 +1,130 @@
+"""Just enough of TIFF's directories to find each frame's pixels.
+
+General TIFF libraries take several times longer to parse a page than to read its pixels.
+"""
+
+from __future__ import annotations
+
+import os
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from io import FileIO
+from operator import add
+from pathlib import Path
+
+from imaging.formats.footage import check_count, check_size, damaged, truncated
+from imaging.formats.raw import Layout, read_bytes, read_fields
+
+_SUBFILE, _WIDTH, _HEIGHT, _BITS, _COMPRESSION, _PHOTOMETRIC = 254, 256, 257, 258, 259, 262
+_DESCRIPTION, _OFFSETS, _SAMPLES, _COUNTS, _PLANAR = 270, 273, 277, 279, 284
+_TILE_OFFSETS, _TILE_COUNTS, _FORMAT = 324, 325, 339
+_NUMBERS = {_SUBFILE, _WIDTH, _HEIGHT, _BITS, _COMPRESSION, _PHOTOMETRIC, _OFFSETS, _SAMPLES}
+_NUMBERS |= {_COUNTS, _PLANAR, _TILE_OFFSETS, _TILE_COUNTS, _FORMAT}
+_INTEGER_TYPES = {1: ("B", 1), 3: ("H", 2), 4: ("I", 4), 16: ("Q", 8)}
+_MAX_ENTRIES, _MAX_VALUES = 4096, 300_000
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    number: int  # in the file, thumbnails included
+    shape: tuple[int, int]
+    layout: Layout | None  # None if a decoder is needed
+    position: int
+    directory: tuple[int, int]  # position and length
+    description: str  # of the first page only
+
+
+@dataclass(slots=True)
+class _Directory:
+    span: tuple[int, int]  # position and length
+    following: int
+    tags: dict[int, tuple[int, ...]]
+    description: str
+
+
+def is_tiff(head: bytes) -> bool:
+    return head[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+
+
+def pages(file: FileIO, path: Path) -> Iterator[Page]:
+    """Each full-size picture, checked to lie wholly inside the file."""
+    directories = _DirectoryReader(file, path)
+    position, seen = directories.first, set()
+    while position:
+        if position in seen:
+            raise damaged(path, "its list of frames runs in a circle")
+        seen.add(position)
+        check_count(path, len(seen))
+        directory = directories.read(position, describe=len(seen) == 1)
+        if not directory.tags.get(_SUBFILE, (0,))[0] & 1:
+            yield directories.page(len(seen) - 1, directory)
+        position = directory.following
+
+
+class _DirectoryReader:
+    def __init__(self, file: FileIO, path: Path) -> None:
+        self._file, self._path, self._size = file, path, os.fstat(file.fileno()).st_size
+        head = read_bytes(file, 0, 4)
+        self._order = order = "<" if head[:2] == b"II" else ">"
+        big = b"+" in head
+        self._count = order + ("Q" if big else "H")
+        self._pointer = struct.Struct(order + ("Q" if big else "I"))
+        self._entry = struct.Struct(order + ("HHQ8s" if big else "HHI4s"))
+        self._known: dict[int, tuple[tuple[object, ...], tuple[int, ...]]] = {}
+        (self.first,) = read_fields(file, self._pointer.size, self._pointer.format)
+
+    def read(self, position: int, describe: bool) -> _Directory:
+        (count,) = read_fields(self._file, position, self._count)
+        if count > _MAX_ENTRIES:
+            raise damaged(self._path, f"the directory at byte {position} makes no sense")
+        length = count * self._entry.size
+        position += struct.calcsize(self._count)
+        block = read_bytes(self._file, position, length + self._pointer.size)
+        tags, description = {}, ""
+        for entry in self._entry.iter_unpack(block[:length]):
+            tag, kind, values, field = entry
+            if tag in _NUMBERS and kind in _INTEGER_TYPES and 0 < values <= _MAX_VALUES:
+                if tag not in self._known or self._known[tag][0] != entry:  # most pages repeat
+                    code, size = _INTEGER_TYPES[kind]
+                    content = self._content(field, values * size)
+                    self._known[tag] = entry, struct.unpack(f"{self._order}{values}{code}", content)
+                tags[tag] = self._known[tag][1]
+            elif tag == _DESCRIPTION and describe and not description:
+                description = self._content(field, min(values, _MAX_VALUES)).decode("latin-1")
+        (following,) = self._pointer.unpack_from(block, length)
+        return _Directory((position, len(block)), following, tags, description)
+
+    def page(self, number: int, directory: _Directory) -> Page:
+        tags = directory.tags
+        shape = tags.get(_HEIGHT, (0,))[0], tags.get(_WIDTH, (0,))[0]
+        check_size(self._path, *shape)
+        offsets = tags.get(_OFFSETS) or tags.get(_TILE_OFFSETS, ())
+        counts = tags.get(_COUNTS) or tags.get(_TILE_COUNTS, ())
+        if not offsets or len(offsets) != len(counts):
+            raise damaged(self._path, f"frame {number} does not say where its pixels are")
+        ends = tuple(map(add, offsets, counts))
+        if max(ends) > self._size:
+            raise truncated(self._path, f"frame {number} lies beyond its end")
+        layout = self._layout(tags, shape) if offsets[1:] == ends[:-1] else None
+        if layout and ends[-1] - offsets[0] < layout.size:
+            raise damaged(self._path, f"frame {number} holds fewer pixels than it claims")
+        return Page(number, shape, layout, offsets[0], directory.span, directory.description)
+
+    def _content(self, field: bytes, size: int) -> bytes:
+        if size <= len(field):
+            return field[:size]
+        return read_bytes(self._file, self._pointer.unpack(field)[0], size)
+
+    def _layout(self, tags: dict[int, tuple[int, ...]], shape: tuple[int, int]) -> Layout | None:
+        compression, photometric, samples, planar, number_format, bits = (
+            tags.get(tag, (1,))[0]
+            for tag in (_COMPRESSION, _PHOTOMETRIC, _SAMPLES, _PLANAR, _FORMAT, _BITS)
+        )
+        whole = number_format == 1 and bits in (8, 16)
+        grey = samples == 1 and (photometric == 1 or (photometric == 0 and whole))
+        colour = samples == 3 and photometric == 2 and planar == 1
+        plain = compression == 1 and _OFFSETS in tags and (grey or colour)
+        if not (plain and (whole or (number_format, bits) == (3, 32))):
+            return None
+        return Layout(*shape, bits, samples, self._order == ">", white_is_zero=photometric == 0)
