@@ -1,0 +1,188 @@
+"""What drag is measured against: a pipe's Newtonian line, and its measured solvent baseline."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rheo.physics.coil import CoilLine, curvature_ratio
+from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, newtonian_cf
+from rheo.physics.pipe import Pipe, PipePoint
+
+MEASURED = "measured baseline"
+GEOMETRY = ("diameter", "length")  # sources of error that all of a pipe's points share
+
+# Careful water data (McKeon 2004; Stanton and Pannell 1914) about Prandtl-Karman.
+_LINE_SCATTER, _LINE_WORST = 0.019, 0.05
+_SAME_REYNOLDS = 0.03
+
+
+def coil_line(pipe: Pipe) -> CoilLine:
+    return CoilLine(curvature_ratio(pipe.diameter, pipe.coil_diameter))
+
+
+def reference_cf(reynolds: ArrayLike, pipe: Pipe) -> NDArray[np.float64]:
+    """The pipe's Newtonian line: laminar, then Prandtl-Karman or Colebrook; or its coil's."""
+    if pipe.coil_diameter is not None:
+        return coil_line(pipe).cf(reynolds)
+    return newtonian_cf(reynolds, pipe.roughness / pipe.diameter)
+
+
+def reference_name(reynolds: float, pipe: Pipe) -> str:
+    if pipe.coil_diameter is not None:
+        return "Mishra-Gupta coil"
+    if reynolds <= LAMINAR_LIMIT:
+        return "laminar"
+    return "Colebrook" if pipe.roughness else "Prandtl-Karman"
+
+
+def regime(reynolds: float, pipe: Pipe) -> str:
+    """``"laminar"``, ``"transitional"`` or ``"turbulent"``, for a Newtonian liquid."""
+    if pipe.coil_diameter is not None:
+        return "laminar" if reynolds < coil_line(pipe).critical_reynolds else "turbulent"
+    if reynolds <= LAMINAR_LIMIT:
+        return "laminar"
+    return "transitional" if reynolds < TURBULENT_LIMIT else "turbulent"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Baseline:
+    """A pipe's solvent runs as ratios to its Newtonian line, repeats averaged, in order of Re."""
+
+    reynolds: tuple[float, ...]
+    ratio: tuple[float, ...]
+    ratio_u: tuple[float, ...]  # without the geometry's share, which cancels in drag reduction
+    reference: str  # the line's name
+    departure: float  # mean, from the line, in %
+    departure_u: float
+    flagged: bool  # whether it lies further from the line than a sound rig would
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        names = ("reference", "departure", "departure_u", "flagged", "ratio", "ratio_u", "warnings")
+        return {"Re": self.reynolds} | {name: getattr(self, name) for name in names}
+
+    def ratio_at(self, reynolds: float, pipe: Pipe) -> tuple[float, float] | None:
+        """Ratio and uncertainty, held level beyond the ends; None if this regime was not run."""
+        laminar = regime(reynolds, pipe) == "laminar"
+        alike = np.array([(regime(re, pipe) == "laminar") == laminar for re in self.reynolds])
+        if not alike.any():
+            return None
+        logs = np.log(self.reynolds)[alike]
+        ratio, u = (
+            float(np.interp(math.log(reynolds), logs, np.array(values)[alike]))
+            for values in (self.ratio, self.ratio_u)
+        )
+        # Over a factor of two in Re, a sound rig wanders by about the scatter around the line.
+        beyond = max(logs[0] - math.log(reynolds), math.log(reynolds) - logs[-1], 0) / math.log(2)
+        return ratio, math.hypot(u, _LINE_SCATTER * min(beyond, 1))
+
+    def covers(self, reynolds: float) -> bool:
+        margin = 1 + _SAME_REYNOLDS
+        return self.reynolds[0] / margin <= reynolds <= self.reynolds[-1] * margin
+
+
+def measure_baseline(points: Sequence[PipePoint], pipe: Pipe) -> Baseline | None:
+    """The baseline that a pipe's solvent points give, checked against its line; None if none do."""
+    runs = sorted((_Run.of(p, pipe) for p in points if p.Cf and p.Re_solvent), key=lambda r: r.re)
+    if not runs:
+        return None
+    repeats = _repeats(runs)
+    means = [_mean(group) for group in repeats]
+    checked = [run for run in means if regime(run.re, pipe) != "transitional"] or means
+    overall = _Run(
+        re=checked[-1].re,
+        ratio=float(np.mean([run.ratio for run in checked])),
+        own_u=math.hypot(*(run.own_u for run in checked)) / len(checked),
+        shared_u=float(np.mean([run.shared_u for run in checked])),
+    )
+    name = reference_name(overall.re, pipe)
+    off_line = _off_line(overall, checked, name)
+    return Baseline(
+        reynolds=tuple(run.re for run in means),
+        ratio=tuple(run.ratio for run in means),
+        ratio_u=tuple(run.own_u for run in means),
+        reference=name,
+        departure=100 * (overall.ratio - 1),
+        departure_u=100 * overall.total_u,
+        flagged=bool(off_line),
+        warnings=(*off_line, *(text for group in repeats for text in _disagreement(group))),
+    )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Run:
+    re: float
+    ratio: float
+    own_u: float
+    shared_u: float
+
+    @classmethod
+    def of(cls, point: PipePoint, pipe: Pipe) -> _Run:
+        assert point.Cf and point.Re_solvent
+        ratio = point.Cf / float(reference_cf(point.Re_solvent, pipe))
+        shares = point.budget.get("Cf", {})
+        own = math.hypot(*(u for source, u in shares.items() if source not in GEOMETRY))
+        shared = math.hypot(*(u for source, u in shares.items() if source in GEOMETRY))
+        return cls(re=point.Re_solvent, ratio=ratio, own_u=ratio * own, shared_u=ratio * shared)
+
+    @property
+    def total_u(self) -> float:
+        return math.hypot(self.own_u, self.shared_u)
+
+    def departs(self, coverage: float) -> bool:
+        allowed = coverage * math.hypot(self.total_u / self.ratio, _LINE_SCATTER)
+        return abs(self.ratio - 1) > max(allowed, _LINE_WORST)
+
+
+def _repeats(runs: list[_Run]) -> list[list[_Run]]:
+    groups: list[list[_Run]] = []
+    for run in runs:
+        if groups and run.re <= groups[-1][0].re * (1 + _SAME_REYNOLDS):
+            groups[-1].append(run)
+        else:
+            groups.append([run])
+    return groups
+
+
+def _mean(repeats: list[_Run]) -> _Run:
+    ratios = [run.ratio for run in repeats]
+    scatter = float(np.std(ratios, ddof=1)) / math.sqrt(len(ratios)) if len(ratios) > 1 else 0.0
+    return _Run(
+        re=float(np.mean([run.re for run in repeats])),
+        ratio=float(np.mean(ratios)),
+        # Repeats share their instruments, so averaging does not shrink each run's own error.
+        own_u=max(scatter, float(np.mean([run.own_u for run in repeats]))),
+        shared_u=repeats[0].shared_u,
+    )
+
+
+def _off_line(overall: _Run, runs: list[_Run], name: str) -> list[str]:
+    worst = max(runs, key=lambda run: abs(run.ratio - 1))
+    if overall.departs(2):
+        run, where = overall, ""
+    elif worst.departs(3):
+        run, where = worst, f" at Re = {worst.re:.0f}"
+    else:
+        return []
+    return [
+        f"The baseline lies {100 * abs(run.ratio - 1):.1f} % "
+        f"{'above' if run.ratio > 1 else 'below'} the {name} line{where}, against an uncertainty "
+        f"of {100 * run.total_u:.1f} %. Check the bore (1 % of it is 5 % of Cf), the taps, the "
+        "transducer and the wall's roughness, and that no polymer was left in the loop."
+    ]
+
+
+def _disagreement(repeats: list[_Run]) -> list[str]:
+    spread = float(np.ptp([run.ratio for run in repeats]))
+    if spread <= max(0.03, 5 * max(run.own_u for run in repeats)):
+        return []
+    return [
+        f"The {len(repeats)} baseline repeats at Re = {repeats[0].re:.0f} disagree by "
+        f"{100 * spread:.1f} % in Cf. Their spread is in the uncertainty of the drag reduction."
+    ]

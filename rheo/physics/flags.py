@@ -1,0 +1,110 @@
+"""Reasons to doubt a reduced pipe point, worded for the experimenter."""
+
+from __future__ import annotations
+
+from rheo.errors import DataError
+from rheo.physics.drag import coil_line, reference_cf, reference_name, regime
+from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, laminar_cf, virk_cf
+from rheo.physics.pipe import Pipe, PipePoint
+
+_FASTEST = 300.0  # m/s
+_IMPOSSIBLE_RATIO = 30.0  # well beyond a slipped decimal point, well short of mm for m
+_NEAR_LINE = 0.15
+_CLEAR_REDUCTION = 5.0  # %: the worst departure of careful water data from the Newtonian line
+
+
+def refuse_impossible(
+    cf: float, velocity: float, reynolds: float, pipe: Pipe, *, viscosity_given: bool
+) -> None:
+    """DataError where no liquid gives this friction, which means that a unit is wrong."""
+    # A liquid of unstated viscosity may be a million times thicker than its solvent.
+    most = float(reference_cf(reynolds, pipe)) * (
+        10 * _IMPOSSIBLE_RATIO if viscosity_given else 1e7
+    )
+    if velocity > _FASTEST or not least_cf(reynolds) / _IMPOSSIBLE_RATIO <= cf <= most:
+        raise DataError(
+            f"Cf = {cf:.3g} at Re = {reynolds:.3g} and {velocity:.3g} m/s is impossible: a "
+            f"Newtonian liquid gives {float(reference_cf(reynolds, pipe)):.3g}. Check the units of "
+            "the diameter, length, flow, pressure drop and viscosity; a bare number is SI, so "
+            "millimetres need 'mm'."
+        )
+
+
+def least_cf(reynolds: float) -> float:
+    """The least friction known: the laminar line, then Virk's asymptote."""
+    return float(laminar_cf(reynolds) if reynolds <= LAMINAR_LIMIT else virk_cf(reynolds))
+
+
+def friction_flags(point: PipePoint, pipe: Pipe) -> list[str]:
+    """Transitional flow, and friction below the least or well above the Newtonian line."""
+    if point.Re is None or point.Cf is None:
+        return []
+    flags = list(coil_line(pipe).warnings(point.Re)) if pipe.coil_diameter else []
+    if any(regime(re, pipe) == "transitional" for re in (point.Re, point.Re_solvent) if re):
+        flags.append(
+            f"The flow is transitional ({LAMINAR_LIMIT:.0f} < Re < {TURBULENT_LIMIT:.0f}), where "
+            "no friction line holds, so its drag reduction means little."
+        )
+    u = (point.Cf_u or 0) / point.Cf
+    excess = point.Cf / float(reference_cf(point.Re, pipe)) - 1
+    if excess > max(_NEAR_LINE, 3 * u):
+        flags.append(
+            f"Cf is {100 * excess:.0f} % above the {reference_name(point.Re, pipe)} line. Check "
+            "the viscosity, the bore, the wall's roughness and the units."
+        )
+    return flags + below_least_flags(point.Cf, u, point.Re)
+
+
+def below_least_flags(cf: float, relative_u: float, reynolds: float) -> list[str]:
+    shortfall = 1 - cf / least_cf(reynolds)
+    check = "Check the transducer's zero, the bore and the viscosity."
+    if reynolds <= LAMINAR_LIMIT:
+        if shortfall > max(_NEAR_LINE, 3 * relative_u):
+            return [f"Cf is {100 * shortfall:.0f} % below the laminar line, 16/Re. {check}"]
+    elif shortfall > relative_u:
+        if abs(cf / float(laminar_cf(reynolds)) - 1) <= _NEAR_LINE:
+            return ["Cf is beyond Virk's asymptote but near 16/Re: the flow seems still laminar."]
+        return [
+            f"Cf is {100 * shortfall:.1f} % beyond Virk's asymptote, the most drag reduction "
+            f"that polymers are known to give. {check}"
+        ]
+    return []
+
+
+def entry_flags(point: PipePoint, pipe: Pipe) -> list[str]:
+    """Too short a run before the first tap.
+
+    Laminar flow needs 0.06 Re diameters and turbulent flow 4.4 Re^(1/6) (White, Fluid Mechanics).
+    Drag-reduced flow develops more slowly; 100 diameters is a rule of thumb.
+    """
+    reynolds = point.Re or point.Re_solvent
+    if pipe.entry_length is None or reynolds is None:
+        return []
+    if reynolds <= LAMINAR_LIMIT:
+        kind, needed = "laminar", 0.06 * reynolds
+    elif _is_reduced(point):
+        kind, needed = "drag-reduced", 100.0
+    else:
+        kind, needed = "turbulent", 4.4 * reynolds ** (1 / 6)
+    available = pipe.entry_length / pipe.diameter
+    if available >= needed:
+        return []
+    return [
+        f"The entry length is too short: {available:.0f} diameters, where {kind} flow needs about "
+        f"{needed:.0f} to develop. Cf may read high."
+    ]
+
+
+def solvent_viscosity_flags(point: PipePoint) -> list[str]:
+    """For a point reduced with no viscosity but its solvent's."""
+    if not _is_reduced(point):
+        return []
+    return [
+        "The drag is reduced but no viscosity was given, so Re is the solvent's, as are the wall "
+        "viscosity and shear rate. Give the solution's viscosity or a sweep."
+    ]
+
+
+def _is_reduced(point: PipePoint) -> bool:
+    reduction = point.DR or 0.0
+    return reduction > max(_CLEAR_REDUCTION, 2 * (point.DR_u or 0))

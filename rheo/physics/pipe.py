@@ -1,0 +1,185 @@
+"""A pipe's geometry, and the point that a steady reading in it reduces to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from rheo.errors import UsageError
+from rheo.physics.readings import MeasuredLog, default_uncertainty
+from rheo.units import Quantity, to_si, to_si_with_uncertainty
+
+_BORES = (1e-6, 2.0)  # m
+_LONGEST = 1e6  # m
+_ROUGHEST = 0.1  # of the bore; Nikuradse's coarsest sand was a third of this
+
+POINT_UNITS = {
+    "mass_flow": "kg/s",
+    "pressure_drop": "Pa",
+    "temperature": "K",
+    "density": "kg/m^3",
+    "velocity": "m/s",
+    "wall_stress": "Pa",
+    "wall_shear_rate": "1/s",
+    "wall_viscosity": "Pa*s",
+    "relaxation_time": "s",
+    "DR": "%",
+    "DR_Re": "%",
+    "diameter": "m",
+    "length": "m",
+    "solvent_viscosity": "Pa*s",
+    "zero_shear_viscosity": "Pa*s",
+    "start": "s",
+    "end": "s",
+    "window": "s",
+    "zero": "Pa",
+    "zero_drift": "Pa",
+}
+
+
+def check_diameter(diameter: float) -> float:
+    """The bore [m], or UsageError if no pipe has it."""
+    if diameter <= 0:
+        raise UsageError(f"The diameter must be above zero, but is {diameter:g} m.")
+    if not _BORES[0] <= diameter <= _BORES[1]:
+        raise UsageError(
+            f"A diameter of {diameter:g} m is outside the range of pipes, 1 um to 2 m. A bare "
+            f"number is in metres: give the unit, as in '{diameter:g} mm'."
+        )
+    return diameter
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Pipe:
+    """Lengths in metres. An uncertainty of None means the default; impossible values raise."""
+
+    diameter: float
+    diameter_u: float | None = None
+    length: float | None = None  # between the taps; not needed where the wall stress is given
+    length_u: float | None = None
+    roughness: float = 0.0
+    entry_length: float | None = None  # from the inlet to the first tap
+    coil_diameter: float | None = None
+
+    def __post_init__(self) -> None:
+        bore = check_diameter(self.diameter)
+        hint = "Check its unit: a bare number is in metres."
+        if self.length is not None and not bore <= self.length <= _LONGEST:
+            raise UsageError(
+                f"The length between the taps must lie between the diameter ({bore:g} m) and "
+                f"1000 km, but is {self.length:g} m. {hint}"
+            )
+        if not 0 <= self.roughness <= _ROUGHEST * bore:
+            raise UsageError(
+                f"The roughness must lie between zero and a tenth of the diameter ({bore:g} m), "
+                f"but is {self.roughness:g} m. {hint}"
+            )
+        if self.entry_length is not None and self.entry_length < 0:
+            raise UsageError(f"The entry length cannot be negative: {self.entry_length:g} m.")
+        if self.coil_diameter is not None and self.coil_diameter <= bore:
+            raise UsageError(
+                f"The coil diameter must exceed the bore ({bore:g} m), but is "
+                f"{self.coil_diameter:g} m. {hint}"
+            )
+        for name in ("diameter", "length"):
+            if (getattr(self, f"{name}_u") or 0) > 0.3 * (getattr(self, name) or 0):
+                raise UsageError(f"The uncertainty of the {name} is over 30 % of it. {hint}")
+
+    @classmethod
+    def parse(
+        cls,
+        *,
+        diameter: Quantity,
+        length: Quantity | None = None,
+        roughness: Quantity | None = None,
+        entry_length: Quantity | None = None,
+        coil_diameter: Quantity | None = None,
+    ) -> Pipe:
+        """From quantities such as ``"26.7 +/- 0.1 mm"``."""
+        bore, bore_u = to_si_with_uncertainty(diameter, "length", "diameter")
+        taps, taps_u = (
+            (None, None) if length is None else to_si_with_uncertainty(length, "length", "length")
+        )
+        return cls(
+            diameter=bore,
+            diameter_u=bore_u,
+            length=taps,
+            length_u=taps_u,
+            roughness=_optional_length(roughness, "roughness") or 0.0,
+            entry_length=_optional_length(entry_length, "entry_length"),
+            coil_diameter=_optional_length(coil_diameter, "coil_diameter"),
+        )
+
+    def uncertainty(self, name: str) -> float:
+        """Of ``"diameter"`` or ``"length"``: the one stated, else the default."""
+        stated = getattr(self, f"{name}_u")
+        return default_uncertainty(name, getattr(self, name)) if stated is None else stated
+
+
+def _optional_length(quantity: Quantity | None, name: str) -> float | None:
+    return None if quantity is None else to_si(quantity, "length", name)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PipePoint:
+    """One steady operating point, in SI but for drag reduction, in %. None is a missing value."""
+
+    test: str | None = None
+    pipe: str | None = None
+    mass_flow: float | None = None
+    mass_flow_u: float | None = None
+    pressure_drop: float | None = None
+    pressure_drop_u: float | None = None
+    temperature: float | None = None
+    temperature_u: float | None = None
+    density: float | None = None
+    density_u: float | None = None
+    velocity: float | None = None
+    velocity_u: float | None = None
+    wall_stress: float | None = None
+    wall_stress_u: float | None = None
+    wall_shear_rate: float | None = None
+    wall_shear_rate_u: float | None = None
+    wall_viscosity: float | None = None
+    wall_viscosity_u: float | None = None
+    relaxation_time: float | None = None
+    relaxation_time_u: float | None = None
+    Re: float | None = None
+    Re_u: float | None = None
+    Cf: float | None = None  # Fanning
+    Cf_u: float | None = None
+    Wi: float | None = None
+    Wi_u: float | None = None
+    Wi_bulk: float | None = None
+    Wi_bulk_u: float | None = None
+    DR: float | None = None  # at equal flow
+    DR_u: float | None = None
+    DR_Re: float | None = None  # at equal Reynolds number
+    DR_Re_u: float | None = None
+    DR_reference: str | None = None  # "measured baseline", or the name of a line
+    Re_solvent: float | None = None
+    solvent_viscosity: float | None = None
+    zero_shear_viscosity: float | None = None
+    diameter: float | None = None
+    length: float | None = None
+    start: float | None = None
+    end: float | None = None
+    window: tuple[float, float] | None = None
+    zero: float | None = None
+    zero_drift: float | None = None
+    settled: bool = True
+    # For Cf, Re and Wi: each source's share as a fraction of the value; they add in quadrature.
+    budget: dict[str, dict[str, float]] = field(default_factory=dict)
+    # For a power-law fluid: how far Cf lies above each friction law, in %.
+    departures: dict[str, float | None] = field(default_factory=dict)
+    labels: dict[str, str | float | None] = field(default_factory=dict)  # a table's other columns
+    warnings: tuple[str, ...] = ()
+    evidence: MeasuredLog | None = field(default=None, repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        entries = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "evidence"}
+        for name in ("departures", "labels"):
+            if not entries[name]:
+                del entries[name]
+        warnings = list(entries.pop("warnings"))
+        return entries | {"warnings": warnings}

@@ -1,0 +1,123 @@
+"""What a pipe rig's instruments read, before any geometry or fluid property is applied."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rheo.errors import UsageError
+from rheo.units import Quantity, conversion, to_si
+
+_PSI = conversion("psi", "pressure").scale
+
+# Singh's figure for each instrument, then the least and the most of a reading that it may be:
+# his 3.4 Pa would claim too much at 1 MPa, and his 0.1 mm too little for a capillary.
+_DEFAULTS = {
+    "pressure_drop": (5e-4 * _PSI, 5e-4, 0.02),
+    "mass_flow": (5e-5, 1e-5, 0.01),
+    "diameter": (1e-4, 1e-3, 0.01),
+    "length": (1e-3, 1e-4, 0.01),
+    "temperature": (0.05, 0.0, 1.0),
+}
+_KINDS = {"pressure_drop": "pressure", "mass_flow": "mass_flow", "temperature": "temperature"}
+
+
+def default_uncertainty(name: str, value: float) -> float:
+    """The standard uncertainty of a measured value that states none."""
+    singh, least, most = _DEFAULTS[name]
+    return min(max(singh, least * abs(value)), most * abs(value))
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Instruments:
+    """The instruments' standard uncertainties, where they are not the defaults."""
+
+    absolute: dict[str, float] | None = None
+    relative: dict[str, float] | None = None
+
+    @classmethod
+    def parse(cls, stated: dict[str, Quantity] | None) -> Instruments:
+        """From ``{"pressure_drop": "5 Pa", "mass_flow": "0.1 %", "temperature": "0.2 K"}``."""
+        absolute, relative = {}, {}
+        for name, quantity in (stated or {}).items():
+            if name not in _KINDS:
+                raise UsageError(
+                    f"There is no instrument '{name}'; choose from {', '.join(_KINDS)}. A diameter "
+                    "or length states its own uncertainty, as in '26.7 +/- 0.1 mm'."
+                )
+            label, text = f"The uncertainty of {name}", str(quantity).strip()
+            if text.endswith("%") and name != "temperature":
+                relative[name] = size = to_si(text, "number", label)
+            else:
+                # Read as the uncertainty of a value, so that 0.1 degC is 0.1 K and not 273.25 K.
+                origin = "0 " + text.lstrip("+-.0123456789eE ")
+                size = to_si(quantity, _KINDS[name], label) - to_si(origin, _KINDS[name], label)
+                absolute[name] = size
+            if size < 0:
+                raise UsageError(f"{label} cannot be negative, but is {quantity}")
+        return cls(absolute=absolute, relative=relative)
+
+    def uncertainty(self, name: str, value: float) -> float:
+        if self.relative and name in self.relative:
+            return self.relative[name] * abs(value)
+        return (self.absolute or {}).get(name, default_uncertainty(name, value))
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reading:
+    """One steady state, in SI. Each ``_u`` is the scatter of the mean, without the instrument's."""
+
+    flow: float
+    flow_u: float = 0.0
+    flow_kind: str = "mass_flow"  # or "volume_flow" or "velocity"
+    pressure_drop: float | None = None  # with the zero already subtracted
+    pressure_drop_u: float = 0.0
+    wall_stress: float | None = None  # where a table gives this in place of the pressure drop
+    temperature: float | None = None  # None if it was not recorded
+    temperature_u: float = 0.0
+    start: float | None = None  # of the plateau, in the log's time
+    end: float | None = None
+    window: tuple[float, float] | None = None  # the part that was averaged
+    zero: float | None = None  # what the transducer would have read at rest; None without a rest
+    zero_u: float = 0.0
+    zero_drift: float | None = None  # from the rest before the plateau to the rest after it
+    settled: bool = True
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LeftOut:
+    """A steady stage of a log that is not a measurement."""
+
+    start: float
+    end: float
+    flow: float
+    kind: str  # "rest", "isolated" or "unlisted"
+    reason: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Trace:
+    """A channel thinned for drawing: the lowest and highest sample of each stretch, in order."""
+
+    time: NDArray[np.float64]
+    values: NDArray[np.float64]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MeasuredLog:
+    """The readings of a time log or a table, with the evidence for them."""
+
+    file: str
+    readings: tuple[Reading, ...]
+    left_out: tuple[LeftOut, ...] = ()
+    flow: Trace | None = None  # None for a table of steady readings
+    pressure: Trace | None = None  # as logged, with its zero
+    timed: bool = True  # False if the log has no time column, so that times count rows
+    warnings: tuple[str, ...] = ()  # about the log as a whole; each reading has its own

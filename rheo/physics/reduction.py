@@ -1,0 +1,253 @@
+"""From a steady reading to Cf, Re, Wi and drag reduction, with first-order uncertainties.
+
+Every input is one tagged variable of the ``uncertainties`` package, so correlations (through the
+bore above all) are kept, and each result can be split into a budget by source.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from uncertainties import nominal_value, std_dev, ufloat
+
+from rheo.errors import DataError, UsageError
+from rheo.physics import flags
+from rheo.physics.drag import GEOMETRY, MEASURED, Baseline, reference_cf, reference_name
+from rheo.physics.pipe import Pipe, PipePoint
+from rheo.physics.readings import Instruments, Reading
+from rheo.physics.rheology import Rheology
+from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
+
+_WATER, _DEFAULT_INSTRUMENTS = Solvent(), Instruments()
+_STRESS_ONLY_LENGTH = 65  # diameters, as in Singh's rig: sizes the error of a tabulated stress
+_NO_TEMPERATURE = (
+    "No temperature was recorded or given, so the water is taken to be at 20 °C; each kelvin "
+    "moves Re by 2.4 %."
+)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class BulkFlow:
+    """All that needs no viscosity, as numbers with uncertainties. A step, not a result to store."""
+
+    diameter: Any
+    mass_flow: Any
+    pressure_drop: Any
+    temperature: Any
+    density: Any
+    velocity: Any
+    wall_stress: Any
+
+    @property
+    def cf(self) -> Any:
+        return 2 * self.wall_stress / (self.density * self.velocity**2)
+
+    def reynolds(self, viscosity: Any) -> Any:
+        return self.density * self.velocity * self.diameter / viscosity
+
+
+def reduce_reading(
+    reading: Reading,
+    pipe: Pipe,
+    *,
+    solvent: Solvent = _WATER,
+    rheology: Rheology | None = None,
+    viscosity_known: bool = True,
+    relaxation_time: float | None = None,
+    relaxation_time_u: float | None = None,
+    baseline: Baseline | None = None,
+    instruments: Instruments = _DEFAULT_INSTRUMENTS,
+) -> PipePoint:
+    """Reduce one reading; DataError if its values are impossible.
+
+    Without a ``rheology`` the fluid has its solvent's viscosity, unless ``viscosity_known`` is
+    False: then all that depends on the viscosity is None.
+    """
+    flow = bulk_flow(reading, pipe, solvent, instruments)
+    solvent_viscosity = solvent.viscosity_at(flow.temperature)
+    re_solvent = flow.reynolds(solvent_viscosity)
+    values: dict[str, Any] = {}
+    warnings: list[str] = []
+    if viscosity_known:
+        rate, viscosity, warnings = _wall_state(flow, solvent, rheology)
+        values = {"wall_shear_rate": rate, "wall_viscosity": viscosity}
+        values["Re"] = flow.reynolds(viscosity)
+    flags.refuse_impossible(
+        *map(nominal_value, (flow.cf, flow.velocity, values.get("Re", re_solvent))),
+        pipe,
+        viscosity_given="Re" in values and (rheology is not None or not solvent.is_water),
+    )
+    if relaxation_time is not None:
+        time = relaxation_time + _error(relaxation_time_u, "relaxation time")
+        values |= {"relaxation_time": time, "Wi_bulk": time * 8 * flow.velocity / flow.diameter}
+        if viscosity_known:
+            values["Wi"] = time * values["wall_shear_rate"]
+    values["DR"], reference = _drag_reduction(flow.cf, re_solvent, pipe, baseline)
+    if viscosity_known:
+        values["DR_Re"], _ = _drag_reduction(flow.cf, values["Re"], pipe, baseline)
+    point = replace(
+        assemble_point(reading, pipe, flow, values),
+        DR_reference=reference,
+        Re_solvent=nominal_value(re_solvent),
+        solvent_viscosity=nominal_value(solvent_viscosity),
+        zero_shear_viscosity=_zero_shear(flow, solvent, rheology) if viscosity_known else None,
+    )
+    warnings += flags.friction_flags(point, pipe) + flags.entry_flags(point, pipe)
+    warnings += _baseline_flags(nominal_value(re_solvent), reference, baseline)
+    if viscosity_known and rheology is None:
+        warnings += flags.solvent_viscosity_flags(point)
+        if reading.temperature is None and solvent.is_water:
+            warnings.append(_NO_TEMPERATURE)
+    return replace(point, warnings=(*point.warnings, *warnings))
+
+
+def bulk_flow(reading: Reading, pipe: Pipe, solvent: Solvent, instruments: Instruments) -> BulkFlow:
+    _check(reading, pipe)
+    kelvin = ROOM_TEMPERATURE if reading.temperature is None else reading.temperature
+    temperature_u = math.hypot(
+        instruments.uncertainty("temperature", kelvin), reading.temperature_u
+    )
+    temperature = kelvin + _error(temperature_u, "temperature")
+    density = solvent.density_at(temperature)
+    diameter = pipe.diameter + _error(pipe.uncertainty("diameter"), "diameter")
+    area = math.pi * diameter**2 / 4
+    to_mass = {"mass_flow": 1.0, "volume_flow": density, "velocity": density * area}
+    mass_flow = (reading.flow + _error(reading.flow_u, "flow scatter")) * to_mass[reading.flow_kind]
+    mass_flow *= _instrument("mass_flow", nominal_value(mass_flow), instruments, "flow meter")
+    pressure_drop, wall_stress = _pressure(reading, pipe, diameter, instruments)
+    return BulkFlow(
+        diameter=diameter,
+        mass_flow=mass_flow,
+        pressure_drop=pressure_drop,
+        temperature=temperature,
+        density=density,
+        velocity=mass_flow / (density * area),
+        wall_stress=wall_stress,
+    )
+
+
+def assemble_point(
+    reading: Reading, pipe: Pipe, flow: BulkFlow, values: dict[str, Any]
+) -> PipePoint:
+    """A point from the bulk flow and further uncertain ``values``, keyed by their field names."""
+    names = ("mass_flow", "pressure_drop", "temperature", "density", "velocity", "wall_stress")
+    values = {name: getattr(flow, name) for name in names} | {"Cf": flow.cf} | values
+    numbers: dict[str, Any] = {}
+    for name, value in values.items():
+        if value is not None:
+            numbers |= {name: float(nominal_value(value)), f"{name}_u": float(std_dev(value))}
+    return PipePoint(
+        **numbers,
+        diameter=pipe.diameter,
+        length=pipe.length,
+        start=reading.start,
+        end=reading.end,
+        window=reading.window,
+        zero=reading.zero,
+        zero_drift=reading.zero_drift,
+        settled=reading.settled,
+        budget={name: _budget(values[name]) for name in ("Cf", "Re", "Wi") if name in values},
+        warnings=reading.warnings,
+    )
+
+
+def _check(reading: Reading, pipe: Pipe) -> None:
+    drive = reading.wall_stress if reading.pressure_drop is None else reading.pressure_drop
+    if reading.pressure_drop is not None and pipe.length is None:
+        raise UsageError("A pressure drop needs the length between the taps: give --length.")
+    if not reading.flow > 0:
+        raise DataError(f"The flow must be above zero, but is {reading.flow:g}.")
+    if drive is None or not drive > 0:
+        swapped = " The pressure taps may be swapped." if drive else ""
+        raise DataError(f"The pressure drop must be above zero, but is {drive or 0:g} Pa.{swapped}")
+
+
+def _error(u: float | None, source: str) -> Any:
+    return ufloat(0.0, u, source) if u else 0.0
+
+
+def _instrument(name: str, value: float, instruments: Instruments, source: str) -> Any:
+    """A factor of one, as uncertain as the instrument is at this value."""
+    return 1 + _error(instruments.uncertainty(name, value) / value, source)
+
+
+def _pressure(
+    reading: Reading, pipe: Pipe, diameter: Any, instruments: Instruments
+) -> tuple[Any, Any]:
+    """The pressure drop, None if there is no length, and the wall stress."""
+    length = pipe.length and pipe.length + _error(pipe.uncertainty("length"), "length")
+    if reading.pressure_drop is None:
+        assert reading.wall_stress is not None
+        diameters = pipe.length / pipe.diameter if pipe.length else _STRESS_ONLY_LENGTH
+        implied = 4 * reading.wall_stress * diameters
+        stress = reading.wall_stress * _instrument(
+            "pressure_drop", implied, instruments, "transducer"
+        )
+        return length and 4 * stress * length / diameter, stress
+    drop = reading.pressure_drop * _instrument(
+        "pressure_drop", reading.pressure_drop, instruments, "transducer"
+    )
+    drop += _error(reading.pressure_drop_u, "pressure scatter") + _error(reading.zero_u, "zero")
+    return drop, drop * diameter / (4 * length)
+
+
+def _wall_state(
+    flow: BulkFlow, solvent: Solvent, rheology: Rheology | None
+) -> tuple[Any, Any, list[str]]:
+    solvent_viscosity = solvent.viscosity_at(flow.temperature)
+    if rheology is None:
+        return flow.wall_stress / solvent_viscosity, solvent_viscosity, []
+    # A measured curve follows its solvent's temperature; a stated viscosity is taken as stated.
+    thermal = solvent_viscosity / nominal_value(solvent_viscosity) if rheology.rate_range else 1.0
+    wall = rheology.at_temperature(flow.temperature, solvent).wall_state(flow.wall_stress / thermal)
+    return wall.shear_rate, wall.viscosity * thermal, list(wall.warnings)
+
+
+def _zero_shear(flow: BulkFlow, solvent: Solvent, rheology: Rheology | None) -> float | None:
+    if rheology is None:
+        return float(nominal_value(solvent.viscosity_at(flow.temperature)))
+    return rheology.at_temperature(flow.temperature, solvent).zero_shear_viscosity
+
+
+def _drag_reduction(
+    cf: Any, reynolds: Any, pipe: Pipe, baseline: Baseline | None
+) -> tuple[Any, str]:
+    """Percent below the solvent's friction at this Reynolds number, and what gave that friction."""
+    re = nominal_value(reynolds)
+    line, just_below = reference_cf([re, re * (1 - 1e-6)], pipe)
+    # Clipped, since the line jumps where the flow turns turbulent.
+    slope = min(max(math.log(line / just_below) / 1e-6, -1.0), 0.0)
+    share = cf / (float(line) * (reynolds / re) ** slope)
+    measured = baseline.ratio_at(re, pipe) if baseline else None
+    if measured is None:
+        return 100 * (1 - share), reference_name(re, pipe)
+    # The baseline was reduced with the same bore and length, so their errors cancel.
+    own = math.hypot(*(u for source, u in _budget(share).items() if source not in GEOMETRY))
+    share = nominal_value(share) * (1 + _error(own, "reading"))
+    return 100 * (1 - share / (measured[0] + _error(measured[1], "baseline"))), MEASURED
+
+
+def _baseline_flags(reynolds: float, reference: str, baseline: Baseline | None) -> list[str]:
+    if baseline is None or (reference == MEASURED and baseline.covers(reynolds)):
+        return []
+    low, high = baseline.reynolds[0], baseline.reynolds[-1]
+    instead = (
+        "its nearest ratio to the Newtonian line was carried on"
+        if reference == MEASURED
+        else f"the {reference} line was used"
+    )
+    return [
+        f"This flow is outside the measured baseline (Re {low:.0f} to {high:.0f}), so {instead} "
+        "for the drag reduction."
+    ]
+
+
+def _budget(value: Any) -> dict[str, float]:
+    """Each source's share of the relative uncertainty, largest first."""
+    shares: dict[str, float] = {}
+    for variable, u in getattr(value, "error_components", dict)().items():
+        shares[variable.tag] = math.hypot(shares.get(variable.tag, 0.0), u / value.nominal_value)
+    ordered = sorted(shares.items(), key=lambda item: -item[1])
+    return {source: share for source, share in ordered if share > 1e-12}
