@@ -58,10 +58,10 @@ class CoilLine:
         """A sentence for each range that this flow is outside, naming the range."""
         law, k = self.correlation(reynolds), self.curvature
         values = {"Re": reynolds, "k": k, "De": reynolds * math.sqrt(k), "Re k²": reynolds * k**2}
+        words = {"k": f"curvature ratio, {k:.3g},"}
         outside = [
-            f"{used.author} holds for {_range(symbol, low, high)}, and "
-            + (f"the curvature ratio k is {k:.3g}" if symbol == "k" else f"this {symbol} is")
-            + (", outside that range." if symbol == "k" else " outside that range.")
+            f"{used.author} holds for {_range(symbol, low, high)}; this "
+            f"{words.get(symbol, symbol)} is outside that range."
             for used in (TRANSITIONS[self.transition], law)
             for symbol, (low, high) in used.limits.items()
             if not low <= values[symbol] <= high

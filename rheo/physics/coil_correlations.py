@@ -47,7 +47,7 @@ def _white_transition(k: float) -> float:
 
 
 def _ito_laminar(re: float, k: float) -> float:
-    """``Cf / (16/Re) = 21.5 De / (1.56 + log De)^5.73``, which turns upward again below its range."""
+    """``Cf / (16/Re) = 21.5 De / (1.56 + log De)^5.73``, held at 1 below its range."""
     dean = re * math.sqrt(k)
     ratio = 21.5 * dean / (1.56 + math.log10(dean)) ** 5.73 if dean > 13.5 else 1.0
     return float(ratio * laminar_cf(re))

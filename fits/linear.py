@@ -1,0 +1,59 @@
+"""Ordinary least squares with its covariance: lines, polynomials and power laws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LinearFit:
+    coefficients: Array
+    covariance: Array  # from the scatter; NaN if there are no more points than coefficients
+    residuals: Array  # measured minus fitted
+    r_squared: float
+
+    @property
+    def uncertainties(self) -> Array:
+        return np.sqrt(np.diag(self.covariance))
+
+
+def fit_linear(terms: Sequence[ArrayLike], y: ArrayLike) -> LinearFit | None:
+    """``y = sum(coefficient * term)``; None if the points do not determine every coefficient."""
+    values = np.asarray(y, dtype=float)
+    design = np.column_stack([np.broadcast_to(term, values.shape) for term in terms]).astype(float)
+    scales = np.linalg.norm(design, axis=0)
+    if not scales.all() or np.linalg.matrix_rank(design / scales, tol=1e-9) < len(terms):
+        return None
+    coefficients = np.linalg.lstsq(design / scales, values, rcond=None)[0] / scales
+    residuals = values - design @ coefficients
+    total = np.sum((values - values.mean()) ** 2)
+    return LinearFit(
+        coefficients=coefficients,
+        covariance=covariance_from_scatter(design, residuals),
+        residuals=residuals,
+        r_squared=float(1 - residuals @ residuals / total) if total else np.nan,
+    )
+
+
+def fit_polynomial(x: ArrayLike, y: ArrayLike, degree: int) -> LinearFit | None:
+    """Coefficients from the constant upward."""
+    return fit_linear([np.asarray(x, dtype=float) ** power for power in range(degree + 1)], y)
+
+
+def fit_power_law(factors: Sequence[ArrayLike], y: ArrayLike) -> LinearFit | None:
+    """``y = A x1^B x2^C ...``, fitted on logarithms. The coefficients are ln A, B, C..."""
+    return fit_linear([1.0, *map(np.log, factors)], np.log(y))
+
+
+def covariance_from_scatter(jacobian: Array, residuals: Array) -> Array:
+    """Of least-squares parameters, with the points' variance estimated from the residuals."""
+    count, parameters = jacobian.shape
+    variance = residuals @ residuals / (count - parameters) if count > parameters else np.nan
+    scales = np.linalg.norm(jacobian, axis=0)
+    inverse = np.linalg.pinv(jacobian / np.where(scales > 0, scales, 1), rcond=1e-12)
+    inverse /= np.where(scales > 0, scales, 1)[:, None]
+    return variance * inverse @ inverse.T
