@@ -1,0 +1,102 @@
+"""What a campaign's run returns. ``to_dict`` gives the layout of ``results.json``."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from rheo.output.folder import MAKER
+from rheo.output.formats import jsonable
+from rheo.physics.drag import Baseline
+from rheo.physics.pipe import POINT_UNITS, Pipe, PipePoint
+from rheo.readers.results import FORMAT
+
+CAMPAIGN_UNITS = POINT_UNITS | {
+    "concentration": "kg/kg",
+    "degradation": "s",
+    "roughness": "m",
+    "coil_diameter": "m",
+    "nozzle": "m",
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CampaignPoint(PipePoint):
+    """A pipe point with its test's labels and the files behind it.
+
+    Files are named as in ``CampaignResults.inputs``; ``start`` and ``end`` place it in its log.
+    """
+
+    baseline: bool
+    polymer: str | None
+    concentration: float | None  # mass fraction
+    degradation: float | None
+    roughness: float
+    coil_diameter: float | None
+    nozzle: float | None  # a fitted relaxation time depends on it
+    synthetic: bool
+    log: str
+    sweeps: tuple[str, ...]
+    videos: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PipeSummary:
+    geometry: Pipe
+    baseline: Baseline | None  # None if no baseline test was run in this pipe
+
+    def to_dict(self) -> dict[str, Any]:
+        used = {f"{name}_u": self.geometry.uncertainty(name) for name in ("diameter", "length")}
+        warnings = self.baseline.warnings if self.baseline else ()
+        return asdict(self.geometry) | used | {"baseline": self.baseline, "warnings": warnings}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Problem:
+    """A file that could not be used or paired, and the tests that lack values because of it."""
+
+    file: str
+    tests: tuple[str, ...]
+    message: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class InputFile:
+    file: str  # relative to the campaign file, with forward slashes
+    role: str  # "log", "calibration", "sweep" or "video"
+    size: int
+    fingerprint: str
+    findings: tuple[dict[str, Any], ...]  # each fit made to it, or the stages left out of a log
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CampaignResults:
+    """Holds nothing that differs between identical runs, or with the number of jobs."""
+
+    title: str
+    synthetic: bool
+    points: tuple[CampaignPoint, ...]  # in test order, then time order
+    pipes: dict[str, PipeSummary]
+    problems: tuple[Problem, ...]
+    warnings: tuple[str, ...]  # about the campaign, a pipe or a whole log; points have their own
+    settings: dict[str, Any]  # the campaign file as written
+    versions: dict[str, str]
+    inputs: tuple[InputFile, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return jsonable(
+            {
+                "format": FORMAT,
+                "version": self.versions["rheomap"],
+                "generator": MAKER,
+                "title": self.title,
+                "synthetic": self.synthetic,
+                "points": self.points,
+                "pipes": self.pipes,
+                "problems": [asdict(problem) for problem in self.problems],
+                "warnings": self.warnings,
+                "settings": self.settings,
+                "versions": self.versions,
+                "inputs": [asdict(file) for file in self.inputs],
+            }
+        )
