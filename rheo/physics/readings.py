@@ -119,5 +119,6 @@ class MeasuredLog:
     left_out: tuple[LeftOut, ...] = ()
     flow: Trace | None = None  # None for a table of steady readings
     pressure: Trace | None = None  # as logged, with its zero
+    flow_kind: str = "mass_flow"
     timed: bool = True  # False if the log has no time column, so that times count rows
     warnings: tuple[str, ...] = ()  # about the log as a whole; each reading has its own

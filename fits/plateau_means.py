@@ -1,0 +1,137 @@
+"""The settled part of a plateau, and its mean with an uncertainty that allows for slow noise."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+_SPIKE_LIMIT = 4.5  # robust standard deviations
+_WINDOW_BLOCKS = 48
+_SHORTEST_WINDOW = 1 / 3  # of the plateau, as in Singh's 120 s of 360
+_NEGLIGIBLE = 1e-4  # of the level
+_MOST_BLOCKS = 512
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SteadyMean:
+    mean: float
+    u: float
+    scatter: float  # standard deviation of the samples kept
+    trend: float  # the change from start to end along a fitted line
+    trend_u: float
+    count: int
+    spikes: int
+
+    def drifts(self, limit: float) -> bool:
+        """Whether the trend is both real and larger than ``limit``."""
+        return abs(self.trend) > max(limit, 3.5 * self.trend_u)
+
+
+def robust_std(values: Array) -> float:
+    """The standard deviation of a Gaussian with the same median absolute deviation."""
+    return 1.4826 * float(np.median(np.abs(values - np.median(values))))
+
+
+def block_medians(values: Array, size: int) -> Array:
+    """The median of each whole block of ``size`` samples."""
+    if size == 1:
+        return values
+    return np.median(values[: values.size // size * size].reshape(-1, size), axis=1)
+
+
+def steady_mean(signal: Array) -> SteadyMean | None:
+    """The mean without spikes and NaN samples; None if nothing is left."""
+    finite = signal[np.isfinite(signal)]
+    if finite.size == 0:
+        return None
+    kept = finite[~_spikes(finite)]
+    count = min(kept.size, _MOST_BLOCKS)
+    blocks = _block_means(kept, count)
+    place = (np.arange(count) + 0.5) / count - 0.5
+    trend = float(place @ (blocks - blocks.mean()) / (place @ place)) if count > 2 else 0.0
+    return SteadyMean(
+        mean=float(kept.mean()),
+        u=_standard_error(blocks),
+        scatter=float(np.std(kept - kept[0])),  # exactly zero for a stuck reading
+        trend=trend,
+        trend_u=12**0.5 * _standard_error(blocks - trend * place),
+        count=kept.size,
+        spikes=finite.size - kept.size,
+    )
+
+
+def settled_window(signals: Sequence[Array]) -> slice:
+    """The part of a plateau where all the signals, which share their rows, have settled.
+
+    It minimises variance over length, as White's (1997) marginal standard error rule does, but
+    cuts both ends and gives no credit for being quieter than the noise.
+    """
+    rows = signals[0].size
+    count = min(_WINDOW_BLOCKS, rows)
+    start, stop = np.triu_indices(count + 1, math.ceil(count * _SHORTEST_WINDOW))
+    length = stop - start
+    excess = np.zeros(start.size)
+    for signal in signals:
+        blocks = _blocks_in_noise_units(signal, count)
+        total, squares = (np.append(0, np.cumsum(blocks**power)) for power in (1, 2))
+        mean = (total[stop] - total[start]) / length
+        excess += np.maximum((squares[stop] - squares[start]) / length - mean**2, 1)
+    # Between equal windows, as on a steady drift, the later is nearer the final state.
+    best = np.argmin(excess / length * (1 - 0.05 * stop / count))
+    return slice(int(start[best]) * rows // count, int(stop[best]) * rows // count)
+
+
+def _spikes(values: Array) -> NDArray[np.bool_]:
+    deviations = np.abs(values - np.median(values))
+    limit = _SPIKE_LIMIT * robust_std(values)
+    if limit == 0:  # a quantised signal that mostly shows one step; its neighbours are no spikes
+        limit = 1.5 * float(np.quantile(deviations, 0.9))
+    return deviations > limit
+
+
+def _block_means(values: Array, count: int) -> Array:
+    edges = np.arange(count + 1) * values.size // count
+    return np.add.reduceat(values, edges[:-1]) / np.diff(edges)
+
+
+def _standard_error(values: Array) -> float:
+    """Of the mean, summing autocovariances while positive (Geyer 1992, Stat. Sci. 7, 473)."""
+    count = values.size
+    if count < 2:
+        return 0.0
+    centred = values - values.mean()
+    covariance = np.correlate(centred, centred, "full")[count - 1 :] / count
+    if covariance[0] == 0:
+        return 0.0
+    pairs = covariance[: count // 2 * 2].reshape(-1, 2).sum(axis=1)
+    positive = int(np.argmax(np.append(pairs, 0) <= 0))
+    correlated = max(2 * pairs[:positive].sum() / covariance[0] - 1, 1)
+    # Subtracting the sample's own mean hides about this many samples' worth of variance.
+    hidden = min(2 * correlated - 1, count / 2)
+    return math.sqrt(covariance[0] * correlated / (count - hidden))
+
+
+def _blocks_in_noise_units(signal: Array, count: int) -> Array:
+    """Block means about the late level, over their noise. Gaps and glitches are filled in."""
+    from scipy.ndimage import median_filter
+
+    rows = np.flatnonzero(np.isfinite(signal))
+    if rows.size < 3:
+        return np.zeros(count)
+    values = signal[rows]
+    size = -(-values.size // _MOST_BLOCKS)
+    coarse = block_medians(values, size)
+    local = median_filter(coarse, max(coarse.size // 8, 2) | 1, mode="nearest")
+    local = np.repeat(local, size)[np.minimum(np.arange(values.size), local.size * size - 1)]
+    values = np.where(_spikes(values - local), local, values)
+    blocks = _block_means(np.interp(np.arange(signal.size), rows, values), count)
+    late = blocks[count // 3 :]
+    level = float(np.median(late))
+    noise = float(np.median(np.abs(np.diff(late)))) / 0.954
+    return (blocks - level) / (max(noise, _NEGLIGIBLE * abs(level)) or 1.0)

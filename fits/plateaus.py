@@ -1,0 +1,202 @@
+"""Finding the level stretches of a noisy signal, with no threshold to tune.
+
+A stretch is a plateau if the signal stays in a narrow band, and a band three times as wide would
+hold it for little longer. A ramp fails that at any band. Bands from 0.125 to 4 % are tried in
+turn: narrow ones tell close set-points apart, wide ones keep a noisy or drifting stage whole.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fits.plateau_means import block_medians, robust_std
+
+Array = NDArray[np.float64]
+
+_MOST_BLOCKS = 6000
+_FINEST_BAND = 0.00125  # half-width, as a fraction of the level
+_BAND_COUNT = 6
+_WIDENING = 3.0
+_LEVEL_ENOUGH, _SHARP = 0.6, 0.85  # time in the band over time in the wide one; a ramp has 1/3
+_SAME_LEVEL = 0.006
+_FEWEST_SAMPLES = 4
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Plateau:
+    """Samples ``start:stop`` of the signal."""
+
+    start: int
+    stop: int
+    level: float
+    sharp: bool  # it begins and ends with a clear step, unlike the crest of an overshoot
+
+    @property
+    def length(self) -> int:
+        return self.stop - self.start
+
+
+def find_plateaus(signal: Array) -> list[Plateau]:
+    """The plateaus in order. NaN samples are skipped; spikes and short drop-outs are bridged."""
+    rows = np.flatnonzero(np.isfinite(signal))
+    if rows.size < _FEWEST_SAMPLES:
+        return []
+    samples = signal[rows]
+    size = -(-samples.size // _MOST_BLOCKS)
+    smooth, width, noise = _smoothed(block_medians(samples, size))
+    noise = max(noise, 0.6 * _resolution(samples))
+    scale = float(np.abs(smooth).max()) or 1.0
+    found: list[Plateau] = []
+    for step in range(_BAND_COUNT):
+        band = _FINEST_BAND * 2**step
+        floor = max(2 * noise * 1.3**step, 0.05 * band * scale)
+        # In these units the band is +-1: relative at high levels, and the floor near zero.
+        banded = np.arcsinh(smooth * band / floor) / band
+        for wide in _level_stretches(banded, smooth, max(2 * width, _FEWEST_SAMPLES)):
+            found = _widen(found, wide, smooth, noise)
+    found = _join(_without_transients(_join(found, smooth, noise)), smooth, noise)
+    return [
+        replace(p, start=int(rows[p.start * size]), stop=int(rows[p.stop * size - 1]) + 1)
+        for p in found
+    ]
+
+
+def _smoothed(values: Array) -> tuple[Array, int, float]:
+    """The least smoothing that makes the noise small, its width, and the noise that is left."""
+    from scipy.ndimage import median_filter, uniform_filter1d
+
+    target = _FINEST_BAND / 3 * float(np.quantile(np.abs(values), 0.7))
+    attempts = []
+    for width in (
+        w
+        for w in (3, 5, 9, 15, 25, 41, 61)
+        if w <= max(3, min(values.size / 8, 5), values.size / 80)
+    ):
+        smooth = median_filter(values, width, mode="mirror")
+        if _noise(values, 1) > target:
+            smooth = uniform_filter1d(smooth, width, mode="mirror")
+        # Slow noise looks small over a short lag, so each width is judged over a long one too.
+        lags = (width, max(width, values.size // 200))
+        attempts.append((smooth, width, max(_noise(smooth, lag) for lag in lags)))
+        if attempts[-1][2] <= target:
+            break
+    return min(attempts, key=lambda attempt: attempt[2])
+
+
+def _noise(values: Array, lag: int) -> float:
+    """From second differences, which a ramp does not disturb."""
+    if values.size < 2 * lag + 3:
+        return _noise(values, lag // 2) if lag > 1 else 0.0
+    return robust_std(values[2 * lag :] - 2 * values[lag:-lag] + values[: -2 * lag]) / 6**0.5
+
+
+def _resolution(samples: Array) -> float:
+    """The step of a quantised signal, whose slow ramps are staircases; else next to nothing."""
+    steps = np.abs(np.diff(samples))
+    steps = steps[steps > 0]
+    least = steps.min(initial=np.inf)
+    return float(least) if np.count_nonzero(steps < 1.5 * least) >= 15 else 0.0
+
+
+def _level_stretches(banded: Array, smooth: Array, shortest: int) -> Iterator[Plateau]:
+    """Longest first, the stretches within +-1 that a wider band would hardly lengthen."""
+    reach = _reach(banded, 2.0)
+    pending = [(0, banded.size)]
+    while pending:
+        low, high = pending.pop()
+        if high - low < min(shortest, banded.size):
+            continue
+        stops = np.minimum(reach[low:high], high)
+        start = low + int(np.argmax(stops - np.arange(low, high)))
+        stop = int(stops[start - low])
+        if stop - start < min(shortest, banded.size):
+            continue
+        pending += [(low, start), (stop, high)]
+        outside = np.flatnonzero(np.abs(banded - np.median(banded[start:stop])) > _WIDENING)
+        before = outside[outside < start].max(initial=-1)
+        share = (stop - start) / (outside[outside >= stop].min(initial=banded.size) - before - 1)
+        if share >= _LEVEL_ENOUGH:
+            level = float(np.median(smooth[start:stop]))
+            yield Plateau(start=start, stop=stop, level=level, sharp=bool(share >= _SHARP))
+
+
+def _reach(values: Array, span: float) -> NDArray[np.intp]:
+    """For each start, where the longest run whose values lie within ``span`` stops."""
+    count = values.size
+    highs, lows = [np.append(values, np.inf)], [np.append(values, -np.inf)]
+    while 2 ** len(highs) <= count:
+        ahead = np.minimum(np.arange(count + 1) + 2 ** (len(highs) - 1), count)
+        highs.append(np.maximum(highs[-1], highs[-1][ahead]))
+        lows.append(np.minimum(lows[-1], lows[-1][ahead]))
+    stops, high, low = np.arange(count), values, values
+    for power in reversed(range(len(highs))):
+        top, bottom = np.maximum(high, highs[power][stops]), np.minimum(low, lows[power][stops])
+        fits = top - bottom <= span
+        high, low = np.where(fits, top, high), np.where(fits, bottom, low)
+        stops = stops + fits * 2**power
+    return stops
+
+
+def _widen(found: list[Plateau], wide: Plateau, smooth: Array, noise: float) -> list[Plateau]:
+    """Let a stretch from a wider band replace those inside it, unless they are distinct stages."""
+    inside = [p for p in found if wide.start <= (p.start + p.stop) / 2 < wide.stop]
+    longest = max((p.length for p in inside), default=0)
+    stages = [p for p in inside if p.length >= (0.1 if p.sharp else 0.3) * longest]
+    distinct = any(not _same_level(a, b, smooth, noise) for a, b in pairwise(stages))
+    if longest > wide.length or (distinct and sum(p.length for p in stages) > 0.4 * wide.length):
+        return found
+    earlier = [p for p in found if p not in inside and p.start < wide.start]
+    later = [p for p in found if p not in inside and p.start >= wide.start]
+    start = max(wide.start, earlier[-1].stop if earlier else 0)
+    stop = min(wide.stop, later[0].start if later else wide.stop)
+    if stop - start < max(wide.length / 2, longest):
+        return found
+    sharp = wide.sharp or any(p.sharp for p in stages)
+    return [*earlier, replace(wide, start=start, stop=stop, sharp=sharp), *later]
+
+
+def _same_level(first: Plateau, second: Plateau, smooth: Array, noise: float) -> bool:
+    # A stage's own wander sets the scale; its settling does not, so only late halves count.
+    wander = min(robust_std(smooth[(p.start + p.stop) // 2 : p.stop]) for p in (first, second))
+    allowed = max(_SAME_LEVEL * abs(first.level), 3 * noise, 5 * wander)
+    return abs(first.level - second.level) <= allowed
+
+
+def _join(plateaus: list[Plateau], smooth: Array, noise: float) -> list[Plateau]:
+    """Neighbours at one level, with only a glitch between them, as one."""
+    joined: list[Plateau] = []
+    for plateau in plateaus:
+        last = joined[-1] if joined else None
+        if (
+            last
+            and plateau.start - last.stop <= 0.4 * (last.length + plateau.length)
+            and _same_level(last, plateau, smooth, noise)
+        ):
+            longer = max(last, plateau, key=lambda p: p.length)
+            joined[-1] = replace(longer, start=last.start, stop=plateau.stop)
+        else:
+            joined.append(plateau)
+    return joined
+
+
+def _without_transients(plateaus: list[Plateau]) -> list[Plateau]:
+    """Drop the crests of overshoots and the floors of drop-outs, which are brief by comparison."""
+    if len(plateaus) < 3:
+        return plateaus
+    lengths = [p.length for p in plateaus]
+    typical = sorted(lengths)[min(2 * len(lengths) // 3, len(lengths) - 2)]
+
+    def lasts(index: int) -> bool:
+        share = lengths[index] / min(typical, max(lengths[index - 1], lengths[index + 1]))
+        return share >= (0.12 if plateaus[index].sharp else 0.3)
+
+    return [
+        plateaus[0],
+        *(plateaus[i] for i in range(1, len(plateaus) - 1) if lasts(i)),
+        plateaus[-1],
+    ]
