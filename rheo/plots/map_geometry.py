@@ -66,6 +66,28 @@ def reference_lines(
     return lines
 
 
+def prandtl_karman(re: Array, cf: Array) -> tuple[Array, Array]:
+    """The coordinates in which logarithmic friction laws are straight lines."""
+    return re * np.sqrt(cf), 1 / np.sqrt(cf)
+
+
+def prandtl_karman_view(
+    points: Sequence[ResultPoint],
+) -> tuple[list[ReferenceLine], tuple[float, float], tuple[float, float]]:
+    """The lines to draw in those coordinates, and the limits of each axis."""
+    x, y = prandtl_karman(*np.array([(point.Re, point.Cf) for point in points], dtype=float).T)
+    ends = (float(x.min() / 1.25), float(x.max() * 1.25))
+    # Each line reaches a given Re sqrt(Cf) at its own Re, so they are drawn wide and then cut.
+    low, high = reynolds_span(points)
+    lines = reference_lines(points, (low / 8, high * 8))
+    lines = [line for line in lines if line.kind != "laminar" or low < line.Re[-1]]
+    for line in lines:
+        line_x, line_y = prandtl_karman(line.Re, line.Cf)
+        y = np.append(y, np.interp(np.log(ends), np.log(line_x), line_y))
+    margin = 0.08 * np.ptp(y)
+    return lines, ends, (float(max(y.min() - margin, 0)), float(y.max() + margin))
+
+
 def colour_levels(values: Sequence[float]) -> Array:
     """Round, evenly spaced band edges that cover the values: about ten bands, from zero if near."""
     low, high = min(values), max(values)

@@ -20,8 +20,8 @@ from rheo.plots.map_geometry import (
     Array,
     colour_levels,
     is_drawable,
-    reference_lines,
-    reynolds_span,
+    prandtl_karman,
+    prandtl_karman_view,
 )
 from rheo.plots.map_mesh import contour_mesh
 from rheo.plots.style import COLOUR_MAP, FONT_SIZE, GREY, axes_or_new, series_style
@@ -93,30 +93,17 @@ def plot_friction_against_wi(
 def plot_prandtl_karman(results: Any, ax: Axes | None = None, *, pipe: str | None = None) -> Axes:
     """1/sqrt(Cf) against Re sqrt(Cf), where the Newtonian line and Virk's are straight."""
     points, axes = _select(results, pipe), axes_or_new(ax)
-    x, y = _prandtl_karman(*_columns(points, "Re", "Cf"))
-    left, right = x.min() / 1.25, x.max() * 1.25
-    # Each line reaches a given Re sqrt(Cf) at its own Re, so they are drawn wide and then cut.
-    low, high = reynolds_span(points)
-    lines = reference_lines(points, (low / 8, high * 8))
-    lines = [line for line in lines if line.kind != "laminar" or low < line.Re[-1]]
-    for line in lines:
-        line_x, line_y = _prandtl_karman(line.Re, line.Cf)
-        y = np.append(y, np.interp(np.log([left, right]), np.log(line_x), line_y))
-    margin = 0.08 * np.ptp(y)
-    axes.set(xscale="log", xlim=(left, right), ylim=(max(y.min() - margin, 0), y.max() + margin))
+    lines, x_limits, y_limits = prandtl_karman_view(points)
+    axes.set(xscale="log", xlim=x_limits, ylim=y_limits)
     map_axes.round_log_ticks(axes.xaxis, 5)
-    map_axes.draw_lines(axes, lines, _prandtl_karman)
+    map_axes.draw_lines(axes, lines, prandtl_karman)
     for label, style, members in _series(points):
         re, cf, re_u, cf_u = _columns(members, "Re", "Cf", "Re_u", "Cf_u")
-        x, y = _prandtl_karman(re, cf)
+        x, y = prandtl_karman(re, cf)
         _draw(axes, x, y, x * np.hypot(re_u / re, cf_u / cf / 2), y * cf_u / cf / 2, label, **style)
     map_axes.frame(axes, points, r"$Re\,\sqrt{C_f}$", r"$1/\sqrt{C_f}$")
     map_axes.legend_below(axes, grow=ax is None)
     return axes
-
-
-def _prandtl_karman(re: Array, cf: Array) -> tuple[Array, Array]:
-    return re * np.sqrt(cf), 1 / np.sqrt(cf)
 
 
 def _select(results: Any, pipe: str | None, quantity: str | None = None) -> list[ResultPoint]:

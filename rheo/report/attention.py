@@ -1,0 +1,121 @@
+"""What needs attention: a run's many warnings, grouped by topic, the most serious first."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+LEVELS = ("serious", "check", "note")
+
+# The first pattern that matches names the topic. A sentence that matches none is shown under its
+# own words as one to check, so that a new or reworded warning can never sink among the notes.
+_TOPICS = (
+    ("serious", "A baseline is off its line", r"baseline lies"),
+    ("check", "Flow still laminar", r"seems still laminar"),
+    ("serious", "Beyond Virk’s asymptote", r"beyond Virk"),
+    ("serious", "Friction far from the Newtonian line", r"^Cf is .* (above|below) the .* line"),
+    ("serious", "Relaxation times from different nozzles", r"mix.* nozzle"),
+    ("check", "Repeats that disagree", r"disagree"),
+    ("check", "Plateaus that had not settled", r"not settled|unsettled|still (drifting|changing)"),
+    ("check", "Zero drift", r"zero.* (drift|moved)"),
+    ("check", "Entry length too short", r"entry length is too short"),
+    ("check", "Transitional flow", r"flow is transitional"),
+    ("check", "No relaxation time", r"no exponential"),
+    ("check", "Poor flow-curve fits", r"fit is poor"),
+    ("check", "Re is the solvent’s", r"Re is the solvent's"),
+    ("check", "Flows outside the measured baseline", r"outside the measured baseline"),
+    ("check", "Large uncertainties", r"^(Cf|Re|Wi) is uncertain by"),
+    ("note", "Wall viscosity extrapolated", r"wall viscosity is extrapolated"),
+    ("note", "Sweeps scaled to the loop’s temperature", r"scaled by water's ratio"),
+    ("note", "Flow-curve parameters not determined", r"not determined by the data"),
+    ("note", "Maps without contours or Wi", r"no contours|No point has a Weissenberg"),
+)
+_LARGE_UNCERTAINTY = {"Cf": 0.05, "Re": 0.10, "Wi": 0.20}
+_UNUSABLE = ("serious", "Files that could not be used")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Entry:
+    sentence: str
+    points: tuple[int, ...]  # indices
+    pipes: tuple[str, ...]  # empty if it concerns the whole campaign
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Topic:
+    level: str
+    title: str
+    entries: tuple[Entry, ...]
+
+    @property
+    def points(self) -> set[int]:
+        return {index for entry in self.entries for index in entry.points}
+
+
+def topics(results: Mapping[str, Any]) -> list[Topic]:
+    """Every warning and problem of a run, each sentence once."""
+    grouped: dict[tuple[str, str], dict[str, list[tuple[int | None, str | None]]]] = {}
+    for topic, sentence, index, pipe in _findings(results):
+        grouped.setdefault(topic, {}).setdefault(sentence, []).append((index, pipe))
+    found = [
+        Topic(level=level, title=title, entries=tuple(map(_entry, entries, entries.values())))
+        for (level, title), entries in grouped.items()
+    ]
+    order = [_UNUSABLE[1], *(title for _, title, _ in _TOPICS)]
+    return sorted(found, key=lambda t: (LEVELS.index(t.level), [*order, t.title].index(t.title)))
+
+
+def point_warnings(point: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Each of a point's warnings with its level, the most serious first."""
+    levelled = [(_topic(sentence)[0], sentence) for sentence in _sentences(point)]
+    return sorted(levelled, key=lambda pair: LEVELS.index(pair[0]))
+
+
+def _findings(
+    results: Mapping[str, Any],
+) -> Iterator[tuple[tuple[str, str], str, int | None, str | None]]:
+    """Topic, sentence, point and pipe."""
+    for problem in results.get("problems", ()):
+        yield _UNUSABLE, problem["message"], None, None
+    of_pipes = [
+        (name, sentence)
+        for name, pipe in results.get("pipes", {}).items()
+        for sentence in pipe.get("warnings", ())
+    ]
+    for name, sentence in of_pipes:
+        yield _topic(sentence), f"{name}: {sentence}", None, name
+    for sentence in results.get("warnings", ()):
+        if not any(own in sentence for _, own in of_pipes):
+            yield _topic(sentence), sentence, None, None
+    for index, point in enumerate(results["points"]):
+        for sentence in _sentences(point):
+            yield _topic(sentence), sentence, index, point.get("pipe") or ""
+
+
+def _sentences(point: Mapping[str, Any]) -> list[str]:
+    sentences = list(point.get("warnings", ()))
+    for key, limit in _LARGE_UNCERTAINTY.items():
+        if point.get(key) and (share := (point.get(f"{key}_u") or 0) / point[key]) > limit:
+            sentences.append(f"{key} is uncertain by {100 * share:.0f} %; its budget shows why.")
+    return sentences
+
+
+def _topic(sentence: str) -> tuple[str, str]:
+    for level, title, pattern in _TOPICS:
+        if re.search(pattern, sentence, re.IGNORECASE):
+            return level, title
+    # Sentences that differ only in their numbers or file names are one topic.
+    general = re.sub(r"^\S*[./\\]\S*: ", "", sentence)
+    opening = re.split(r"[.:;] |\.$", re.sub(r"[-+]?\d+([.,]\d+)*(e[-+]?\d+)?", "…", general))[0]
+    return "check", opening if len(opening) <= 80 else f"{opening[:79].rsplit(' ', 1)[0]} …"
+
+
+def _entry(sentence: str, carriers: list[tuple[int | None, str | None]]) -> Entry:
+    pipes = [pipe for _, pipe in carriers]
+    return Entry(
+        sentence=sentence,
+        points=tuple(sorted({index for index, _ in carriers if index is not None})),
+        pipes=() if None in pipes else tuple(dict.fromkeys(map(str, pipes))),
+    )

@@ -1,0 +1,104 @@
+// The panel that shows one point's values, warnings and evidence.
+
+const EVIDENCE_ORDER = ["log", "sweep", "recording"];
+const panel = { index: null, opener: null };
+
+const chartWidth = () => Math.max(400, Math.min(540, innerWidth - 32));
+
+function factList(facts) {
+  return html("dl", { class: "facts" }, Object.entries(facts).map(([name, text]) => (
+    html("div", {}, html("dt", {}, name), html("dd", {}, text))
+  )));
+}
+
+function frameStrip(frames) {
+  const pictures = frames.map((frame) => html(
+    "div",
+    {},
+    svg(
+      "svg",
+      { viewBox: `0 0 ${frame.width} ${frame.height}`, role: "img", "aria-label": `Frame at ${frame.label}, with the edges found` },
+      svg("image", { href: frame.picture, width: frame.width, height: frame.height, preserveAspectRatio: "none" }),
+      svg("path", { class: "edge", d: frame.edges.map((place) => `M${place}h0`).join("") }),
+      svg("path", { class: "neck", d: frame.neck.map((place, i) => `${i ? "L" : "M"}${place}`).join("") }),
+    ),
+    frame.label,
+  ));
+  return html("figure", {}, html("figcaption", {}, "Frames, with the edges found (blue) and the neck (orange)"), html("div", { class: "frames" }, pictures));
+}
+
+// A log serves several points: this picks out one's plateau, and marks it on the whole log.
+function withPlateau(log, point) {
+  const plateau = log.plateaus.find(({ start }) => start === point.start);
+  if (!plateau) return log;
+  const [from, to] = plateau.window;
+  const mark = { kind: "span", style: "chosen", label: "This point", from: [from], to: [to] };
+  const marked = log.charts.map((chart) => ({ ...chart, layers: [mark, ...chart.layers] }));
+  return { ...log, facts: plateau.facts, charts: [...marked, ...plateau.charts] };
+}
+
+// Marks where on the flow curve this point's wall lies.
+function withWallRate(sweep, point) {
+  if (!point.wall_shear_rate) return sweep;
+  const rate = [point.wall_shear_rate];
+  const mark = { kind: "span", style: "wall", label: "Wall shear rate", from: rate, to: rate, x: rate };
+  const [curve, ...others] = sweep.charts;
+  return { ...sweep, charts: [{ ...curve, layers: [...curve.layers, mark] }, ...others] };
+}
+
+function evidenceSection(item) {
+  return html(
+    "section",
+    { class: item.kind },
+    html("h3", {}, item.title, " ", html("span", { class: "muted" }, item.file)),
+    factList(item.facts),
+    item.charts.map((spec) => drawChart(spec, chartWidth())),
+    item.frames?.length ? frameStrip(item.frames) : null,
+  );
+}
+
+function evidenceOf(point) {
+  const items = point.evidence
+    .map((number) => JSON.parse(byId(`evidence-${number}`).textContent))
+    .map((item) => (item.plateaus ? withPlateau(item, point) : item))
+    .map((item) => (item.kind === "sweep" ? withWallRate(item, point) : item))
+    .sort((a, b) => EVIDENCE_ORDER.indexOf(a.kind) - EVIDENCE_ORDER.indexOf(b.kind));
+  return [
+    factList(point.facts),
+    ...point.warnings.map(([level, text]) => html("p", {}, html("span", { class: `badge ${level}` }, level), " ", text)),
+    ...items.map(evidenceSection),
+    html("section", {}, html("h3", {}, "Uncertainty budget"), budgetTables([point])),
+  ];
+}
+
+function markChosen() {
+  for (const node of document.querySelectorAll(".point, tr[data-point]")) {
+    node.classList.toggle("chosen", Number(node.dataset.point) === panel.index);
+  }
+}
+
+// The point before or after the open one, in the table's present order and filter.
+function neighbour(step) {
+  const order = [...document.querySelectorAll("tr[data-point]:not([hidden])")].map((row) => Number(row.dataset.point));
+  return order[order.indexOf(panel.index) + step];
+}
+
+function openEvidence(index, opener) {
+  const point = DATA.points[index];
+  Object.assign(panel, { index, opener: opener ?? panel.opener });
+  byId("evidence-title").textContent = pointName(point) + (DATA.synthetic ? " (synthetic)" : "");
+  byId("evidence-body").replaceChildren(...evidenceOf(point));
+  byId("previous").disabled = neighbour(-1) === undefined;
+  byId("next").disabled = neighbour(1) === undefined;
+  if (!byId("evidence").open) byId("evidence").show();
+  if (opener || document.activeElement.disabled) byId("evidence-title").focus();
+  markChosen();
+}
+
+function closeEvidence() {
+  if (!byId("evidence").open) return;
+  byId("evidence").close();
+  panel.index = null;
+  markChosen();
+  panel.opener.focus();
+}

@@ -1,0 +1,65 @@
+// The controls: pipe filter, choice of Wi, table sorting, and what opens a point's evidence.
+
+function applyView() {
+  const choice = byId("pipe").value;
+  const pipes = choice === "all" ? DATA.pipes : [DATA.pipes[choice]];
+  const points = DATA.points.filter((point) => pipes.some((pipe) => pipe.name === point.pipe));
+  for (const node of document.querySelectorAll("[data-pipes]")) {
+    const numbers = node.dataset.pipes.split(" ").filter(Boolean);
+    node.hidden = choice !== "all" && numbers.length > 0 && !numbers.includes(choice);
+  }
+  tallyTopics();
+  drawMaps(pipes, document.querySelector("#quantity :checked").value);
+  byId("budgets").replaceChildren(...budgetTables(points).map((table) => html("div", { class: "card" }, table)));
+  byId("status").textContent = `Showing ${points.length} of ${DATA.points.length} points`;
+  markChosen();
+}
+
+function tallyTopics() {
+  for (const topic of document.querySelectorAll("#attention .topic")) {
+    const chips = [...topic.querySelectorAll(".chip:not([hidden])")];
+    const count = new Set(chips.map((chip) => chip.dataset.point)).size;
+    topic.querySelector(".tally").textContent = count ? `${count} point${count > 1 ? "s" : ""}` : "";
+    topic.hidden = !topic.querySelector("li:not([hidden])");
+  }
+  byId("all-clear").hidden = Boolean(document.querySelector("#attention .topic:not(.note, [hidden])"));
+}
+
+// Missing values go last, whichever way the column is sorted.
+function sortTable(heading) {
+  const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+  const collator = new Intl.Collator(undefined, { numeric: true });
+  const [body] = byId("table").tBodies;
+  const rows = [...body.rows].sort((first, second) => {
+    const [a, b] = [first, second].map((row) => row.cells[heading.cellIndex]);
+    if (!("sort" in a.dataset)) return sign * collator.compare(a.textContent, b.textContent);
+    const [x, y] = [a.dataset.sort, b.dataset.sort];
+    return x === "" || y === "" ? (x === "") - (y === "") : sign * (x - y);
+  });
+  body.append(...rows);
+  for (const other of heading.parentNode.cells) other.removeAttribute("aria-sort");
+  heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+}
+
+document.addEventListener("click", ({ target }) => {
+  const chosen = target.closest("[data-point]");
+  if (chosen) openEvidence(Number(chosen.dataset.point), chosen.querySelector("button") ?? chosen);
+  if (target.closest("#table th")) sortTable(target.closest("th"));
+});
+document.addEventListener("keydown", ({ key }) => {
+  if (key !== "Escape") return;
+  byId("tooltip").hidden = true;
+  closeEvidence();
+});
+document.addEventListener("pointerover", showTooltip);
+document.addEventListener("focusin", showTooltip);
+byId("pipe").addEventListener("change", applyView);
+byId("quantity").addEventListener("change", applyView);
+byId("previous").addEventListener("click", () => openEvidence(neighbour(-1)));
+byId("next").addEventListener("click", () => openEvidence(neighbour(1)));
+byId("close").addEventListener("click", closeEvidence);
+
+DATA.pipes.forEach((pipe, number) => {
+  if (pipe.baseline) byId(`baseline-${number}`).append(drawChart(pipe.baseline));
+});
+applyView();

@@ -1,0 +1,105 @@
+"""One self-contained ``report.html`` from a campaign's results and its evidence."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from importlib import resources
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from rheo.output.folder import MAKER
+from rheo.output.formats import jsonable
+from rheo.output.numbers import with_uncertainty
+from rheo.plots.map_geometry import is_drawable
+from rheo.readers.results import read_points
+from rheo.report import attention, values
+from rheo.report.maps import baseline_chart, pipe_maps
+
+_STYLES = ("page.css", "charts.css")
+_SCRIPTS = ("scales.js", "chart.js", "points.js", "maps.js", "budget.js", "evidence.js", "page.js")
+_PLOTTED = ("Re", "Re_u", "Cf", "Cf_u", "Wi", "Wi_u", "Wi_bulk", "Wi_bulk_u")
+
+
+def render_report(results: Any, evidence: Sequence[Sequence[bytes]] = ()) -> str:
+    """The page. ``evidence[i]`` holds point i's items from :mod:`rheo.report.evidence`."""
+    results = jsonable(results)
+    items = list(dict.fromkeys(item for of_point in evidence for item in of_point))
+    numbers = {item: number for number, item in enumerate(items)}
+    data = _page_data(results)
+    for point, of_point in zip(data["points"], evidence, strict=False):
+        point["evidence"] = [numbers[item] for item in of_point]
+    return (
+        _environment()
+        .get_template("page.html")
+        .render(
+            maker=MAKER,
+            results=results,
+            rows=list(zip(results["points"], data["points"], strict=True)),
+            pipes=[pipe["name"] for pipe in data["pipes"]],
+            topics=attention.topics(results),
+            columns=values.TABLE,
+            settings=list(_flattened(results.get("settings", {}))),
+            data=_script_text(json.dumps(data, separators=(",", ":"), allow_nan=False)),
+            evidence=[_script_text(item.decode("ascii")) for item in items],
+            styles=Markup("\n".join(map(_source, _STYLES))),
+            scripts=Markup("\n".join(map(_source, _SCRIPTS))),
+        )
+    )
+
+
+def _page_data(results: Mapping[str, Any]) -> dict[str, Any]:
+    points = read_points(results)
+    summaries = results.get("pipes", {})
+    pipes = []
+    for name in dict.fromkeys([*(point.pipe for point in points), *summaries]):
+        baseline = summaries.get(name, {}).get("baseline")
+        pipes.append(
+            {
+                "name": name,
+                "maps": pipe_maps([point for point in points if point.pipe == name]),
+                "baseline": baseline and baseline_chart(name, baseline),
+            }
+        )
+    shown = [
+        {key: getattr(point, key) for key in ("test", "pipe", "baseline", *_PLOTTED)}
+        | {key: entry.get(key) for key in ("start", "wall_shear_rate", "budget")}
+        | {
+            "drawn": is_drawable(point),
+            "facts": values.facts(entry),
+            "warnings": attention.point_warnings(entry),
+            "evidence": [],
+        }
+        for point, entry in zip(points, results["points"], strict=True)
+    ]
+    return {"synthetic": bool(results.get("synthetic")), "pipes": pipes, "points": shown}
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_source), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["plus_minus"] = with_uncertainty
+    return environment
+
+
+def _source(name: str) -> str:
+    return resources.files("rheo.report").joinpath(name).read_text(encoding="utf-8")
+
+
+def _script_text(json_text: str) -> Markup:
+    """JSON that no user's text can break out of: a script element ends only at a ``<``."""
+    return Markup(json_text.replace("<", "\\u003c"))
+
+
+def _flattened(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
+    """Nested settings as ``tests.2.log`` and its value."""
+    if isinstance(value, list) and any(isinstance(item, Mapping) for item in value):
+        value = dict(enumerate(value, 1))
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _flattened(item, f"{path}.{key}" if path else str(key))
+    elif value is not None:
+        yield path, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,86 @@
+"""A thinning thread as evidence: its width against time, the fit, and frames with their edges."""
+
+from __future__ import annotations
+
+import base64
+import io
+
+import numpy as np
+
+from rheo.output.numbers import with_uncertainty
+from rheo.report.charts import Spec, axis, chart, evenly, layer
+from rheo.stages.filament_result import FilamentResult, Snapshot
+
+_UNITS = {"m": ("µm", 1e6), "px": ("px", 1.0), "D0": ("D0", 1.0)}
+_MOST_SAMPLES, _MOST_EDGE_POINTS, _MOST_FRAMES = 200, 120, 6
+_LONGEST_SIDE = 160  # pixels: keeps a frame to a few kilobytes, however noisy
+
+
+def recording_item(result: FilamentResult) -> Spec:
+    unit, scale = _UNITS[result.diameter_unit]
+    seen = np.isfinite(result.diameter) & (result.diameter > 0)
+    layers = []
+    for style, label, these in (
+        ("dropped", "Not fitted", ~result.used),
+        ("used", "Fitted", result.used),
+    ):
+        kept = np.flatnonzero(seen & these)
+        kept = kept[evenly(len(kept), _MOST_SAMPLES)]
+        if kept.size:
+            x, y = 1e3 * result.time[kept], scale * result.diameter[kept]
+            layers.append(layer("dots", style, label, x=x, y=y))
+    fits = [(d.window, d.window_diameter) for d in result.drops if d.window and d.window_diameter]
+    for number, (window, ends) in enumerate(fits):
+        name = None if number else "exp(−t / 3λ)"
+        layers.append(
+            layer("line", "fit", name, x=1e3 * np.array(window), y=scale * np.array(ends))
+        )
+    thinning = chart("Thinning", axis("Time [ms]"), axis(f"Neck width [{unit}]", log=True), layers)
+    snapshots = [result.snapshots[i] for i in evenly(len(result.snapshots), _MOST_FRAMES)]
+    return {
+        "kind": "recording",
+        "title": "Thinning fit",
+        "facts": _facts(result),
+        "charts": [thinning],
+        "frames": [_frame(snapshot) for snapshot in snapshots],
+    }
+
+
+def _facts(result: FilamentResult) -> dict[str, str]:
+    facts = {"λ": "no exponential regime"}
+    if result.relaxation_time is not None:
+        facts["λ"] = f"{with_uncertainty(result.relaxation_time, result.relaxation_time_u, 1e3)} ms"
+        facts["Points fitted"] = str(int(result.used.sum()))
+    if result.window:
+        facts["Window"] = f"{1e3 * result.window[0]:.4g} to {1e3 * result.window[1]:.4g} ms"
+    facts["Frames"] = f"{result.frames} at {result.fps:.6g} fps"
+    if len(result.drops) > 1:
+        facts["Drops"] = str(len(result.drops))
+    if result.nozzle:
+        facts["Nozzle"] = f"{1e3 * result.nozzle:.3g} mm"
+    return facts
+
+
+def _frame(snapshot: Snapshot) -> Spec:
+    from PIL import Image
+
+    picture = Image.fromarray(snapshot.pixels)
+    width, height = picture.size
+    picture.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
+    jpeg = io.BytesIO()
+    picture.save(jpeg, "JPEG", quality=60, optimize=True)
+    edges = snapshot.edges[evenly(len(snapshot.edges), _MOST_EDGE_POINTS)]
+    return {
+        "label": f"{1e3 * snapshot.time:.4g} ms",
+        "width": width,
+        "height": height,
+        "picture": f"data:image/jpeg;base64,{base64.b64encode(jpeg.getvalue()).decode('ascii')}",
+        "edges": _positions(edges),
+        "neck": _positions(snapshot.neck),
+    }
+
+
+def _positions(points: np.ndarray) -> list[list[float]]:
+    """From pixel centres to the page's coordinates, which count from a pixel's corner."""
+    pairs = points.reshape(-1, 2)
+    return np.round(pairs[np.isfinite(pairs).all(axis=1)] + 0.5, 1).tolist()

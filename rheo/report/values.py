@@ -1,0 +1,58 @@
+"""A point's values as the page shows them: in everyday units, rounded to their uncertainty."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from rheo.output.numbers import with_uncertainty
+from rheo.units import ZERO_CELSIUS
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    key: str
+    label: str
+    unit: str = ""
+    scale: float = 1.0
+    offset: float = 0.0
+
+    def number(self, point: Mapping[str, Any]) -> str:
+        value = point.get(self.key)
+        shifted = None if value is None else value + self.offset
+        return with_uncertainty(shifted, point.get(f"{self.key}_u"), self.scale)
+
+
+TABLE = (
+    Column("Re", "Re"),
+    Column("Cf", "Cf"),
+    Column("Wi", "Wi"),
+    Column("Wi_bulk", "Wi bulk"),
+    Column("DR", "DR", "%"),
+    Column("relaxation_time", "λ", "ms", 1e3),
+    Column("mass_flow", "Mass flow", "kg/s"),
+)
+_OTHERS = (
+    Column("DR_Re", "DR at equal Re", "%"),
+    Column("pressure_drop", "Pressure drop", "Pa"),
+    Column("velocity", "Velocity", "m/s"),
+    Column("wall_stress", "Wall stress", "Pa"),
+    Column("wall_shear_rate", "Wall shear rate", "1/s"),
+    Column("wall_viscosity", "Wall viscosity", "mPa·s", 1e3),
+    Column("temperature", "Temperature", "°C", offset=-ZERO_CELSIUS),
+    Column("density", "Density", "kg/m³"),
+    Column("degradation", "Degradation", "s"),
+    Column("concentration", "Concentration", "ppm", 1e6),
+)
+_TEXTS = {"polymer": "Polymer", "DR_reference": "DR against"}
+
+
+def facts(point: Mapping[str, Any]) -> dict[str, str]:
+    """Label and text of every value that the point has."""
+    numbers = {
+        column.label: f"{column.number(point)} {column.unit}".strip()
+        for column in (*TABLE, *_OTHERS)
+        if point.get(column.key) is not None
+    }
+    return numbers | {label: str(point[key]) for key, label in _TEXTS.items() if point.get(key)}
