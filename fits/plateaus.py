@@ -57,7 +57,7 @@ def find_plateaus(signal: Array) -> list[Plateau]:
         floor = max(2 * noise * 1.3**step, 0.05 * band * scale)
         # In these units the band is +-1: relative at high levels, and the floor near zero.
         banded = np.arcsinh(smooth * band / floor) / band
-        for wide in _level_stretches(banded, smooth, max(2 * width, _FEWEST_SAMPLES)):
+        for wide in _level_stretches(banded, smooth, max(width + 1, _FEWEST_SAMPLES)):
             found = _widen(found, wide, smooth, noise)
     found = _join(_without_transients(_join(found, smooth, noise)), smooth, noise)
     return [
@@ -72,11 +72,8 @@ def _smoothed(values: Array) -> tuple[Array, int, float]:
 
     target = _FINEST_BAND / 3 * float(np.quantile(np.abs(values), 0.7))
     attempts = []
-    for width in (
-        w
-        for w in (3, 5, 9, 15, 25, 41, 61)
-        if w <= max(3, min(values.size / 8, 5), values.size / 80)
-    ):
+    widest = max(min(values.size / 12, 5), values.size / 120, 3)
+    for width in (w for w in (3, 5, 9, 15, 25, 41) if w <= widest):
         smooth = median_filter(values, width, mode="mirror")
         if _noise(values, 1) > target:
             smooth = uniform_filter1d(smooth, width, mode="mirror")
@@ -188,15 +185,18 @@ def _without_transients(plateaus: list[Plateau]) -> list[Plateau]:
     """Drop the crests of overshoots and the floors of drop-outs, which are brief by comparison."""
     if len(plateaus) < 3:
         return plateaus
-    lengths = [p.length for p in plateaus]
-    typical = sorted(lengths)[min(2 * len(lengths) // 3, len(lengths) - 2)]
+    lengths = sorted(p.length for p in plateaus)
+    typical = lengths[min(2 * len(lengths) // 3, len(lengths) - 2)]
+    highest = max(abs(p.level) for p in plateaus)
 
     def lasts(index: int) -> bool:
-        share = lengths[index] / min(typical, max(lengths[index - 1], lengths[index + 1]))
-        return share >= (0.12 if plateaus[index].sharp else 0.3)
+        plateau = plateaus[index]
+        beside = [p for p in plateaus[max(index - 1, 0) : index + 2] if p is not plateau]
+        if len(beside) == 1 and abs(plateau.level) < 0.02 * highest:
+            return True  # however brief, a rest at either end gives the zero
+        close = any(abs(p.level - plateau.level) < 0.05 * abs(plateau.level) for p in beside)
+        if close or not plateau.sharp:
+            return plateau.length >= 0.3 * typical
+        return plateau.length >= 0.12 * min(typical, max(p.length for p in beside))
 
-    return [
-        plateaus[0],
-        *(plateaus[i] for i in range(1, len(plateaus) - 1) if lasts(i)),
-        plateaus[-1],
-    ]
+    return [plateau for index, plateau in enumerate(plateaus) if lasts(index)]

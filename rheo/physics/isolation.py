@@ -37,17 +37,15 @@ def taps_are_swapped(stages: Sequence[Stage]) -> bool:
 
 
 def isolation_reasons(stages: Sequence[Stage], rest_scatter: float) -> list[str | None]:
-    """For each stage, in time order, why its pressure reading means nothing; None if it is sound."""
+    """For each stage, in time order, why its pressure means nothing; None if it is sound."""
     reasons = [_faulty_signal(stage, stages, rest_scatter) for stage in stages]
     # The set-points come last, so going backwards judges each stage by sound ones.
     for index in reversed(range(len(stages))):
         if reasons[index] is None:
-            later = [s for s, why in zip(stages, reasons, strict=True) if why is None]
-            earlier = later[: reasons[:index].count(None)]
-            later = later[len(earlier) + 1 :]
-            reasons[index] = _held(stages[index], earlier) or _off_trend(
-                stages[index], earlier, later
-            )
+            stage = stages[index]
+            earlier = [stages[i] for i in range(index) if reasons[i] is None]
+            later = [stages[i] for i in range(index + 1, len(stages)) if reasons[i] is None]
+            reasons[index] = _held(stage, earlier) or _off_trend(stage, earlier, later)
     return reasons
 
 
@@ -64,7 +62,8 @@ def _faulty_signal(stage: Stage, stages: Sequence[Stage], rest_scatter: float) -
         return "the transducer shows no pressure drop"
     # A coarse converter leaves quiet stages constant too, so a stuck one must stand alone.
     live = [other.scatter > 0 for other in others] or [rest_scatter > 0]
-    if stage.scatter == 0 and all(live) and (rest_scatter > 0 or _noisy_below(stage, others)):
+    quieter_expected = rest_scatter > 0 or any(other.drop < stage.drop for other in others)
+    if stage.scatter == 0 and all(live) and quieter_expected:
         return "the transducer is stuck or saturated"
     usual = [other.scatter / other.drop for other in others if other.drop > 0 and other.scatter]
     loudest = max((other.scatter for other in others), default=math.inf)
@@ -72,10 +71,6 @@ def _faulty_signal(stage: Stage, stages: Sequence[Stage], rest_scatter: float) -
     if stage.scatter / stage.drop > wild and stage.scatter > 4 * loudest:
         return "the transducer shows only noise"
     return None
-
-
-def _noisy_below(stage: Stage, others: Sequence[Stage]) -> bool:
-    return any(other.drop < stage.drop for other in others)
 
 
 def _held(stage: Stage, earlier: Sequence[Stage]) -> str | None:

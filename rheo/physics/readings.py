@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from rheo.errors import UsageError
 from rheo.units import Quantity, conversion, to_si
 
+Array = NDArray[np.float64]
+FLOW_UNITS = {"mass_flow": "kg/s", "volume_flow": "m^3/s", "velocity": "m/s"}
+
 _PSI = conversion("psi", "pressure").scale
 
 # Singh's figure for each instrument, then the least and the most of a reading that it may be:
@@ -67,6 +70,27 @@ class Instruments:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Channels:
+    """A log in SI, on shared rows in time order; NaN where a channel was not sampled."""
+
+    file: str
+    time: Array
+    flow: Array
+    flow_kind: str
+    pressure: Array
+    temperature: Array | None = None
+    timed: bool = True  # False if ``time`` only counts rows
+
+    def span(self, rows: slice) -> tuple[float, float]:
+        return float(self.time[rows.start]), float(self.time[rows.stop - 1])
+
+    def describe(self, stage: LeftOut) -> str:
+        when = f"{stage.start:.6g} to {stage.end:.6g}"
+        when = f"{when} s" if self.timed else f"row {when}"
+        return f"from {when} at {stage.flow:.4g} {FLOW_UNITS[self.flow_kind]}"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Reading:
     """One steady state, in SI. Each ``_u`` is the scatter of the mean, without the instrument's."""
 
@@ -106,8 +130,8 @@ class LeftOut:
 class Trace:
     """A channel thinned for drawing: the lowest and highest sample of each stretch, in order."""
 
-    time: NDArray[np.float64]
-    values: NDArray[np.float64]
+    time: Array
+    values: Array
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

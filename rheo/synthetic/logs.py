@@ -155,10 +155,11 @@ def _approach(time: Array, edges: Array, levels: Array, rig: Rig) -> Array:
         elapsed = time[inside] - start
         if elapsed.size == 0:
             continue
+        # A pump that is switched off stops sooner than one that is being regulated.
         if rig.ramp:
-            remaining = np.clip(1 - elapsed / rig.ramp, 0, 1)
+            ramp = rig.ramp if level else min(rig.ramp, rig.rest / 2)
+            remaining = np.clip(1 - elapsed / ramp, 0, 1)
         else:
-            # A pump that is switched off stops sooner than one that is being regulated.
             phase = elapsed / (rig.settling if level else min(rig.settling, rig.rest / 20))
             remaining = np.exp(-phase) * np.cos(rig.overshoot * phase * bool(level))
         values[inside] = level + (previous - level) * remaining
