@@ -42,7 +42,6 @@ class Snapshot:
     frame: int
     time: float
     pixels: NDArray[np.uint8]
-    edges: NDArray[np.float64]  # points on the detected outline, one to a row
     neck: NDArray[np.float64]  # the two ends of the measured width; empty if there was none
 
 

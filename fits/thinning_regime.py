@@ -1,0 +1,132 @@
+"""Which stretch of a thinning trace is exponential, if any."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fits.thinning_events import Array
+from fits.thinning_windows import (
+    Bins,
+    Windows,
+    all_windows,
+    bin_variance,
+    fit_windows,
+    power_law_misfit,
+)
+
+Mask = NDArray[np.bool_]
+
+# Spans are falls in ln D. A corner, where thinning slows abruptly, shows elasticity taking over;
+# a stretch without one could be a slow start or an inflection, and has more to prove.
+_CORNER_RATIO = 1.5  # of the rate just before a stretch to its own
+_CORNER_REACH = 0.8  # the span before a stretch in which to look
+_SPAN_AFTER_CORNER, _SPAN_ALONE = 0.4, 1.2
+_SPAN_PER_LATER_FALL = 0.22  # a short stretch before a long fall is only a pause
+_DRIFT_AFTER_CORNER, _DRIFT_ALONE = 0.25, 0.12  # relative change of rate along a stretch
+_SIGMAS_AFTER_CORNER, _SIGMAS_ALONE = 2.5, 4.0  # by which linear thinning must be ruled out
+_WIGGLE = 0.009  # rms departure from the line beyond noise, as a share of the span
+_WHOLE_TRACE = 0.9  # share of the whole fall that leaves no room for another regime
+_MIN_POINTS = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Stretch:
+    first: int
+    last: int
+    rate: float
+    span: float
+    after_corner: bool
+
+
+def straight_stretches(bins: Bins) -> list[Stretch]:
+    """The separate stretches that pass as exponential, in time order."""
+    last = len(bins.time) - 1
+    variance = bin_variance(bins, 0, last, robust=True)
+    windows = all_windows(bins, variance, 0, last)
+    corner = _after_corner(bins, variance, windows)
+    passing = _is_straight(windows, corner) & _is_long(bins, windows, corner)
+    stretches = []
+    while passing.any():
+        best = int(np.argmax(np.where(passing, windows.span, 0)))
+        start, end = int(windows.first[best]), int(windows.last[best])
+        overlap = np.minimum(windows.last, end) - np.maximum(windows.first, start)
+        passing &= overlap <= 0
+        stretch = Stretch(start, end, windows.rate[best], windows.span[best], bool(corner[best]))
+        curved = _ends_a_power_law if stretch.after_corner else _is_part_of_a_curve
+        if not curved(bins, variance, stretch):
+            stretches.append(stretch)
+    return sorted(stretches, key=lambda stretch: stretch.first)
+
+
+def elastic_stretch(stretches: list[Stretch]) -> Stretch:
+    """The elastic regime follows the slow start and the fall, and is longer than the fast end."""
+    chosen = stretches[0]
+    for later in stretches[1:]:
+        ends_a_fall = later.after_corner and not chosen.after_corner
+        if (ends_a_fall and later.span > 0.3 * chosen.span) or later.span > chosen.span * (
+            1.5 if chosen.after_corner and not later.after_corner else 0.8
+        ):
+            chosen = later
+    return chosen
+
+
+def excess_misfit(windows: Windows, sigmas: float) -> Array:
+    """The rms departure from the line that noise cannot explain."""
+    noise = windows.freedom + sigmas * np.sqrt(2 * windows.freedom)
+    return np.sqrt(np.maximum(windows.chi_squared - noise, 0) / windows.weight)
+
+
+def _is_straight(windows: Windows, corner: Mask) -> Mask:
+    drift = (np.abs(windows.bend) - 2 * windows.bend_u) * windows.span
+    return (
+        (drift <= np.where(corner, _DRIFT_AFTER_CORNER, _DRIFT_ALONE))
+        & (excess_misfit(windows, 2) <= _WIGGLE * windows.span)
+        & (np.abs(windows.bend) < np.where(corner, 0.7, 0.3))
+        & (
+            1 - windows.bend
+            > np.where(corner, _SIGMAS_AFTER_CORNER, _SIGMAS_ALONE) * windows.bend_u
+        )
+    )
+
+
+def _is_long(bins: Bins, windows: Windows, corner: Mask) -> Mask:
+    later_fall = bins.log[windows.last] - bins.log[-1]
+    needed = np.where(corner, _SPAN_AFTER_CORNER + _SPAN_PER_LATER_FALL * later_fall, _SPAN_ALONE)
+    whole = windows.span >= _WHOLE_TRACE * (bins.log[0] - bins.log[-1])
+    needed = np.where(whole, _SPAN_AFTER_CORNER, np.minimum(needed, _SPAN_ALONE))
+    points = bins.edges[windows.last + 1] - bins.edges[windows.first]
+    return (windows.span >= needed) & (points >= _MIN_POINTS)
+
+
+def _after_corner(bins: Bins, variance: Array, windows: Windows) -> Mask:
+    """Whether the neck thinned much faster just before each window."""
+    fall = bins.log[:, None] - bins.log  # from the bin of the row to that of the column
+    lapse = bins.time - bins.time[:, None]
+    sure_fall = fall - 2 * np.sqrt(variance[:, None] + variance)
+    rates = np.where((lapse > 0) & (fall > 0.15), sure_fall / np.where(lapse > 0, lapse, 1), 0)
+    arriving = rates.max(axis=0)
+    near = (lapse >= 0) & (fall <= _CORNER_REACH)
+    before = np.where(near, arriving[:, None], 0).max(axis=0)
+    return before[windows.first] > _CORNER_RATIO * windows.rate
+
+
+def _is_part_of_a_curve(bins: Bins, variance: Array, stretch: Stretch) -> bool:
+    """Whether one steady bend runs through the stretch and as much again before it."""
+    start = int(np.argmax(bins.log <= bins.log[stretch.first] + stretch.span))
+    wider = fit_windows(bins, variance, np.array([max(start, 1)]), np.array([stretch.last]))
+    bend = wider.bend / wider.bend_u
+    left_over = wider.chi_squared - bend**2
+    steady = left_over < wider.freedom + 3 * np.sqrt(2 * wider.freedom) + 0.02 * bend**2
+    return bool((steady & (np.abs(bend) > 4) & (np.abs(wider.bend) * wider.span > 0.25))[0])
+
+
+def _ends_a_power_law(bins: Bins, variance: Array, stretch: Stretch) -> bool:
+    """Whether thinning has only slowed steadily from the start, so that there was no corner."""
+    if stretch.first < 3:
+        return False
+    powers = np.linspace(-3, -0.4, 131)
+    misfit = power_law_misfit(bins, variance, slice(1, stretch.last + 1), powers)
+    return bool(misfit.min() < 3 * stretch.last)

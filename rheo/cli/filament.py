@@ -1,0 +1,160 @@
+"""``rheo filament``: relaxation times from footage or diameter tables."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rheo.cli import options, printing
+from rheo.errors import RheoError, UsageError
+from rheo.output.numbers import with_uncertainty
+
+if TYPE_CHECKING:
+    from rheo.output.folder import OutputFolder
+    from rheo.stages.filament_result import Drop, FilamentResult
+
+_PATHS = "Camera files, videos, folders of numbered frames, or diameter-time tables."
+_FPS = "The rate at which the stored frames were captured. Needed where the file has none."
+_ROI = "Look for the neck only in this region, in pixels from the top left corner."
+_WINDOW = "Fit these times, as in '12 ms:20 ms'. Else the exponential regime is found."
+_SECONDS = ("relaxation_time", "relaxation_time_sd", "window_start", "window_end", "breakup_time")
+_UNITS = dict.fromkeys((*_SECONDS, "time", "frame_interval"), "s")
+_UNITS |= {"fps": "1/s", "nozzle": "m", "pixel_size": "m", "extensional_viscosity": "Pa*s"}
+
+
+def command(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help=_PATHS)],
+    fps: Annotated[str | None, typer.Option(metavar="N", help=_FPS)] = None,
+    pixel_size: Annotated[str | None, options.quantity("Such as '4.6 um'.")] = None,
+    nozzle: Annotated[
+        str | None, options.quantity("Outer diameter of the needle or plate. Sets the scale.")
+    ] = None,
+    roi: Annotated[str | None, typer.Option(metavar="X,Y,W,H", help=_ROI)] = None,
+    window: Annotated[str | None, typer.Option(metavar="T0:T1", help=_WINDOW)] = None,
+    surface_tension: Annotated[
+        str | None, options.quantity("Adds Hencky strain and apparent extensional viscosity.")
+    ] = None,
+    columns: options.Columns = None,
+    decimal: options.Decimal = None,
+    as_json: options.Json = False,
+    output: options.Output = None,
+) -> None:
+    """Find the relaxation time of a thinning thread, or say why there is none."""
+    from rheo.stages.filament import measure
+    from rheo.stages.filament_settings import Settings
+
+    settings = Settings.parse(
+        fps=fps,
+        pixel_size=pixel_size,
+        nozzle=nozzle,
+        roi=roi,
+        window=window,
+        surface_tension=surface_tension,
+        columns=options.column_roles(columns),
+        decimal=decimal,
+    )
+    results, failures = [], []
+    for path in paths:
+        try:
+            results.append(measure(path, settings))
+        except RheoError as failure:
+            failures.append(failure)
+    if results:
+        printing.show(results, _summary, as_json)
+    for error in failures:
+        print(f"error: {error}", file=sys.stderr)
+    if results and output is not None:
+        _write(results, output)
+    if failures:
+        raise typer.Exit(2 if all(isinstance(error, UsageError) for error in failures) else 1)
+
+
+def _summary(results: list[FilamentResult]) -> str:
+    return "\n\n".join(
+        f"#{number}  {result.file}\n{printing.fields(_fields(result))}"
+        for number, result in enumerate(results, 1)
+    )
+
+
+def _fields(result: FilamentResult) -> list[tuple[str, str]]:
+    value = _ms(result.relaxation_time, result.relaxation_time_u)
+    if result.relaxation_time_sd is not None:
+        value += (
+            f", the mean of the drops (standard deviation {result.relaxation_time_sd * 1e3:.2g} ms)"
+        )
+    lines = [("relaxation time", value)]
+    if len(result.drops) == 1:
+        lines += [("window", _window(result.drops[0], result.diameter_unit))]
+        lines += [("break-up", _ms(result.breakup_time, result.breakup_time_u, "not seen"))]
+    else:
+        for number, drop in enumerate(result.drops, 1):
+            fit = _ms(drop.relaxation_time, drop.relaxation_time_u)
+            lines += [(f"drop {number}", f"{fit}; window {_window(drop, result.diameter_unit)}")]
+    interval = f"{result.frame_interval * 1e6:.6g} µs ({result.fps:.6g} fps)"
+    lines += [("frames", str(result.frames))]
+    lines += [("frame interval", f"{interval}, from {result.fps_source}")]
+    if result.pixel_size:
+        lines += [("pixel size", f"{result.pixel_size * 1e6:.4g} µm")]
+    if result.extensional_viscosity is not None and result.hencky_strain is not None:
+        for row in result.used.nonzero()[0][-1:]:
+            viscosity, strain = result.extensional_viscosity[row], result.hencky_strain[row]
+            text = f"{viscosity:.3g} Pa·s at Hencky strain {strain:.2f}, the window's end"
+            lines += [("extensional viscosity", text)]
+    return lines
+
+
+def _ms(value: float | None, u: float | None, missing: str = "none") -> str:
+    return missing if value is None else f"{with_uncertainty(value, u, 1e3)} ms"
+
+
+def _window(drop: Drop, unit: str) -> str:
+    if drop.window is None or drop.window_diameter is None:
+        return "none"
+    start, end = (1e3 * time for time in drop.window)
+    widest, narrowest = ((1e6 if unit == "m" else 1) * size for size in drop.window_diameter)
+    return (
+        f"{start:.6g} to {end:.6g} ms, {drop.points} points, "
+        f"diameter {widest:.4g} to {narrowest:.3g} {'µm' if unit == 'm' else unit}"
+    )
+
+
+def _write(results: list[FilamentResult], output: Path) -> None:
+    from rheo.output.folder import OutputFolder
+    from rheo.output.formats import file_stems
+    from rheo.plots.filament import extension_figure, filament_figure
+    from rheo.plots.style import save_figure
+
+    names = [Path(result.file).absolute().stem for result in results]
+    with OutputFolder(output) as folder:
+        folder.write_json("filament.json", results)
+        folder.write_csv("filament.csv", map(_row, results), _UNITS)
+        for result, stem in zip(results, file_stems(names), strict=True):
+            _write_trace(result, folder, f"filament-{stem}-trace.csv")
+            save_figure(filament_figure(result), folder, f"filament-{stem}")
+            if result.extensional_viscosity is not None:
+                save_figure(extension_figure(result), folder, f"filament-{stem}-extension")
+
+
+def _row(result: FilamentResult) -> dict[str, object]:
+    start, end = result.window or (None, None)
+    row = {key: value for key, value in result.to_dict().items() if not isinstance(value, list)}
+    for key in ("window", "diameter_unit", "hencky_strain", "extensional_viscosity"):
+        row.pop(key, None)
+    extra = {"window_start": start, "window_end": end, "drops": len(result.drops)}
+    return row | extra | {"warnings": result.warnings}
+
+
+def _write_trace(result: FilamentResult, folder: OutputFolder, name: str) -> None:
+    series = {
+        "time": result.time,
+        "D/D0" if result.diameter_unit == "D0" else "diameter": result.diameter,
+        "used": result.used,
+        "hencky_strain": result.hencky_strain,
+        "extensional_viscosity": result.extensional_viscosity,
+    }
+    columns = {key: values.tolist() for key, values in series.items() if values is not None}
+    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    folder.write_csv(name, rows, _UNITS | {"diameter": result.diameter_unit})

@@ -1,0 +1,84 @@
+"""Warnings about a thinning fit, each with what would do better."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fits.thinning import ExponentialFit, NoRegime
+from rheo.stages.filament_trace import Thread, Trace
+
+_FEW_POINTS, _ENOUGH_POINTS = 15, 30
+_FEW_PIXELS, _ENOUGH_PIXELS = 6, 15  # across the thread where the regime starts
+_FEW_PIXELS_AT_REST, _ENOUGH_PIXELS_AT_REST = 30, 150
+_SHORT_FALL = 0.5  # in ln D
+_LOOSE = 0.05  # relative uncertainty
+_BENT = 0.25  # relative change of rate along a window
+
+
+def doubts_about_fit(fit: ExponentialFit, trace: Trace) -> list[str]:
+    doubts = []
+    (widest, narrowest), points = fit.diameters, len(fit.rows)
+    if points < _FEW_POINTS:
+        doubts.append(
+            f"Only {points} frames lie in the fitted window. A frame rate of "
+            f"{_rounded_up(trace.fps * _ENOUGH_POINTS / points)} fps would give {_ENOUGH_POINTS}."
+        )
+    pixel = trace.pixel or fit.step
+    if widest < _FEW_PIXELS * pixel:
+        doubts.append(
+            f"The thread is only {widest / pixel:.1f} to {narrowest / pixel:.1f} pixels wide in the "
+            f"fitted window. A magnification {_rounded_up(_ENOUGH_PIXELS * pixel / widest)} times "
+            "higher would resolve it."
+        )
+    if math.log(widest / narrowest) < _SHORT_FALL:
+        doubts.append(
+            f"The thread narrows by only {100 * (1 - narrowest / widest):.0f} % in the fitted "
+            "window, which is weak evidence of exponential thinning."
+        )
+    if abs(fit.drift) > _BENT:
+        doubts.append(
+            f"The thinning is not exponential in the window given: its rate "
+            f"{'rises' if fit.drift > 0 else 'falls'} by about {100 * abs(fit.drift):.0f} % of its "
+            "mean, so the value is not a true relaxation time."
+        )
+    elif fit.relaxation_time_u > _LOOSE * fit.relaxation_time:
+        doubts.append(
+            "The relaxation time is uncertain by "
+            f"{100 * fit.relaxation_time_u / fit.relaxation_time:.0f} %, from scatter and from the "
+            "choice of window. Look at the ln D plot before using it."
+        )
+    doubts += [
+        f"Another straight stretch would give a relaxation time of {1e3 * rival:.3g} ms. Look at "
+        "the ln D plot, and choose with --window if that one is the elastic regime."
+        for rival in fit.rivals
+    ]
+    return doubts
+
+
+def explain_absence(failure: NoRegime, thread: Thread, trace: Trace) -> list[str]:
+    sentences = [
+        f"No exponential regime was found, so there is no relaxation time: {failure.reason}."
+    ]
+    diameter = trace.diameter[thread.rows]
+    thin_points = np.count_nonzero(diameter < diameter.max() / 3)
+    if thin_points < _FEW_POINTS and (thread.broke or thin_points):
+        faster = _rounded_up(trace.fps * min(_ENOUGH_POINTS / max(thin_points, 1), 10))
+        sentences.append(
+            f"Only {thin_points} frames show the neck below a third of its first width, too few "
+            f"to reveal a short regime. If the liquid is elastic, try a frame rate of {faster} fps."
+        )
+    if trace.pixel and diameter.max() < _FEW_PIXELS_AT_REST * trace.pixel:
+        pixels = diameter.max() / trace.pixel
+        sentences.append(
+            f"The neck is at most {pixels:.0f} pixels wide, too few to resolve a thin thread. Try "
+            f"a magnification {_rounded_up(_ENOUGH_PIXELS_AT_REST / pixels)} times higher."
+        )
+    return sentences
+
+
+def _rounded_up(value: float) -> str:
+    """To two digits."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return f"{math.ceil(value / unit) * unit:.10g}"
