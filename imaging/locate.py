@@ -1,0 +1,159 @@
+"""Searching one whole frame for the neck: coarsely at first, then row by row near it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from imaging.formats import Frame
+from imaging.outline import Mask, Outline, flanking_width
+from imaging.profiles import FAINTEST, Array, Readings, row_medians, without_core
+from imaging.setting import Setting
+from imaging.view import Picture, ReadRows, rows_of
+
+_BAND_LENGTHS = (2, 4, 8, 16, 32, 48)  # rows
+_FAINT_ROWS = 7  # coarse rows averaged to see a faint thread
+_FAINT_WIDTH = 0.5  # px, nominal
+_CORE_SHOWS = 10  # px: in wider necks a core's changes could hide the narrowest row
+
+
+@dataclass(frozen=True, slots=True)
+class Neck:
+    """A neck found in one frame."""
+
+    band: range  # the rows that were averaged to measure it
+    reading: Readings  # just one
+    level: float  # of the background
+    stretch: range  # the rows that were compared
+    thickness: Array  # of each of those, in px
+    scatter: float  # of one row's thickness
+
+    def is_narrowest_in(self, band: range) -> bool:
+        """Whether another band would have done as well."""
+        if band.start < self.stretch.start or band.stop > self.stretch.stop:
+            return False
+        noise = 2 * self.scatter / math.sqrt(len(band))
+        return self._mean(band) <= 1.004 * self._mean(self.band) + noise
+
+    def _mean(self, band: range) -> float:
+        start = band.start - self.stretch.start
+        return float(self.thickness[start : start + len(band)].sum()) / len(band)
+
+
+def locate_neck(frame: Frame, setting: Setting) -> Neck | None:
+    transmitted, level = setting.coarse(frame)
+    outline = setting.outline(transmitted, level)
+    width, middle = _with_faint_threads(outline, transmitted, level, setting)
+    necked = flanking_width(width, setting.step) > 0
+    if setting.rigid is not None:
+        necked &= ~setting.rigid
+    if not necked.any():
+        return None
+    narrow = _narrowest_stretch(width, necked, setting)
+    centre = np.sort(middle[narrow])[[len(narrow) // 10, -1 - len(narrow) // 10]]
+    half = width[narrow].max() / 2 + 2 + 2 * setting.optics.blur
+    step = setting.step
+    stretch = range(
+        max((narrow[0] - 1) * step + 1, 0), min((narrow[-1] + 1) * step, setting.view.rows)
+    )
+    return _refine(rows_of(frame), stretch, centre[0] - half, centre[1] + half, level, setting)
+
+
+def _with_faint_threads(
+    outline: Outline, transmitted: Picture, level: float, setting: Setting
+) -> tuple[Array, Array]:
+    """Each row's width and middle, counting threads too thin to be dark."""
+    width = outline.width
+    empty = width == 0
+    if not empty.any():
+        return width, outline.middle
+    reach = max(setting.view.columns // 12, 3 * setting.optics.halo)
+    centre = min(max(round(setting.view.centre), 0), setting.view.columns - 1)
+    start = max(centre - reach, 0)
+    strip = transmitted[:, start : centre + reach + 1] / (level * setting.optics.opacity)
+    seen, column = _faint_ridge(strip, empty, setting.noise)
+    return np.where(seen, _FAINT_WIDTH, width), np.where(empty, start + column, outline.middle)
+
+
+def _faint_ridge(strip: Picture, empty: Mask, noise: float) -> tuple[Mask, Array]:
+    """The empty rows that a dark line crosses, and its column."""
+    shadow = (row_medians(strip)[:, None] - strip) * empty[:, None]
+    shadow = cv2.GaussianBlur(shadow, (3, 1), 0)
+    sums = cv2.boxFilter(shadow, -1, (1, _FAINT_ROWS), normalize=False, borderType=0)
+    count = np.convolve(empty, np.ones(_FAINT_ROWS))[_FAINT_ROWS // 2 :][: len(empty)].clip(min=1)
+    each, column = np.arange(len(strip)), sums.argmax(axis=1)
+    depth = sums[each, column] / count
+    seen = empty & (depth > np.maximum(FAINTEST, 2.5 * noise / np.sqrt(count)))
+    # Averaging must not carry the tips of a broken thread across the gap between them.
+    return seen & (shadow.max(axis=1) > 0.25 * depth - noise), column
+
+
+def _narrowest_stretch(width: Array, necked: Mask, setting: Setting) -> Array:
+    """The coarse rows of one unbroken body that could hold the narrowest place."""
+    narrowest = int(np.where(necked, width, np.inf).argmin())
+    body = np.cumsum(width == 0)
+    slack = 0.1 * width[narrowest] + 2 + 2 * setting.optics.blur
+    return np.flatnonzero(necked & (body == body[narrowest]) & (width <= width[narrowest] + slack))
+
+
+def _refine(
+    read: ReadRows, stretch: range, left: float, right: float, level: float, setting: Setting
+) -> Neck | None:
+    columns, zone = setting.around(left, right)
+    patch = setting.patch(read, stretch, columns)
+    background, blemish = _flanks(patch, zone, level, setting)
+    shadow = (1 - patch[:, zone] / background[:, None]) / setting.optics.opacity
+    wide = right - left > _CORE_SHOWS + 4 * setting.optics.halo
+    thickness = (without_core(shadow).clip(max=1) if wide else shadow).sum(axis=1, dtype=float)
+    scatter = _scatter(thickness)
+    thickness += blemish
+    rows = _best_band(thickness, scatter)
+    band = stretch[rows]
+    reading = setting.read_across([read], band, left, right, level)
+    reading["blemish"] = blemish[rows].mean()
+    if not reading["light"][0] > 0:
+        return None
+    return Neck(band, reading, level, stretch, thickness, scatter)
+
+
+def _flanks(patch: Picture, zone: slice, level: float, setting: Setting) -> tuple[Array, Array]:
+    """Each row's background, and the width that dirt in it could add or hide."""
+    sides = patch[:, : zone.start], patch[:, zone.stop :]
+    blocks = [
+        half.mean(axis=1)
+        for side in sides
+        if side.shape[1] >= 8
+        for half in (side[:, : side.shape[1] // 2], side[:, side.shape[1] // 2 :])
+    ]
+    if not blocks:
+        return np.full(len(patch), level), np.zeros(len(patch))
+    means = cv2.blur(np.column_stack(blocks), (1, 5))
+    background = np.maximum(row_medians(means), 0.05 * level)
+    spread = (means.max(axis=1) - means.min(axis=1)) / (level * setting.optics.opacity)
+    return background, 2 * setting.optics.halo * np.maximum(spread - 0.01 - setting.noise, 0)
+
+
+def _scatter(thickness: Array) -> float:
+    bends = np.sort(np.abs(thickness[2:] - 2 * thickness[1:-1] + thickness[:-2]))
+    return 0.6 * float(bends[len(bends) // 2]) if len(bends) else 0.0
+
+
+def _best_band(thickness: Array, scatter: float) -> slice:
+    """The rows with the lowest upper bound on their mean.
+
+    The thinnest single row of a noisy thread is too thin, and the mean of a curved neck too thick.
+    """
+    sums = np.concatenate([[0], thickness.cumsum()])
+    best, lowest = slice(0, len(thickness)), np.inf
+    for length in _BAND_LENGTHS:
+        if length <= len(thickness):
+            totals = sums[length:] - sums[:-length]
+            start = int(totals.argmin())
+            mean = totals[start] / length
+            bound = mean - 0.002 * abs(mean) * math.log2(length) + 4 * scatter / math.sqrt(length)
+            if bound < lowest:
+                best, lowest = slice(start, start + length), bound
+    return best

@@ -1,0 +1,69 @@
+"""What stays the same throughout a recording, and reading frames in its light."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from imaging.formats import Frame
+from imaging.lighting import brightness
+from imaging.outline import DARK, Mask, Outline, trace_outline
+from imaging.profiles import FLANK, Optics, Readings, measure
+from imaging.view import Picture, ReadRows, View
+
+_COARSE_ROWS = 300
+_NOISY = 0.07  # shadow noise above which single pixels would pass for liquid
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    view: View
+    backlight: Picture  # in the view
+    optics: Optics
+    noise: float  # of one pixel's shadow
+    rigid: Mask | None = None  # rows of the coarse picture that a needle or plate fills
+
+    @property
+    def step(self) -> int:
+        """The coarse search looks at one row in this many."""
+        return -(-self.view.rows // _COARSE_ROWS)
+
+    def coarse(self, frame: Frame) -> tuple[Picture, float]:
+        """The share of the backlight that reaches the coarse rows, and its level where clear."""
+        transmitted = self.view.whole(frame, self.step).astype(np.float32, order="C")
+        transmitted /= self.backlight[:: self.step]
+        return transmitted, brightness(transmitted)
+
+    def outline(self, transmitted: Picture, level: float) -> Outline:
+        if self.noise > _NOISY:
+            transmitted = np.asarray(cv2.blur(transmitted, (3, 3)))
+        dark = transmitted < level * (1 - DARK * self.optics.opacity)
+        return trace_outline(dark, self.view.centre)
+
+    def around(self, left: float, right: float) -> tuple[range, slice]:
+        """The columns needed to measure edges in ``left:right``, and that zone within them."""
+        last, margin = self.view.columns, self.optics.halo + FLANK + 1
+        start = min(max(int(left), 0), last - 1)
+        stop = min(max(int(right) + 2, start + 1), last)
+        columns = range(max(start - margin, 0), min(stop + margin, last))
+        return columns, slice(start - columns.start, stop - columns.start)
+
+    def patch(self, read: ReadRows, rows: range, columns: range) -> Picture:
+        pixels = self.view.cut(read, rows, columns).astype(np.float32, order="C")
+        return pixels / self.backlight[rows.start : rows.stop, columns.start : columns.stop]
+
+    def read_across(
+        self, frames: Sequence[ReadRows], rows: range, left: float, right: float, level: float
+    ) -> Readings:
+        """Measure the mean of ``rows`` in each frame, whose edges lie within ``left:right``."""
+        columns, zone = self.around(left, right)
+        sums = [self.view.cut(read, rows, columns).sum(axis=0, dtype=np.float32) for read in frames]
+        lit = self.backlight[rows.start : rows.stop, columns.start : columns.stop].sum(axis=0)
+        readings = measure(np.array(sums, dtype=float) / lit, zone, level, self.optics)
+        readings["left"] += columns.start
+        readings["right"] += columns.start
+        readings["row"] = (rows.start + rows.stop - 1) / 2
+        return readings

@@ -1,0 +1,124 @@
+"""Learning the scene from a few frames: its light, its axis, its blur and its needle."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from imaging.axis import find_axis
+from imaging.formats import Footage, Frame
+from imaging.lighting import brightness, fit_backlight, opacity_of
+from imaging.locate import Neck, locate_neck
+from imaging.needle import find_needle, measure_needle, still_rows
+from imaging.outline import DARK, Mask
+from imaging.profiles import Optics
+from imaging.samples import pick_samples, shrink
+from imaging.setting import Setting
+from imaging.view import Axis, Box, Picture, View
+
+_PROBES = (12, 200)  # frames looked at: the second time only if the first showed no neck
+_SMALL_SIDE = 200  # px
+_SMALLEST_SIDE = 12
+_LEAST_OPACITY = 0.15
+_FIRST_BLUR = 1.5  # px
+
+
+class UnsuitableError(Exception):
+    """No neck can be measured in this footage. The message says why."""
+
+
+@dataclass(frozen=True, slots=True)
+class Survey:
+    setting: Setting
+    needle: tuple[float, float] | None  # width and its uncertainty
+
+
+def survey(footage: Footage, box: Box) -> Survey:
+    if min(box.width, box.height) < _SMALLEST_SIDE:
+        raise UnsuitableError(
+            f"The picture is only {box.width} x {box.height} pixels, too small to show a neck."
+        )
+    try:
+        return _survey(pick_samples(footage, box, _PROBES[0]), box)
+    except UnsuitableError:
+        return _survey(pick_samples(footage, box, _PROBES[1]), box)
+
+
+def _survey(frames: list[Frame], box: Box) -> Survey:
+    setting, inner = _first_setting(frames)
+    necks = [neck for frame in frames if (neck := locate_neck(frame, setting))]
+    if not necks:
+        raise UnsuitableError(
+            "No neck between two bodies of liquid was found. The liquid must be backlit, dark on "
+            "a bright background, with its narrowest part in view."
+        )
+    setting = replace(setting, optics=replace(setting.optics, blur=_blur(necks)))
+    outlines = [setting.outline(*setting.coarse(frame)) for frame in frames]
+    thinnest = min(necks, key=lambda neck: neck.reading["light"][0])
+    rows = find_needle(outlines, thinnest.band.start // setting.step, setting)
+    needle = None if rows is None else measure_needle(frames, outlines, rows, setting)
+    still = still_rows(outlines)
+    rigid = None if still[thinnest.band.start // setting.step] and rows is None else still
+    view = replace(setting.view, box=inner.within(box))
+    return Survey(replace(setting, view=view, rigid=rigid), needle)
+
+
+def _first_setting(frames: list[Frame]) -> tuple[Setting, Box]:
+    """A setting for these cropped frames with a guess at the blur, and the box free of bars."""
+    height, width = frames[0].shape
+    factor = max(min(round(max(height, width) / _SMALL_SIDE), min(height, width) // 48), 1)
+    small = np.array([shrink(frame, factor) for frame in frames])
+    backlight = fit_backlight(small.max(axis=0))
+    if backlight is None:
+        raise UnsuitableError("The frames show no lit background. Light the liquid from behind.")
+    small /= backlight.picture(*small.shape[1:])
+    small /= np.array([brightness(frame) for frame in small])[:, None, None]
+    opacity = opacity_of(small)
+    if opacity < _LEAST_OPACITY:
+        raise UnsuitableError(
+            "Nothing in the frames is much darker than the background. Light the liquid from "
+            "behind, so that its outline is dark."
+        )
+    dark = small < 1 - DARK * opacity
+    clear = _inside_bars(dark.all(axis=0))
+    axis = find_axis(np.array([clear.crop(mask) for mask in dark]))
+    inner = Box(*(factor * side for side in (clear.x, clear.y, clear.width, clear.height)))
+    shift = (factor - 1) / 2
+    view = View.along(Axis(factor * axis.x + shift, factor * axis.y + shift, axis.angle), inner)
+    light = backlight.picture(height, width)
+    noise = _noise(frames[len(frames) // 2], light, opacity)
+    upright = np.ascontiguousarray(view.whole(light))
+    return Setting(view, upright, Optics(opacity, _FIRST_BLUR), noise), inner
+
+
+def _inside_bars(always_dark: Mask) -> Box:
+    """What is left without the dark bars along the borders: captions, masks or a substrate."""
+    height, width = always_dark.shape
+    top, bottom = _bar_depth(always_dark), _bar_depth(always_dark[::-1])
+    left, right = _bar_depth(always_dark.T), _bar_depth(always_dark.T[::-1])
+    if min(height - top - bottom, width - left - right) < _SMALLEST_SIDE:
+        return Box(0, 0, width, height)
+    return Box(left, top, width - left - right, height - top - bottom)
+
+
+def _bar_depth(dark: Mask) -> int:
+    barred = dark[:, 0] & dark[:, -1] & (dark.mean(axis=1) > 0.5)
+    depth = int(np.argmin(np.append(barred[1:], False)))
+    return depth + 2 if depth or barred[0] else 0
+
+
+def _noise(frame: Frame, light: Picture, opacity: float) -> float:
+    """Of one pixel's shadow, from the differences between lit pixels a little apart."""
+    step = len(frame) // 64 + 1
+    transmitted = frame[::step] / light[::step]
+    lit = transmitted > brightness(transmitted) * (1 - DARK * opacity)
+    steps = np.abs(transmitted[:, 2:] - transmitted[:, :-2])[lit[:, 2:] & lit[:, :-2]]
+    return 0.55 * float(np.percentile(steps, 80)) / opacity if len(steps) else 0.0
+
+
+def _blur(necks: list[Neck]) -> float:
+    """From the darker necks, as a faint thread's edges look sharper than they are."""
+    readings = np.concatenate([neck.reading for neck in necks])
+    dark = readings["depth"] >= 0.85 * min(readings["depth"].max(), 1)
+    return float(np.clip(np.median(readings["blur"][dark]), 0.4, 10))

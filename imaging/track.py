@@ -1,0 +1,79 @@
+"""Footage in, the neck's width in every frame out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from imaging.events import find_events
+from imaging.follow import follow_neck
+from imaging.formats import Footage
+from imaging.profiles import Readings
+from imaging.results import NeckTrack
+from imaging.survey import Survey, UnsuitableError, survey
+from imaging.view import Box
+from imaging.widths import combine
+
+
+def track_neck(
+    footage: Footage,
+    roi: tuple[int, int, int, int] | None = None,
+    threads: int = 2,
+    progress: Callable[[int], None] | None = None,
+) -> NeckTrack:
+    """Measure the neck in every frame, within ``roi`` (x, y, width, height) if one is given.
+
+    ``progress`` is called with each count of frames done. Raises ValueError if ``roi`` misses
+    the frame.
+    """
+    try:
+        scene = survey(footage, _region(footage, roi))
+    except UnsuitableError as reason:
+        return _nothing(footage.frames, str(reason))
+    return _track(follow_neck(footage, scene.setting, threads, progress or (lambda _: None)), scene)
+
+
+def _region(footage: Footage, roi: tuple[int, int, int, int] | None) -> Box:
+    x, y, width, height = roi or (0, 0, footage.width, footage.height)
+    if not (0 <= x < x + width <= footage.width and 0 <= y < y + height <= footage.height):
+        raise ValueError(
+            f"The region {x},{y},{width},{height} does not lie within the frames, which are "
+            f"{footage.width} pixels wide and {footage.height} high."
+        )
+    return Box(x, y, width, height)
+
+
+def _track(readings: Readings, scene: Survey) -> NeckTrack:
+    widths = combine(readings, scene.setting.optics)
+    events = find_events(widths.width)
+    kept = np.full(len(readings), not events)
+    for event in events:
+        kept[event.start : event.stop] = True
+    width = np.where(kept, widths.width, np.nan)
+    middle = (readings["left"] + readings["right"]) / 2
+    sides = middle[:, None] + width[:, None] * (-0.5, 0.5)
+    needle_width, needle_width_u = scene.needle or (None, None)
+    return NeckTrack(
+        width=width,
+        width_u=np.where(kept, widths.width_u, np.nan),
+        width_shift=np.where(kept, widths.shift, np.nan),
+        reliable=kept & widths.reliable,
+        edges=scene.setting.view.to_frame(readings["row"][:, None], sides),
+        events=events,
+        edge_floor=widths.floor,
+        needle_width=needle_width,
+        needle_width_u=needle_width_u,
+    )
+
+
+def _nothing(frames: int, reason: str) -> NeckTrack:
+    missing = np.full(frames, np.nan)
+    return NeckTrack(
+        width=missing,
+        width_u=missing,
+        width_shift=missing,
+        reliable=np.zeros(frames, dtype=bool),
+        edges=np.full((frames, 2, 2), np.nan),
+        unsuitable=reason,
+    )

@@ -1,0 +1,90 @@
+"""One width from two measures: edges where blur leaves them sharp, light removed below that.
+
+Blur spreads a shadow without changing its sum, and a bright core takes a fixed share of a thread,
+so the light removed is proportional to the width. The factor comes from the narrowest sharp frames.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from imaging.outline import Mask
+from imaging.profiles import EDGE_REACH, Array, Optics, Readings
+
+_HANDOVER = 1.4  # the two measures are blended from the floor up to this many times the floor
+_FEWEST_FRAMES = 4
+_THINNEST = 1.0  # px
+_LARGEST_ERROR = 0.08  # relative, in a width that is fit for use
+_EDGE_OFFSET = 0.04  # px
+_LIGHT_OFFSET = 0.008  # px
+
+
+@dataclass(frozen=True, slots=True)
+class NeckWidths:
+    width: Array
+    width_u: Array
+    shift: Array
+    reliable: Mask
+    floor: float | None  # None if no frame has sharp edges
+
+
+def combine(readings: Readings, optics: Optics) -> NeckWidths:
+    light = np.where(readings["light"] > 0, readings["light"], np.nan)
+    edge = np.where(light > 0, readings["right"] - readings["left"], np.nan)
+    floor = _floor(edge, readings, optics)
+    lowest = floor or 0.8 * float(np.nanmax(edge, initial=1))
+    factor = _light_factor(edge, light, lowest)
+    from_edges = np.clip(np.log(np.maximum(edge, 1e-3) / lowest) / np.log(_HANDOVER), 0, 1)
+    width = edge * from_edges + factor * light * (1 - from_edges)
+    edge_u = 2 * np.sqrt(EDGE_REACH) * readings["noise"]
+    noise = edge_u * from_edges + factor * readings["light_u"] * (1 - from_edges)
+    width_u = np.hypot(_steadied(noise), 0.002 * width)
+    offset = np.minimum(width / lowest, 1) * _EDGE_OFFSET + _LIGHT_OFFSET + 0.5 * _steadied(noise)
+    shift = offset + _drift(edge, light, lowest) * width * np.log(
+        lowest / width.clip(max=2 * lowest)
+    )
+    error = np.hypot(width_u, factor * readings["blemish"])
+    reliable = (width >= _THINNEST) & (error < _LARGEST_ERROR * width)
+    return NeckWidths(width, width_u, shift, reliable, floor)
+
+
+def _floor(edge: Array, readings: Readings, optics: Optics) -> float | None:
+    """The width below which blur lets the core, or the other edge, disturb an edge."""
+    needed = EDGE_REACH + 2 * optics.blur
+    sharp = np.flatnonzero((readings["rim"] >= needed) & (edge > 0))
+    if not len(sharp):
+        return None
+    narrowest = _narrowest(edge, sharp)
+    return needed / float(np.median(readings["rim"][narrowest] / edge[narrowest]))
+
+
+def _narrowest(edge: Array, among: Array) -> Array:
+    """Those of these frames that are within the handover of the narrowest, and at least a few."""
+    ordered = among[np.argsort(edge[among])]
+    limit = _HANDOVER * edge[ordered[min(1, len(ordered) - 1)]]
+    return ordered[: max(int(np.searchsorted(edge[ordered], limit)), _FEWEST_FRAMES)]
+
+
+def _light_factor(edge: Array, light: Array, floor: float) -> float:
+    sharp = np.flatnonzero(edge >= floor)
+    if not len(sharp):
+        return 1.0
+    narrowest = _narrowest(edge, sharp)
+    return float(np.median(edge[narrowest] / light[narrowest]))
+
+
+def _drift(edge: Array, light: Array, floor: float) -> float:
+    """Half the power of the width by which the two measures disagree where both should hold."""
+    both = (edge >= floor) & (edge <= 2 * floor)
+    if both.sum() < 2 * _FEWEST_FRAMES or np.ptp(np.log(edge[both])) < 0.2:
+        return 0.0
+    return abs(float(np.polyfit(np.log(edge[both]), np.log(light / edge)[both], 1)[0])) / 2
+
+
+def _steadied(noise: Array) -> Array:
+    """A running mean, since one frame's own estimate of its noise is rough."""
+    known, window = np.isfinite(noise), np.ones(9)
+    sums = np.convolve(np.where(known, noise, 0), window)[4:-4]
+    return np.where(known, sums / np.convolve(known, window)[4:-4].clip(min=1), np.nan)
