@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from rheo.errors import UsageError
@@ -21,10 +21,47 @@ _INCH, _FOOT, _POUND, _GALLON = 0.0254, 0.3048, 0.45359237, 3.785411784e-3
 _WATER_HEAD, _MERCURY_HEAD = 1000 * GRAVITY, 13595.1 * GRAVITY  # conventional, in Pa per metre
 
 # Spellings that share a factor are separated by spaces; the first of each kind is its SI unit.
-_LENGTHS = {"m": 1.0, "mm": 1e-3, "cm": 1e-2, "um micron microns": 1e-6, "in inch": _INCH}
-_TIMES = {"s sec secs second seconds": 1.0, "min mins minute minutes": 60.0, "h hr hours": 3600.0}
-_MASSES = {"kg": 1.0, "g": 1e-3, "lb lbm": _POUND, "t": 1e3}
-_VOLUMES = {"m3": 1.0, "L dm3": 1e-3, "mL cm3 cc": 1e-6, "gal": _GALLON, "ft3": _FOOT**3}
+_LENGTHS = {
+    "m metre metres meters": 1.0,
+    "mm": 1e-3,
+    "cm": 1e-2,
+    "um micron microns": 1e-6,
+    "in inch inches": _INCH,
+}
+_TIMES = {
+    "s sec secs second seconds": 1.0,
+    "min mins minute minutes": 60.0,
+    "h hr hrs hour hours": 3600.0,
+}
+_MASSES = {"kg": 1.0, "g": 1e-3, "lb lbm lbs": _POUND, "t": 1e3}
+_VOLUMES = {
+    "m3": 1.0,
+    "L dm3 litre litres liter liters": 1e-3,
+    "mL cm3 cc": 1e-6,
+    "gal USgal gallons": _GALLON,
+    "ft3": _FOOT**3,
+}
+_HEADS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "in inch inches": _INCH, "ft feet": _FOOT}
+_PRESSURES = {
+    "Pa N/m2 pascal pascals": 1.0,
+    "kPa": 1e3,
+    "mbar hPa": 1e2,
+    "psi psid psig psia lbf/in2": _POUND * GRAVITY / _INCH**2,
+    "bar barg bara": 1e5,
+    "mPa": 1e-3,
+    "MPa": 1e6,
+    "atm": 101_325.0,
+    "psf lbf/ft2": _POUND * GRAVITY / _FOOT**2,
+    "dyn/cm2 dyne/cm2 dynes/cm2": 0.1,
+    "mmHg": _MERCURY_HEAD / 1000,
+    "cmHg": _MERCURY_HEAD / 100,
+    "inHg": _MERCURY_HEAD * _INCH,
+} | {
+    name + water: height * _WATER_HEAD
+    for names, height in _HEADS.items()
+    for name in names.split()
+    for water in ("H2O", "WC", "WG", "WS", "CE", "Aq", "water", "ofwater", "ofH2O")
+}
 
 
 def _per(top: dict[str, float], bottom: dict[str, float]) -> dict[str, float]:
@@ -37,40 +74,40 @@ def _per(top: dict[str, float], bottom: dict[str, float]) -> dict[str, float]:
 
 _FACTORS: dict[str, dict[str, float]] = {
     "length": _LENGTHS | {"ft": _FOOT, "nm": 1e-9},
-    "time": _TIMES | {"ms msec": 1e-3, "us": 1e-6},
+    "time": _TIMES | {"ms msec millis milliseconds": 1e-3, "us": 1e-6, "day days": 86400.0},
     "mass": _MASSES,
     "volume": _VOLUMES,
-    "pressure": {
-        "Pa N/m2 pascal pascals": 1.0,
-        "mPa": 1e-3,
-        "hPa mbar": 1e2,
-        "kPa": 1e3,
-        "MPa": 1e6,
-        "bar barg bara": 1e5,
-        "psi psid psig psia": _POUND * GRAVITY / _INCH**2,
-        "dyn/cm2 dyne/cm2": 0.1,
-        "mH2O mWC mWS": _WATER_HEAD,
-        "cmH2O cmWC": _WATER_HEAD / 100,
-        "mmH2O mmWC mmWS mmAq": _WATER_HEAD / 1000,
-        "inH2O inWC": _WATER_HEAD * _INCH,
-        "ftH2O": _WATER_HEAD * _FOOT,
-        "mmHg": _MERCURY_HEAD / 1000,
-        "inHg": _MERCURY_HEAD * _INCH,
+    "pressure": _PRESSURES,
+    "pressure_gradient": _per(_PRESSURES, {"m": 1.0, "cm": 1e-2, "ft": _FOOT}),
+    "viscosity": {
+        "Pas Pasec Ns/m2": 1.0,
+        "mPas mPasec cP cps centipoise": 1e-3,
+        "P poise": 0.1,
+        "kPas": 1e3,
+        "MPas": 1e6,
     },
-    "viscosity": {"Pas": 1.0, "mPas cP cps": 1e-3, "kPas": 1e3, "MPas": 1e6, "P poise": 0.1},
+    # Pa·s is left out: a column in that unit is a viscosity.
+    "consistency": {"Pasn Nsn/m2": 1.0, "mPasn": 1e-3, "dynsn/cm2": 0.1},
     "density": _per(_MASSES, _VOLUMES),
-    "mass_flow": _per(_MASSES, _TIMES),
-    "volume_flow": _per(_VOLUMES, _TIMES) | {"gpm": _GALLON / 60, "lpm": 1e-3 / 60},
+    "mass_flow": _per(_MASSES, _TIMES) | {"kgps": 1.0},
+    "volume_flow": _per(_VOLUMES, _TIMES)
+    | {"gpm USgpm": _GALLON / 60, "lpm": 1e-3 / 60, "lps": 1e-3, "lph": 1e-3 / 3600},
     "velocity": _per(_LENGTHS | {"ft": _FOOT}, _TIMES),
     "rate": {"1/s s-1 /s 1/sec sec-1 Hz fps": 1.0, "kHz kfps": 1e3},
-    "torque": {"Nm": 1.0, "mNm": 1e-3, "uNm": 1e-6, "nNm": 1e-9},
+    "shear_rate": {"1/s s-1 /s 1/sec sec-1": 1.0},
+    "torque": {"Nm": 1.0, "mNm": 1e-3, "uNm microNm": 1e-6, "nNm": 1e-9},
     "surface_tension": {"N/m": 1.0, "mN/m dyn/cm": 1e-3},
-    "voltage": {"V volt volts": 1.0, "mV": 1e-3},
-    "temperature": {"K kelvin": 1.0, "degC C celsius oC": 1.0, "degF F fahrenheit": 5 / 9},
-    "number": {"1 -": 1.0, "%": 1e-2, "ppm": 1e-6},
+    "voltage": {"V volt volts Vdc": 1.0, "mV": 1e-3},
+    "temperature": {
+        "K kelvin degK": 1.0,
+        "degC C celsius oC degreeC degreesC degreeCelsius": 1.0,
+        "degF F fahrenheit oF degreesF": 5 / 9,
+    },
+    "number": {"1 -": 1.0, "% percent pct": 1e-2, "ppm": 1e-6},
+    "pixels": {"px pixel pixels": 1.0},
 }
 _OFFSETS = {"degC": ZERO_CELSIUS, "degF": ZERO_CELSIUS - 32 * 5 / 9}
-_PINT_UNITS = {"viscosity": "Pa*s", "torque": "N*m", "number": "dimensionless"}
+_SI_UNITS = {"viscosity": "Pa*s", "torque": "N*m", "consistency": "Pa*s^n"}
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(
@@ -101,10 +138,16 @@ def conversion(unit: str, kind: str) -> Conversion:
     return found
 
 
+@lru_cache(maxsize=4096)
 def kinds_of(unit: str) -> tuple[str, ...]:
     """The kinds of quantity that a common unit measures, in any letter case. Never loads pint."""
     key = _spelling(unit).lower()
     return tuple(kind for kind in _FACTORS if key in _spellings(kind))
+
+
+def example_unit(kind: str) -> str:
+    """The SI unit of ``kind``, as a message would suggest it."""
+    return _SI_UNITS.get(kind) or next(iter(_FACTORS[kind])).split()[0].replace("m3", "m^3")
 
 
 def to_si(quantity: Quantity, kind: str, name: str) -> float:
@@ -158,7 +201,9 @@ def _spelling(unit: str) -> str:
     text = unicodedata.normalize("NFKC", unit.replace("º", "°")).replace("−", "-")
     text = re.sub("[μΜ]", "u", text).replace("°", "deg")
     text = re.sub(r"(?i)[ _]per[ _]", "/", text)
-    return re.sub(r"[\s_.·⋅*^]|(?<=[A-Za-z])-(?=[A-Za-z])", "", text)
+    # A negative power after another unit, as in "kg m-3", divides.
+    text = re.sub(r"(?<=\w)[\s.·⋅*]+([A-Za-z]+)\^?-(?:1|(\d))$", r"/\1\2", text)
+    return re.sub(r"[\s_.·⋅∙•・*^]|(?<=[A-Za-z])-(?=[A-Za-z])", "", text)
 
 
 @cache
@@ -195,7 +240,7 @@ def _from_pint(unit: str, kind: str) -> Conversion | None:
     # pint evaluates its input, so a tower of powers would never return.
     if len(unit) > 40 or re.search(r"\d{3}|\d\W*(\^|\*\*)", unit):
         return None
-    si_unit = _PINT_UNITS.get(kind) or next(iter(_FACTORS[kind])).split()[0].replace("m3", "m^3")
+    si_unit = "dimensionless" if kind == "number" else example_unit(kind)
     try:
         zero, one = (_registry().Quantity(x, unit).to(si_unit).magnitude for x in (0.0, 1.0))
     except Exception:  # pint's parser raises many unrelated types

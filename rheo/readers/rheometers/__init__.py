@@ -1,1 +1,1 @@
-"""One reader per rheometer export layout."""
+"""Rheometer exports: a file as steps, and the steps that are flow curves."""

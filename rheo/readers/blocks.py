@@ -1,0 +1,140 @@
+"""Where the tables stand among a sheet's rows: names, units and data, below any titles."""
+
+import re
+from dataclasses import dataclass, field
+
+from rheo.readers.clock import is_stamp
+from rheo.readers.headers import is_unit, split_header, unit_in
+from rheo.readers.numbers import is_missing, is_number
+from rheo.readers.tabular import Row
+
+Heading = tuple[str, str | None]  # a column's name and unit
+
+_COMMENT = re.compile(r"#(?![\d#]|N/A|NV|[A-Z/0]+[!?])|%|//", re.IGNORECASE)
+_SUMMARY = re.compile(r"(?i)(mean|average|avg|median|total|sum|std|st\.? ?dev|sd)s?\.?:?")
+
+
+@dataclass(slots=True)
+class Block:
+    """A run of data rows under one header, which is empty if there is none."""
+
+    first_line: int
+    headings: list[Heading]
+    rows: list[Row] = field(default_factory=list)
+
+    @property
+    def size(self) -> int:
+        """How much of a table it is. A list of settings has one number a row, and counts least."""
+        sample = self.rows[:20]
+        per_row = sum(len(_readings(row.cells)) for row in sample) / len(sample)
+        return round(len(self.rows) * (per_row - 0.99) * 100)
+
+
+def find_blocks(rows: list[Row]) -> list[Block]:
+    blocks: list[Block] = []
+    text_rows: list[Row] = []
+    for row in rows:
+        if not _is_data(row.cells):
+            text_rows.append(row)
+            continue
+        block = _headed_block(text_rows, row) if text_rows else None
+        if block or not blocks:
+            blocks.append(block or Block(row.line, []))
+        elif not blocks[-1].headings and _is_setting(blocks[-1].rows[-1], row):
+            blocks.append(Block(row.line, []))
+        blocks[-1].rows.append(row)
+        text_rows = []
+    for block in blocks:
+        _drop_footer(block.rows)
+    return blocks
+
+
+def _is_reading(cell: str) -> bool:
+    return bool(cell) and (is_number(cell) or is_stamp(cell))
+
+
+def _readings(cells: list[str]) -> list[int]:
+    return [position for position, cell in enumerate(cells) if _is_reading(cell)]
+
+
+def _is_data(cells: list[str]) -> bool:
+    first = cells[0] or next(filter(None, cells))
+    if _is_reading(first) and first != "1":
+        return True
+    if first.endswith((":", "：", "=")) or _COMMENT.match(first):
+        return False
+    readings = {cell for cell in cells if _is_reading(cell)}
+    if readings == {"1"}:  # the unit of a pure number
+        units = [cell for cell in cells if cell and cell != "1"]
+        return len(units) < 2 or not all(is_unit(unit_in(cell) or "1") for cell in units)
+    return bool(readings)
+
+
+def _is_setting(above: Row, row: Row) -> bool:
+    """Whether the row above is a title or a setting, and this one starts a headerless table."""
+    before, now = _readings(above.cells), _readings(row.cells)
+    titled = not (_is_reading(above.cells[0]) or is_missing(above.cells[0]))
+    alone = len(above.cells) == 1
+    return now[:1] == [0] and len(now) > len(before) and (titled or alone)
+
+
+def _headed_block(text_rows: list[Row], data: Row) -> Block | None:
+    """The block that starts at ``data``, if the text rows above it name its columns."""
+    readings = _readings(data.cells)
+    above = [row for row in text_rows[-200:] if _covers(row.cells, readings, len(data.cells))]
+    # A remark may stand between the header and the data.
+    above = [row for row in above if not _COMMENT.match(row.cells[0])] or above
+    if not above:
+        return None
+    last = above[-1]
+    earlier = [row for row in text_rows[-200:] if row.line < last.line][-2:]
+    later = [row for row in text_rows[-200:] if row.line > last.line][:1]
+    if _is_units_row(last.cells):
+        names = max(reversed(earlier), key=lambda row: sum(map(bool, row.cells)), default=None)
+        if names and _covers(names.cells, readings, len(data.cells)):
+            return Block(names.line, _headings(names.cells, last.cells))
+        return Block(last.line, _headings([], last.cells))
+    if len(set(filter(None, last.cells))) == 1 and len(readings) > 1:
+        return None  # such as ERR in every column
+    units = later[0].cells if later and _is_units_row(later[0].cells) else []
+    return Block(last.line, _headings(last.cells, units))
+
+
+def _covers(cells: list[str], readings: list[int], width: int) -> bool:
+    named = {n for n, cell in enumerate(cells) if not (is_missing(cell) or _is_reading(cell))}
+    return 2 * len(named.intersection(readings)) >= len(readings) and len(named) >= min(width, 2)
+
+
+def _is_units_row(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    # On their own, t and p are far more often names than tonnes and poise.
+    units = [
+        cell
+        for cell in filled
+        if re.fullmatch(r"\[[^\[\]]*\]|\([^()]*\)", cell)
+        or (is_unit(cell) and cell.lower() not in ("t", "p"))
+    ]
+    return 2 * len(units) > len(filled) or (2 * len(units) == len(filled) > 2)
+
+
+def _headings(names: list[str], units: list[str]) -> list[Heading]:
+    headings = []
+    for position in range(max(len(names), len(units))):
+        written = names[position] if position < len(names) else ""
+        name, unit = split_header(written.lstrip("#% ") if position == 0 else written)
+        below = unit_in(units[position]) if position < len(units) else None
+        headings.append((name, below or unit))
+    while headings and headings[-1] == ("", None):
+        headings.pop()
+    return headings
+
+
+def _drop_footer(rows: list[Row]) -> None:
+    """Remove totals and remarks from the end, which would otherwise pass for readings."""
+    numbered = _is_reading(rows[0].cells[0])
+    while len(rows) > 1:
+        first = rows[-1].cells[0]
+        remark = numbered and not (_is_reading(first) or is_missing(first))
+        if not (remark or _SUMMARY.fullmatch(next(filter(None, rows[-1].cells)))):
+            return
+        rows.pop()

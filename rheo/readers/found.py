@@ -1,0 +1,86 @@
+"""A column converted to SI for a role."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rheo.errors import DataError, UsageError
+from rheo.readers.cells import clock_column
+from rheo.readers.clock import is_layout, is_stamp
+from rheo.readers.matching import Role, kind_of
+from rheo.readers.numbers import is_missing
+from rheo.readers.tabular import Column, Floats, quoted
+from rheo.units import conversion, example_unit, kinds_of
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Found:
+    """A column in its role."""
+
+    role: str
+    column: Column
+    values: Floats  # SI; NaN where a cell is empty
+    kind: str | None = None
+    unit: str | None = None  # as written, given or assumed
+    chosen: bool = False  # by the user
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        if self.column.text is not None:
+            return tuple(self.column.text)
+        return tuple("" if np.isnan(value) else f"{value:.12g}" for value in self.column.values)
+
+
+def first_cell(column: Column) -> str:
+    return next((cell for cell in column.text or () if not is_missing(cell)), "")
+
+
+def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
+    """The column in SI; DataError, without the file's name, if that cannot be done."""
+    if not role.kinds:
+        return Found(role=role.name, column=column, values=column.values)
+    if given_unit and is_layout(given_unit):
+        column, given_unit = clock_column(column, given_unit), None
+    if not column.numeric:
+        raise DataError(_not_numbers(role, column))
+    unit, warnings = given_unit or column.unit, list(column.warnings)
+    option = f'--column "{role.name}={column.name} [{example_unit(role.kinds[0])}]"'
+    if unit is None and role.assume is None and "number" not in role.kinds:
+        raise DataError(
+            f"{quoted(column.name)} has no unit, and none is guessed; write it in the header, "
+            f"or give it as in {option}"
+        )
+    if unit is None and role.assume not in (None, "1", "-"):
+        warnings.append(
+            f"{quoted(column.name)} has no unit, so {role.assume} was assumed; "
+            f'--column "{role.name}={column.name} [UNIT]" gives another.'
+        )
+    if given_unit and column.unit and kinds_of(column.unit) and given_unit != column.unit:
+        warnings.append(f"{quoted(column.header)} was read in {given_unit}, as asked.")
+    unit = unit or role.assume or "1"
+    kind = kind_of(role, unit) or role.kinds[0]
+    try:
+        convert = conversion(unit, kind)
+    except UsageError as error:
+        raise DataError(f"in {quoted(column.name)}, {error}. Give it as in {option}") from None
+    with np.errstate(over="ignore"):
+        values = convert(column.values)
+    values[np.isinf(values)] = np.nan
+    return Found(
+        role=role.name, column=column, values=values, kind=kind, unit=unit, warnings=tuple(warnings)
+    )
+
+
+def _not_numbers(role: Role, column: Column) -> str:
+    cell = first_cell(column)
+    if is_stamp(cell) and column.start is None:
+        return (
+            f"dates such as {quoted(cell)} in {quoted(column.name)} are ambiguous, as either the "
+            f'day or the month could come first; give --column "{role.name}={column.name} '
+            '[dd/mm/yyyy]" or [mm/dd/yyyy]'
+        )
+    return (
+        f"{quoted(column.name)} holds text such as {quoted(cell)}, not numbers; put any unit in "
+        f"the header, or leave the column out with --column {role.name}=none"
+    )

@@ -1,0 +1,11 @@
+"""How much input is accepted. Each limit is far above real use; docs/formats.md lists them."""
+
+MAX_FILE_BYTES = 500_000_000
+MAX_COLUMNS = 2_000
+MAX_CELLS = 100_000_000
+MAX_IRREGULAR_CELLS = 10_000_000  # workbooks, and text that has to be read row by row
+MAX_WORKBOOK_BYTES = 500_000_000  # once unpacked
+MAX_WORKBOOK_SECONDS = 120
+MAX_WORKBOOK_MEMORY = 2_000_000_000
+MAX_JSON_BYTES = 100_000_000
+MAX_NESTING = 100

@@ -1,0 +1,32 @@
+"""Any rheometer export or plain table, as its steps."""
+
+from rheo.readers.delimited import find_separator, split_text
+from rheo.readers.lvm import is_lvm
+from rheo.readers.numbers import check_decimal
+from rheo.readers.plain import no_numbers, without_cut_line
+from rheo.readers.rheometers.steps import Step, steps_in
+from rheo.readers.rheometers.trios_json import trios_json_steps
+from rheo.readers.table import read_table
+from rheo.readers.tdms import is_tdms
+from rheo.readers.text import FilePath, first_bytes, is_json, read_text
+from rheo.readers.workbook import is_workbook, read_workbook
+
+
+def read_steps(path: FilePath, decimal: str | None) -> tuple[list[Step], tuple[str, ...]]:
+    """The steps, and warnings about the file as a whole."""
+    check_decimal(decimal)
+    start, source = first_bytes(path), str(path)
+    warnings: tuple[str, ...] = ()
+    if is_workbook(start):
+        steps = list(steps_in(read_workbook(path, start), decimal))
+    elif is_tdms(start) or is_lvm(text := read_text(path)):
+        steps = [Step(name="", table=read_table(path, decimal=decimal))]
+    elif is_json(text):
+        steps = trios_json_steps(text, source)
+    else:
+        separator = find_separator(text, decimal)
+        text, warnings = without_cut_line(text, separator)
+        steps = list(steps_in([split_text(text, separator, source)], decimal))
+    if not steps:
+        raise no_numbers(source)
+    return steps, warnings

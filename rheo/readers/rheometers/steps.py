@@ -1,0 +1,105 @@
+"""The tables of an export, each with the name and the settings that stand above it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from rheo.readers.blocks import Block, find_blocks
+from rheo.readers.cells import marks_in
+from rheo.readers.matching import key_of, names
+from rheo.readers.plain import block_table
+from rheo.readers.rheometers.geometry import Geometry, geometry_from
+from rheo.readers.tabular import Row, Sheet, Table
+
+# How Anton Paar labels the levels of a file, from the outside in.
+_TEST_KEYS = {key_of(key) for key in names("test, name, Versuch, essai, ensayo, テスト, 测试")}
+_RESULT_KEYS = {key_of(key) for key in names("result, résultat, Ergebnis, resultado, 結果, 结果")}
+_INTERVAL_KEY = re.compile(rf"interval|abschnitt|{key_of('インターバル')}")
+_ANALYSIS = re.compile(
+    r"regress|regres[ií]|interpol|extrapol|\bfit(ted|ting)?\b|herschel|bulkley|carreau|casson|"
+    r"bingham|ostwald|回帰|回归|регресс",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Step:
+    name: str
+    table: Table
+    geometry: Geometry | None = None
+    calculated: bool = False  # by an analysis, and not measured
+
+
+def steps_in(sheets: Sequence[Sheet], decimal: str | None) -> Iterator[Step]:
+    """Settings hold until they are set again, across sheets too: TRIOS lists them on the first."""
+    settings: dict[str, str] = {}
+    for sheet in sheets:
+        blocks = [block for block in find_blocks(sheet.rows) if _is_table(block)]
+        marks = marks_in([row for block in blocks for row in block.rows], decimal)
+        levels: dict[str, str] = {}
+        for notes, block in _with_notes(sheet.rows, blocks):
+            settings |= _settings(notes)
+            if block is None:
+                continue
+            levels = _levels(notes, levels)
+            title = _title(notes)
+            yield Step(
+                name=" / ".join(levels.values()) or _plain_name(title, sheet, len(sheets)),
+                table=block_table(sheet, block, marks),
+                geometry=geometry_from(settings),
+                calculated=bool(_ANALYSIS.search(f"{levels.get('result', '')} {title}")),
+            )
+
+
+def _is_table(block: Block) -> bool:
+    return block.size > 50
+
+
+def _with_notes(rows: list[Row], blocks: list[Block]) -> Iterator[tuple[list[Row], Block | None]]:
+    """Each block with the rows between it and the one before; then the rows after the last."""
+    upcoming = iter(blocks)
+    block, notes, done = next(upcoming, None), list[Row](), 0
+    for row in rows:
+        if block is not None and row.line >= block.first_line:
+            yield notes, block
+            block, notes, done = next(upcoming, None), [], block.rows[-1].line
+        elif row.line > done:
+            notes.append(row)
+    yield notes, None
+
+
+def _pairs(notes: list[Row]) -> Iterator[tuple[str, list[str]]]:
+    for _, (key, *rest) in notes:
+        if key and (values := list(filter(None, rest))):
+            yield key, values
+
+
+def _settings(notes: list[Row]) -> dict[str, str]:
+    return {key_of(key): " ".join(values) for key, values in _pairs(notes)}
+
+
+def _levels(notes: list[Row], before: dict[str, str]) -> dict[str, str]:
+    """Test, result and interval. A new test or result ends the levels inside it."""
+    levels = {level: name for level, name in before.items() if level != "interval"}
+    for label, values in _pairs(notes):
+        key = key_of(label) if label.endswith((":", "：")) else ""
+        if key in _TEST_KEYS:
+            levels = {"test": values[0]}
+        elif key in _RESULT_KEYS:
+            levels["result"] = values[0]
+            levels.pop("interval", None)
+        elif _INTERVAL_KEY.match(key) and values[0].isdigit():
+            levels["interval"] = f"interval {values[0]}"
+    return levels
+
+
+def _title(notes: list[Row]) -> str:
+    """The line just above a table, if it is a single cell."""
+    cells = list(filter(None, notes[-1].cells)) if notes else []
+    return cells[0] if len(cells) == 1 and not cells[0].endswith(":") else ""
+
+
+def _plain_name(title: str, sheet: Sheet, sheet_count: int) -> str:
+    if sheet_count == 1 or title.startswith(sheet.name):
+        return title
+    return f"{sheet.name} / {title}" if title else sheet.name

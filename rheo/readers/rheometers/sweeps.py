@@ -1,0 +1,110 @@
+"""Whether a run of rows is a flow curve, told from its data and never from its name."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from rheo.readers.headers import name_words
+from rheo.readers.matching import key_of, names
+from rheo.readers.tabular import Column, Floats, Table
+
+_OSCILLATION_NAMES = names(
+    "frequen, storage, lossmodulus, lossfactor, tandelta, phaseangle, complexmodulus, gprime, "
+    "gstar, etastar, complexvisc, elasticcomponent, viscouscomponent, speichermodul, "
+    "verlustmodul, moduledestockage, moduledeperte, 弾性率, 周波数, 储能模量, 损耗模量"
+)
+_ROTATION_NAMES = names("veloc, speed, vitesse, geschw, drehzahl, omega, 速度")
+_LEAST_SPAN = 1.5  # of the rate, for it to be a sweep
+_SHORTEST_BRANCH = 4
+
+
+def oscillatory_rows(table: Table) -> np.ndarray:
+    """Rows with a modulus or a frequency. Some exports fill unused cells with 0."""
+    rows = np.zeros(len(table), dtype=bool)
+    for column in filter(_tells_of_oscillation, table.columns):
+        rows |= np.nan_to_num(column.values) != 0
+    return rows
+
+
+def why_no_sweep(rate: Floats, stress: Floats, timed: bool) -> str | None:
+    """What the rows are instead, or None if they are a flow curve.
+
+    ``timed`` says that they are in the order in which an instrument measured them.
+    """
+    known = np.isfinite(rate) & np.isfinite(stress)
+    rate, stress = np.abs(rate[known]), np.abs(stress[known])
+    moving = rate > 0
+    if moving.sum() < 2:
+        return "a single reading" if moving.any() else "a step without flow"
+    if _span(rate[moving]) < _LEAST_SPAN:
+        return f"a constant shear rate of {np.median(rate[moving]):.3g} 1/s"
+    if not timed:
+        return None
+    if np.median(stress) == 0:
+        return "a rest at zero stress"
+    if _span(stress[stress > 0]) < 1.01:
+        return f"a constant stress of {np.median(stress):.3g} Pa"
+    if _trend(rate[moving]) < 0.8:
+        return "a step whose shear rate does not sweep"
+    return None
+
+
+def branches(rate: Floats) -> list[slice]:
+    """The rows cut where one sweep ends and another, up or down, begins."""
+    rows = np.flatnonzero(rate > 0)
+    level = np.log(rate[rows])
+    if len(rows) < 2 * _SHORTEST_BRANCH or np.ptp(level) < np.log(_LEAST_SPAN):
+        return [slice(None)]
+    turns = _turning_points(level, 0.5 * np.ptp(level))
+    legs = [(a, b) for a, b in pairwise([0, *turns, len(rows) - 1]) if b > a + 1]
+    sweeping = all(b - a + 1 >= _SHORTEST_BRANCH and _is_steady(level[a : b + 1]) for a, b in legs)
+    if len(legs) < 2 or not sweeping:
+        return [slice(None)]
+    # A turning point that was measured once goes to the branch that it ends.
+    cuts = [0, *(rows[end] + 1 for _, end in legs[:-1]), len(rate)]
+    return [slice(a, b) for a, b in pairwise(cuts)]
+
+
+def _tells_of_oscillation(column: Column) -> bool:
+    key = "".join(name_words(column.name, column.unit))
+    unit = (column.unit or "").lower()
+    if any(key_of(name) in key for name in _OSCILLATION_NAMES):
+        return True
+    if unit == "hz":  # which people also write for 1/s
+        return not any(word in key for word in ("rate", "gamma", "shear"))
+    rotates = any(name in key for name in _ROTATION_NAMES) and column.name not in ("omega", "ω")
+    return unit == "rad/s" and not rotates
+
+
+def _span(values: Floats) -> float:
+    """The ratio of high to low values, blind to a start-up or a stray point in a long step."""
+    low, high = np.quantile(values, [0.15, 0.85] if len(values) > 6 else [0, 1])
+    return float(high) / float(low)
+
+
+def _trend(values: Floats) -> float:
+    """1 if the values only rise or only fall, and near 0 if they scatter: a rank correlation."""
+    ranks = np.unique(values, return_inverse=True)[1]
+    return float(abs(np.corrcoef(ranks, np.arange(len(ranks)))[0, 1])) if ranks.any() else 0.0
+
+
+def _is_steady(level: Floats) -> bool:
+    """Whether a leg moves one way in many steps, unlike scatter or a single jump."""
+    return _trend(level) > 0.95 and np.abs(np.diff(level)).max() < 0.7 * np.ptp(level)
+
+
+def _turning_points(level: Floats, swing: float) -> list[int]:
+    """The extremes from which the level goes on to move by more than ``swing``."""
+    turns: list[int] = []
+    low = high = direction = 0
+    slack = 0.002 * swing  # so that of two readings at the same rate, the first is the turn
+    for row, value in enumerate(level):
+        low = row if value < level[low] - slack else low
+        high = row if value > level[high] + slack else high
+        if direction <= 0 and value - level[low] > swing:
+            turns += [low] if direction else []
+            direction, high = 1, row
+        elif direction >= 0 and level[high] - value > swing:
+            turns += [high] if direction else []
+            direction, low = -1, row
+    return turns

@@ -1,0 +1,97 @@
+"""What every format is read into."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.intp]
+
+
+class Row(NamedTuple):
+    line: int  # counted from 1, as an editor shows it
+    cells: list[str]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Sheet:
+    """The rows of a text file or of one sheet of a workbook, without the blank ones."""
+
+    source: str  # the file, and the sheet if there are several, as messages name them
+    rows: list[Row]
+    name: str = ""
+    separator: str | None = None  # None in a workbook
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Start:
+    """The moment from which a time column counts."""
+
+    seconds: float  # since 1970 if dated, else since midnight
+    dated: bool
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Column:
+    name: str
+    unit: str | None  # as written
+    values: Floats  # in that unit; NaN where a cell holds no number
+    numeric: bool = True
+    text: Sequence[str] | None = None  # the cells as written, where they were kept
+    start: Start | None = None  # of clock times and dates, whose values are seconds from it
+    times: Floats | None = None  # of a channel that was sampled on a time base of its own
+    warnings: tuple[str, ...] = ()  # they matter only if the column is used
+
+    @property
+    def header(self) -> str:
+        return f"{self.name} [{self.unit}]" if self.unit and self._hides_unit() else self.name
+
+    @property
+    def count(self) -> int:
+        return int(np.isfinite(self.values).sum())
+
+    def _hides_unit(self) -> bool:
+        ending = self.name.rstrip(")]").replace("_per_", "/").replace("_", " ")
+        return not ending.endswith((f" {self.unit}", f"({self.unit}", f"[{self.unit}"))
+
+    def take(self, rows: slice) -> Self:
+        return replace(
+            self,
+            values=self.values[rows],
+            text=None if self.text is None else self.text[rows],
+            times=None if self.times is None else self.times[rows],
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Table:
+    source: str
+    columns: tuple[Column, ...]
+    lines: Integers  # where each row stands in the file
+    format: str = "table"
+    headed: bool = True  # if not, the columns are named "column 1" and so on
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def place(self, row: int) -> str:
+        return f"{self.source}, line {self.lines[row]}"
+
+    def take(self, rows: slice) -> Self:
+        columns = tuple(column.take(rows) for column in self.columns)
+        return replace(self, columns=columns, lines=self.lines[rows])
+
+
+def quoted(text: str) -> str:
+    """A user's text in a message: on one line, and short."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:61])
+    return f"'{shown[:57]}...'" if len(shown) > 60 else f"'{shown}'"
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + more
