@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -100,3 +101,13 @@ class CampaignResults:
                 "inputs": [asdict(file) for file in self.inputs],
             }
         )
+
+
+def describe_problems(problems: Sequence[Problem]) -> str:
+    """Every problem in one message."""
+    lines = [f"{len(problems)} problem{'' if len(problems) == 1 else 's'}:"]
+    for problem in problems:
+        tests = ", ".join(f"'{name}'" for name in problem.tests)
+        place = f"Test{'s' if len(problem.tests) > 1 else ''} {tests}: " if tests else ""
+        lines.append(f"- {place}{problem.message}".replace("\n", "\n    "))
+    return "\n".join(lines)

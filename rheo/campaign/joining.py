@@ -1,0 +1,168 @@
+"""Joining each plateau with its sweeps, its videos and its pipe's baseline into a point."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from rheo.campaign import schema
+from rheo.campaign.inputs import Inputs, Use
+from rheo.campaign.planning import PointPlan
+from rheo.campaign.tasks import Failure
+from rheo.errors import RheoError
+from rheo.physics.drag import MEASURED, Baseline, measure_baseline
+from rheo.physics.pipe import PipePoint
+from rheo.physics.readings import Instruments
+from rheo.physics.reduction import reduce_reading
+from rheo.physics.rheology import Rheology
+from rheo.stages.filament_result import mean_relaxation_time
+from rheo.stages.results import CampaignPoint, PipeSummary
+
+_FLAGGED_BASELINE = (
+    "The drag reduction is measured against this pipe's baseline, which is off its Newtonian "
+    "line; if the cause is the rig, Cf is off too."
+)
+_LOST_BASELINE = "This pipe's baseline could not be used, so a line stands in for it in DR."
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Joined:
+    points: tuple[CampaignPoint, ...]
+    evidence: tuple[tuple[bytes, ...], ...]  # for each point
+    pipes: dict[str, PipeSummary]
+
+
+def join(campaign: schema.Campaign, plans: Sequence[PointPlan], inputs: Inputs) -> Joined:
+    joiner = _Joiner(campaign, inputs)
+    pipes = {name: joiner.summary(name, plans) for name in campaign.pipes}
+    made = [(plan, joiner.point(plan, pipes[plan.test.pipe].baseline)) for plan in plans]
+    return Joined(
+        points=tuple(point for _, point in made if point),
+        evidence=tuple(joiner.evidence(plan) for plan, point in made if point),
+        pipes=pipes,
+    )
+
+
+class _Joiner:
+    def __init__(self, campaign: schema.Campaign, inputs: Inputs) -> None:
+        self._campaign, self._inputs = campaign, inputs
+        self._have_baseline = {test.pipe for test in campaign.tests if test.baseline}
+
+    def summary(self, name: str, plans: Sequence[PointPlan]) -> PipeSummary:
+        pipe = self._campaign.pipes[name].geometry()
+        runs = [self.point(p, None) for p in plans if p.test.baseline and p.test.pipe == name]
+        return PipeSummary(geometry=pipe, baseline=measure_baseline([r for r in runs if r], pipe))
+
+    def point(self, plan: PointPlan, baseline: Baseline | None) -> CampaignPoint | None:
+        """None, and a problem noted, if the reading is impossible."""
+        test, table = plan.test, self._campaign.pipes[plan.test.pipe]
+        pipe = table.geometry()
+        stated = (table.uncertainty or {}) | (test.uncertainty or {})
+        (time, time_u), nozzle, of_videos = self._thinning(plan)
+        rheology, of_sweeps = self._rheology(plan)
+        point, of_reduction = self._reduce(
+            plan,
+            rheology,
+            pipe=pipe,
+            solvent=self._campaign.fluid.as_solvent(),
+            relaxation_time=time,
+            relaxation_time_u=time_u,
+            baseline=baseline,
+            instruments=Instruments.parse(stated),
+        )
+        if point is None:
+            return None
+        warnings = (
+            *plan.warnings,
+            *of_sweeps,
+            *of_reduction,
+            *of_videos,
+            *point.warnings,
+            *self._baseline_warnings(test, point, baseline),
+        )
+        point = replace(
+            point, test=test.name, pipe=test.pipe, warnings=tuple(dict.fromkeys(warnings))
+        )
+        return CampaignPoint(
+            **{field.name: getattr(point, field.name) for field in fields(point)},
+            baseline=test.baseline,
+            polymer=test.polymer,
+            concentration=test.concentration,
+            degradation=test.degradation,
+            roughness=pipe.roughness,
+            coil_diameter=pipe.coil_diameter,
+            nozzle=nozzle if time is not None else None,
+            synthetic=self._campaign.synthetic,
+            log=test.log,
+            sweeps=tuple(use.name for use in plan.sweeps),
+            videos=tuple(use.name for use in plan.videos),
+        )
+
+    def evidence(self, plan: PointPlan) -> tuple[bytes, ...]:
+        outcomes = self._sound((plan.log, *plan.sweeps, *plan.videos))
+        return tuple(item for outcome in outcomes for item in outcome.evidence)
+
+    def _reduce(
+        self, plan: PointPlan, rheology: Rheology | None, **rest: Any
+    ) -> tuple[PipePoint | None, list[str]]:
+        """If the reading is possible only without its viscosity, the viscosity takes the blame."""
+        test = plan.test
+        known = rheology is not None or (test.sweeps is None and test.viscosity is None)
+        try:
+            return reduce_reading(
+                plan.reading, rheology=rheology, viscosity_known=known, **rest
+            ), []
+        except RheoError as error:
+            cause = str(error)
+        try:
+            point = (
+                reduce_reading(plan.reading, viscosity_known=False, **rest) if rheology else None
+            )
+        except RheoError as error:
+            point, cause = None, str(error)
+        blamed = plan.sweeps[0].name if point and plan.sweeps else test.log
+        self._inputs.complain(test.name, blamed, f"{blamed}: {cause}")
+        return point, [f"{blamed}: {cause}"]
+
+    def _rheology(self, plan: PointPlan) -> tuple[Rheology | None, list[str]]:
+        repeats = [outcome.rheology for outcome in self._sound(plan.sweeps)]
+        warnings = self._failures(plan.sweeps)
+        if repeats:
+            return Rheology.average(repeats), warnings
+        if plan.viscosity is None and plan.test.sweeps is not None:
+            warnings.append("This point has no usable sweep, so it has no Re and no Wi.")
+        return plan.viscosity, warnings
+
+    def _thinning(
+        self, plan: PointPlan
+    ) -> tuple[tuple[float | None, float | None], float | None, list[str]]:
+        """The relaxation time with its uncertainty, the nozzle that it belongs to, and warnings."""
+        repeats = [outcome.thinning for outcome in self._sound(plan.videos)]
+        warnings = self._failures(plan.videos)
+        if not repeats:
+            if plan.test.videos is not None:
+                warnings.append("This point has no usable video, so it has no Wi.")
+            return plan.relaxation_time or (None, None), plan.nozzle, warnings
+        time, time_u, of_repeats = mean_relaxation_time(repeats)
+        warnings += [*(text for repeat in repeats for text in repeat.warnings), *of_repeats]
+        nozzle = next((repeat.nozzle for repeat in repeats if repeat.nozzle), plan.nozzle)
+        return (time, time_u), nozzle, warnings
+
+    def _baseline_warnings(
+        self, test: schema.Test, point: PipePoint, baseline: Baseline | None
+    ) -> tuple[str, ...]:
+        if baseline is None:
+            return (_LOST_BASELINE,) if test.pipe in self._have_baseline else ()
+        if test.baseline:
+            return baseline.warnings
+        return (_FLAGGED_BASELINE,) if baseline.flagged and point.DR_reference == MEASURED else ()
+
+    def _sound(self, uses: Sequence[Use]) -> list[Any]:
+        return [
+            found for found in map(self._inputs.outcome, uses) if not isinstance(found, Failure)
+        ]
+
+    def _failures(self, uses: Sequence[Use]) -> list[str]:
+        outcomes = map(self._inputs.outcome, uses)
+        return [found.message for found in outcomes if isinstance(found, Failure)]

@@ -1,0 +1,150 @@
+"""What a worker does with one file: run its stage, and keep only what the campaign needs.
+
+The stages are imported where they are used, so that a rerun from the cache never loads them.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rheo.output.formats import jsonable
+from rheo.physics.readings import MeasuredLog
+from rheo.physics.rheology import Rheology
+from rheo.physics.solvent import Solvent
+from rheo.stages.filament_result import FilamentResult
+from rheo.stages.filament_settings import Settings
+from rheo.units import Quantity
+
+_OF_A_SWEEP = ("curve", "model", "parameters", "window", "rms", "temperature")
+_OF_A_VIDEO = ("frames", "fps", "fps_source", "relaxation_time", "relaxation_time_u", "window")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FileJob:
+    path: str
+    name: str  # as the campaign file has it
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class TableJob(FileJob):
+    columns: dict[str, str] | None = None
+    decimal: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LogJob(TableJob):
+    solvent: Solvent
+    flow_log: str | None = None
+    calibration: str | None = None
+    flows: list[Quantity] | None = None
+    plateaus: list[tuple[float | None, float | None]] | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SweepJob(TableJob):
+    model: str = "auto"
+    window: str | None = None
+    curve: int | None = None
+    min_torque: float | None = None
+    temperature: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class VideoJob(FileJob):
+    settings: Settings
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Outcome:
+    findings: tuple[dict[str, Any], ...]  # for results.json
+    evidence: tuple[bytes, ...]  # for the report
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LogOutcome(Outcome):
+    log: MeasuredLog  # without its traces
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SweepOutcome(Outcome):
+    rheology: Rheology
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class VideoOutcome(Outcome):
+    thinning: FilamentResult  # without its trace and pictures
+
+
+def measure_log(job: LogJob) -> LogOutcome:
+    from rheo.report.evidence import log_evidence
+    from rheo.stages.pipe import read_log
+
+    log = read_log(
+        job.path,
+        flow_file=job.flow_log,
+        flows=job.flows,
+        windows=job.plateaus,
+        columns=job.columns,
+        calibration=job.calibration,
+        decimal=job.decimal,
+        solvent=job.solvent,
+    )
+    return LogOutcome(
+        log=replace(log, flow=None, pressure=None),
+        findings=tuple(jsonable(log.left_out)),
+        evidence=(log_evidence(log, name=job.name),),
+    )
+
+
+def measure_sweep(job: SweepJob) -> SweepOutcome:
+    from rheo.report.evidence import sweep_evidence
+    from rheo.stages.shear import rheology_of, shear
+
+    fits = shear(
+        job.path,
+        model=job.model,
+        window=job.window,
+        curve=job.curve,
+        min_torque=job.min_torque,
+        columns=job.columns,
+        decimal=job.decimal,
+    )
+    if job.temperature is not None:
+        fits = [replace(fit, temperature=job.temperature) for fit in fits]
+    return SweepOutcome(
+        rheology=rheology_of(fits),
+        findings=tuple(_summary(fit, _OF_A_SWEEP) for fit in fits),
+        evidence=tuple(sweep_evidence(fit, name=job.name) for fit in fits),
+    )
+
+
+def measure_video(job: VideoJob) -> VideoOutcome:
+    from rheo.report.evidence import recording_evidence
+    from rheo.stages.filament import measure
+
+    result = measure(job.path, job.settings, threads=1)  # the other cores have other files
+    result = replace(result, warnings=(*result.warnings, *_other_rate(job, result.fps)))
+    nothing: dict[str, Any] = {
+        key: getattr(result, key)[:0] for key in ("time", "diameter", "used")
+    }
+    return VideoOutcome(
+        thinning=replace(result, snapshots=(), **nothing),
+        findings=(_summary(result, _OF_A_VIDEO),),
+        evidence=(recording_evidence(result, name=job.name),),
+    )
+
+
+def _other_rate(job: VideoJob, used: float) -> list[str]:
+    stated = job.settings.default_fps
+    if stated is None or job.settings.fps or math.isclose(stated, used, rel_tol=0.01):
+        return []
+    return [
+        f"The recording's own rate, {used:.6g} fps, was used and not the campaign's {stated:.6g}. "
+        "To overrule it, give 'fps' beside the file's name in 'videos'."
+    ]
+
+
+def _summary(result: Any, keys: tuple[str, ...]) -> dict[str, Any]:
+    return {key: jsonable(getattr(result, key)) for key in keys}

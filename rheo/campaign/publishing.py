@@ -1,0 +1,63 @@
+"""Drawing the maps, and writing a run's files all at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rheo.campaign.runner import Runner
+from rheo.campaign.tasks import Failure, Task
+from rheo.errors import DataError
+from rheo.output.folder import OutputFolder
+from rheo.plots.map_set import map_files, map_jobs
+from rheo.report.page import render_report
+from rheo.stages.results import CAMPAIGN_UNITS, CampaignResults, Problem
+
+_JSON, _CSV, _REPORT, _FIGURES = "results.json", "results.csv", "report.html", "figures/"
+_SECONDS_PER_FIGURE = 0.8
+
+
+def check_output(destination: Path) -> None:
+    """Refuse a folder that could not take the results, before any work is spent on them."""
+    for folder in (destination, destination / _FIGURES):
+        if folder.exists() and not folder.is_dir():
+            raise DataError(f"{folder} is a file. Move it away, or choose another folder with -o.")
+    # A table does not say who made it, so beside our own results it is judged when it is written.
+    ours = (destination / _JSON).exists()
+    OutputFolder(destination).check([_JSON, _REPORT, *([] if ours else [_CSV])])
+
+
+def draw_figures(
+    results: CampaignResults, runner: Runner
+) -> tuple[dict[str, bytes], list[Problem]]:
+    """Each figure's files by name, and the figures that could not be drawn."""
+    tasks = [
+        Task(function=map_files, job=job, name=_FIGURES + job.stem, seconds=_SECONDS_PER_FIGURE)
+        for job in map_jobs(results.points)
+    ]
+    files, problems = {}, []
+    for task, outcome in zip(tasks, runner.outcomes("Maps", tasks), strict=True):
+        if isinstance(outcome, Failure):
+            problems.append(Problem(file=task.name, tests=(), message=outcome.message))
+        else:
+            files |= {_FIGURES + name: content for name, content in outcome.items()}
+    return files, problems
+
+
+def publish(
+    destination: Path,
+    results: CampaignResults,
+    evidence: Sequence[Sequence[bytes]],
+    figures: dict[str, bytes],
+) -> None:
+    document = results.to_dict()
+    rows = (
+        {k: v for k, v in point.items() if not isinstance(v, dict)} for point in document["points"]
+    )
+    with OutputFolder(destination) as folder:
+        for name, content in figures.items():
+            folder.write_bytes(name, content)
+        folder.write_text(_REPORT, render_report(document, evidence))
+        folder.write_csv(_CSV, rows, CAMPAIGN_UNITS)
+        folder.write_json(_JSON, document)
+    folder.remove_outdated(_FIGURES, keep=figures)

@@ -1,0 +1,147 @@
+"""A whole campaign: read its file, measure every input, join them, and write the results."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from rheo.campaign.cache import Cache
+from rheo.campaign.cluster import Cluster
+from rheo.campaign.fingerprints import versions
+from rheo.campaign.inputs import Inputs, Use
+from rheo.campaign.joining import Joined, join
+from rheo.campaign.loading import CampaignFile, load_campaign
+from rheo.campaign.measuring import LogOutcome
+from rheo.campaign.planning import Planner, PointPlan, log_use
+from rheo.campaign.pool import LocalPool, core_count
+from rheo.campaign.publishing import check_output, draw_figures, publish
+from rheo.campaign.runner import Progress, Runner, Workers
+from rheo.campaign.tasks import Task
+from rheo.errors import DataError, UsageError
+from rheo.plots.map_set import map_warnings
+from rheo.stages.results import CampaignResults, describe_problems
+
+_LONG_WORK = 60.0  # seconds
+_SECONDS_PER_TEST = 1.0  # of the work that follows a new log, beside a pipe's figures
+_SECONDS_PER_PIPE = 4.0
+
+
+def run(
+    campaign: str | os.PathLike[str],
+    *,
+    output: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> CampaignResults:
+    """Run a campaign, and write ``results.json``, ``results.csv``, figures and the report.
+
+    A file that cannot be used costs only what depends on it, and is listed in ``problems`` of
+    the results. DataError is for mistakes in the campaign file, or when no point is left.
+
+    Parameters
+    ----------
+    campaign
+        The campaign file, or a folder that holds ``campaign.toml``.
+    output
+        The folder to write to: ``results`` beside the campaign file by default.
+    jobs
+        How many files to work on at once: one per core by default.
+    scheduler
+        The address of a Dask scheduler whose workers do the work instead.
+    progress
+        Called as ``progress(what, done, total)``.
+    """
+    workers = choose_workers(jobs, scheduler)
+    path = campaign_path(campaign)
+    file = load_campaign(path)
+    destination = Path(default_output(path) if output is None else output)
+    check_output(destination)
+    cache, inputs = Cache(destination), Inputs(file.folder)
+    with closing(workers):
+        runner = Runner(workers, cache, file.folder, progress)
+        plans = _measure(file, inputs, runner)
+        joined = join(file.campaign, plans, inputs)
+        if not joined.points:
+            raise DataError(f"No point could be made. {describe_problems(inputs.problems())}")
+        results = _results(file, plans, joined, inputs)
+        figures, undrawn = draw_figures(results, runner)
+    results = replace(results, problems=(*results.problems, *undrawn))
+    publish(destination, results, joined.evidence, figures)
+    if not results.problems:  # otherwise a file may be only out of reach, and wanted again
+        cache.remove_unused()
+    return results
+
+
+def campaign_path(campaign: str | os.PathLike[str]) -> Path:
+    path = Path(campaign)
+    return path / "campaign.toml" if path.is_dir() else path
+
+
+def default_output(campaign: str | os.PathLike[str]) -> Path:
+    return campaign_path(campaign).parent / "results"
+
+
+def choose_workers(jobs: int | None, scheduler: str | None) -> Workers:
+    if jobs is not None and jobs < 1:
+        raise UsageError(f"--jobs must be 1 or more, but is {jobs}")
+    return LocalPool(jobs or core_count()) if scheduler is None else Cluster(scheduler)
+
+
+def _measure(file: CampaignFile, inputs: Inputs, runner: Runner) -> list[PointPlan]:
+    """Logs go first: they are quick, and their plateaus decide the pairing."""
+    campaign = file.campaign
+    logs = [log_use(campaign, test, inputs) for test in campaign.tests]
+    later = _SECONDS_PER_TEST * len(logs) + _SECONDS_PER_PIPE * len(campaign.pipes)
+    inputs.measure(runner, "Logs", logs, later)
+    plans: list[PointPlan] = []
+    uses: list[Use] = []
+    for test, log in zip(campaign.tests, logs, strict=True):
+        planner = Planner(campaign, test, inputs)
+        plans += planner.plan(log)
+        uses += planner.unpaired
+    uses += [use for plan in plans for use in (*plan.sweeps, *plan.videos)]
+    _warn_before_long_work(inputs, uses)
+    inputs.measure(runner, "Sweeps and videos", uses)
+    return plans
+
+
+def _warn_before_long_work(inputs: Inputs, uses: Sequence[Use]) -> None:
+    seconds = sum(use.task.seconds for use in uses if isinstance(use.task, Task))
+    if inputs.problems() and seconds > _LONG_WORK:
+        logging.getLogger("rheo").warning(
+            "%s\nGoing on with the rest. If you stop to mend this, what has finished is kept.",
+            describe_problems(inputs.problems()),
+        )
+
+
+def _results(
+    file: CampaignFile, plans: Sequence[PointPlan], joined: Joined, inputs: Inputs
+) -> CampaignResults:
+    of_logs = [
+        text if log.name in text else f"{log.name}: {text}"
+        for log in dict.fromkeys(plan.log for plan in plans)
+        if isinstance(outcome := inputs.outcome(log), LogOutcome)
+        for text in outcome.log.warnings
+    ]
+    of_pipes = [
+        f"Pipe '{name}': {text}"
+        for name, pipe in joined.pipes.items()
+        if pipe.baseline
+        for text in pipe.baseline.warnings
+    ]
+    return CampaignResults(
+        title=file.campaign.title or file.path.stem,
+        synthetic=file.campaign.synthetic,
+        points=joined.points,
+        pipes=joined.pipes,
+        problems=inputs.problems(),
+        warnings=tuple(dict.fromkeys([*of_pipes, *of_logs, *map_warnings(joined.points)])),
+        settings=file.as_written,
+        versions=versions(),
+        inputs=inputs.files(),
+    )

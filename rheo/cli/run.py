@@ -1,0 +1,94 @@
+"""``rheo run``"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rheo.cli import options, printing
+from rheo.errors import DataError
+from rheo.output.formats import json_text
+from rheo.output.numbers import with_uncertainty
+
+if TYPE_CHECKING:
+    from rheo.stages.results import CampaignResults
+
+_COLUMNS = (
+    ("flow [kg/s]", "mass_flow", 1.0),
+    ("Re", "Re", 1.0),
+    ("1000 Cf", "Cf", 1e3),
+    ("λ [ms]", "relaxation_time", 1e3),
+    ("Wi", "Wi", 1.0),
+    ("DR [%]", "DR", 1.0),
+)
+
+
+def command(
+    campaign: Annotated[Path, typer.Argument(metavar="CAMPAIGN.toml", show_default=False)],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="[default: results, beside the file]"),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option("--jobs", "-j", metavar="N", help="Files at once. [default: one per core]"),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask scheduler's cluster.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run a campaign: its files to results, maps and a report."""
+    from rheo.campaign.run import default_output, run
+
+    with printing.progress_bar() as progress:
+        results = run(campaign, output=output, jobs=jobs, scheduler=scheduler, progress=progress)
+    show(results, output or default_output(campaign), as_json)
+
+
+def show(results: "CampaignResults", folder: Path, as_json: bool) -> None:
+    """Print the results and their warnings; then fail if any file could not be used."""
+    from rheo.stages.results import describe_problems
+
+    print(json_text(results) if as_json else _summary(results, folder), end="", flush=True)
+    printing.warn([*results.warnings, *_of_points(results)])
+    if results.problems:
+        raise DataError(f"{describe_problems(results.problems)}\nAll else is in {folder}.")
+
+
+def _summary(results: "CampaignResults", folder: Path) -> str:
+    rows = (
+        [
+            str(point.test),
+            str(point.pipe),
+            *(
+                with_uncertainty(getattr(point, key), getattr(point, f"{key}_u"), scale)
+                for _, key, scale in _COLUMNS
+            ),
+            point.DR_reference or "",
+        ]
+        for point in results.points
+    )
+    headers = ["test", "pipe", *(header for header, _, _ in _COLUMNS), "DR against"]
+    kind = "synthetic " if results.synthetic else ""
+    return (
+        f"{printing.table(headers, rows)}\n\n"
+        f"{len(results.points)} {kind}points are in {folder}, as results.json and results.csv.\n"
+        f"Open {folder / 'report.html'} for the maps and the evidence behind each point.\n"
+    )
+
+
+def _of_points(results: "CampaignResults") -> list[str]:
+    """One example of each kind of warning: sentences that differ only in numbers are one kind."""
+    said = {problem.message for problem in results.problems}
+    kinds: dict[str, dict[int, str]] = {}
+    for number, point in enumerate(results.points, 1):
+        for sentence in point.warnings:
+            if sentence not in said and not any(sentence in w for w in results.warnings):
+                kinds.setdefault("".join(filter(str.isalpha, sentence)), {})[number] = sentence
+    lines = []
+    for carriers in kinds.values():
+        number, sentence = next(iter(carriers.items()))
+        others = f" and {len(carriers) - 1} more" if len(carriers) > 1 else ""
+        lines.append(f"#{number}{others}: {sentence}")
+    return lines

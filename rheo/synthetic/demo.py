@@ -1,0 +1,33 @@
+"""A sample campaign, written and run."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from rheo.campaign.publishing import check_output
+from rheo.campaign.run import run
+from rheo.campaign.runner import Progress
+from rheo.output.folder import OutputFolder
+from rheo.stages.results import CampaignResults
+from rheo.synthetic.demo_files import Design, campaign_files
+
+
+def demo(
+    output: str | os.PathLike[str] = "rheo-demo", *, progress: Progress | None = None
+) -> CampaignResults:
+    """Write a synthetic campaign of logs, sweeps and footage into a folder, and run it there.
+
+    ``truth.json`` holds the values that the files were made from. ``progress`` is as for ``run``.
+    """
+    destination = Path(output)
+    check_output(destination)
+    write_campaign(destination, Design())
+    return run(destination / "campaign.toml", output=destination, progress=progress)
+
+
+def write_campaign(destination: Path, design: Design) -> None:
+    with OutputFolder(destination) as folder:
+        folder.check(["campaign.toml"])
+        for name, content in campaign_files(design):
+            folder.write_bytes(name, content)
