@@ -32,8 +32,14 @@ POINT_UNITS = {
     "start": "s",
     "end": "s",
     "window": "s",
+    "window_start": "s",
+    "window_end": "s",
+    "departure_laminar": "%",
+    "departure_dodge-metzner": "%",
+    "departure_shaver": "%",
     "zero": "Pa",
     "zero_drift": "Pa",
+    "degradation": "s",
 }
 
 
@@ -172,7 +178,7 @@ class PipePoint:
     budget: dict[str, dict[str, float]] = field(default_factory=dict)
     # For a power-law fluid: how far Cf lies above each friction law, in %.
     departures: dict[str, float | None] = field(default_factory=dict)
-    labels: dict[str, str | float | None] = field(default_factory=dict)  # a table's other columns
+    labels: dict[str, str | float] = field(default_factory=dict)  # a table's fluid, run and flag
     warnings: tuple[str, ...] = ()
     evidence: MeasuredLog | None = field(default=None, repr=False, compare=False)
 
@@ -183,3 +189,13 @@ class PipePoint:
                 del entries[name]
         warnings = list(entries.pop("warnings"))
         return entries | {"warnings": warnings}
+
+    def to_row(self) -> dict[str, Any]:
+        """As a row of a table: labels and departures as columns of their own, and no budget."""
+        row = self.to_dict()
+        del row["budget"]
+        start, end = row.pop("window") or (None, None)
+        labels, warnings = row.pop("labels", {}), row.pop("warnings")
+        departures = {f"departure_{law}": x for law, x in row.pop("departures", {}).items()}
+        extra = {"window_start": start, "window_end": end} | departures
+        return labels | row | extra | {"warnings": warnings}

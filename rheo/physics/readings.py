@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -97,9 +97,10 @@ class Reading:
     flow: float
     flow_u: float = 0.0
     flow_kind: str = "mass_flow"  # or "volume_flow" or "velocity"
-    pressure_drop: float | None = None  # with the zero already subtracted
+    pressure_drop: float  # with the zero already subtracted
     pressure_drop_u: float = 0.0
-    wall_stress: float | None = None  # where a table gives this in place of the pressure drop
+    # Or "pressure_gradient" or "wall_stress", where a file gives that in place of the drop.
+    pressure_kind: str = "pressure_drop"
     temperature: float | None = None  # None if it was not recorded
     temperature_u: float = 0.0
     start: float | None = None  # of the plateau, in the log's time
@@ -108,7 +109,13 @@ class Reading:
     zero: float | None = None  # what the transducer would have read at rest; None without a rest
     zero_u: float = 0.0
     zero_drift: float | None = None  # from the rest before the plateau to the rest after it
+    calibration_u: float = 0.0  # of the pressure drop, where it was logged in volts
     settled: bool = True
+    place: str = ""  # a table's file and line
+    # What a table's row says of its pipe and fluid: diameter, length, density, viscosity,
+    # consistency, flow_index and coil_diameter.
+    conditions: dict[str, float] = field(default_factory=dict)
+    labels: dict[str, str | float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
 

@@ -21,6 +21,7 @@ from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
 
 _WATER, _DEFAULT_INSTRUMENTS = Solvent(), Instruments()
+_SAME_SIZE = 0.01
 _STRESS_ONLY_LENGTH = 65  # diameters, as in Singh's rig: sizes the error of a tabulated stress
 _NO_TEMPERATURE = (
     "No temperature was recorded or given, so the water is taken to be at 20 °C; each kelvin "
@@ -65,13 +66,16 @@ def reduce_reading(
     Without a ``rheology`` the fluid has its solvent's viscosity, unless ``viscosity_known`` is
     False: then all that depends on the viscosity is None.
     """
+    own_pipe, warnings = _row_geometry(reading, pipe)
+    if warnings:
+        pipe, baseline = own_pipe, None
     flow = bulk_flow(reading, pipe, solvent, instruments)
     solvent_viscosity = solvent.viscosity_at(flow.temperature)
     re_solvent = flow.reynolds(solvent_viscosity)
     values: dict[str, Any] = {}
-    warnings: list[str] = []
     if viscosity_known:
-        rate, viscosity, warnings = _wall_state(flow, solvent, rheology)
+        rate, viscosity, doubts = _wall_state(flow, solvent, rheology)
+        warnings += doubts
         values = {"wall_shear_rate": rate, "wall_viscosity": viscosity}
         values["Re"] = flow.reynolds(viscosity)
     flags.refuse_impossible(
@@ -149,19 +153,40 @@ def assemble_point(
         zero_drift=reading.zero_drift,
         settled=reading.settled,
         budget={name: _budget(values[name]) for name in ("Cf", "Re", "Wi") if name in values},
+        labels=reading.labels,
         warnings=reading.warnings,
     )
 
 
+def _row_geometry(reading: Reading, pipe: Pipe) -> tuple[Pipe, list[str]]:
+    """A table may hold several pipes: a row that names another bore or length is reduced in it."""
+    warnings = []
+    for name in GEOMETRY:
+        own, stated = reading.conditions.get(name), getattr(pipe, name)
+        if own and stated and abs(own / stated - 1) > _SAME_SIZE:
+            try:
+                pipe = replace(pipe, **{name: own, f"{name}_u": None})  # type: ignore[arg-type]
+            except UsageError as error:
+                raise DataError(f"{reading.place}: {error}") from None
+            warnings.append(
+                f"The table gives a {name} of {own:g} m for this row, not the pipe's {stated:g} m. "
+                "The table's was used, and no baseline."
+            )
+    return pipe, warnings
+
+
 def _check(reading: Reading, pipe: Pipe) -> None:
-    drive = reading.wall_stress if reading.pressure_drop is None else reading.pressure_drop
-    if reading.pressure_drop is not None and pipe.length is None:
+    if reading.pressure_kind == "pressure_drop" and pipe.length is None:
         raise UsageError("A pressure drop needs the length between the taps: give --length.")
-    if not reading.flow > 0:
-        raise DataError(f"The flow must be above zero, but is {reading.flow:g}.")
-    if drive is None or not drive > 0:
-        swapped = " The pressure taps may be swapped." if drive else ""
-        raise DataError(f"The pressure drop must be above zero, but is {drive or 0:g} Pa.{swapped}")
+    what, value = reading.pressure_kind.replace("_", " "), reading.pressure_drop
+    if math.isnan(reading.flow + value):
+        raise DataError(f"The flow or the {what} is missing.")
+    if reading.flow <= 0:
+        zero = " No zero is subtracted in a table." if reading.flow == 0 and value else ""
+        raise DataError(f"The flow must be above zero, but is {reading.flow:g}.{zero}")
+    if value <= 0:
+        swapped = " The pressure taps may be swapped." if value else ""
+        raise DataError(f"The {what} must be above zero, but is {value:g}.{swapped}")
 
 
 def _error(u: float | None, source: str) -> Any:
@@ -178,19 +203,23 @@ def _pressure(
 ) -> tuple[Any, Any]:
     """The pressure drop, None if there is no length, and the wall stress."""
     length = pipe.length and pipe.length + _error(pipe.uncertainty("length"), "length")
-    if reading.pressure_drop is None:
-        assert reading.wall_stress is not None
-        diameters = pipe.length / pipe.diameter if pipe.length else _STRESS_ONLY_LENGTH
-        implied = 4 * reading.wall_stress * diameters
-        stress = reading.wall_stress * _instrument(
-            "pressure_drop", implied, instruments, "transducer"
-        )
-        return length and 4 * stress * length / diameter, stress
-    drop = reading.pressure_drop * _instrument(
-        "pressure_drop", reading.pressure_drop, instruments, "transducer"
+    value, taps = reading.pressure_drop, pipe.length or _STRESS_ONLY_LENGTH * pipe.diameter
+    to_drop = {
+        "pressure_drop": 1,
+        "pressure_gradient": taps,
+        "wall_stress": 4 * taps / pipe.diameter,
+    }
+    at_transducer = value * to_drop[reading.pressure_kind]
+    measured = (
+        value * _instrument("pressure_drop", at_transducer, instruments, "transducer")
+        + _error(reading.pressure_drop_u, "pressure scatter")
+        + _error(reading.zero_u, "zero")
+        + _error(reading.calibration_u, "calibration")
     )
-    drop += _error(reading.pressure_drop_u, "pressure scatter") + _error(reading.zero_u, "zero")
-    return drop, drop * diameter / (4 * length)
+    if reading.pressure_kind == "pressure_drop":
+        return measured, measured * diameter / (4 * length)
+    stress = measured if reading.pressure_kind == "wall_stress" else measured * diameter / 4
+    return length and 4 * stress * length / diameter, stress
 
 
 def _wall_state(

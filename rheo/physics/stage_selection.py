@@ -54,7 +54,7 @@ def select(
     kept, left_out, warnings = [], [], []
     reasons = isolation_reasons(stages, rest_scatter)
     for index, (reading, reason) in enumerate(zip(readings, reasons, strict=True)):
-        listed = not flows or any(_matches(reading.flow, flow) for flow in flows)
+        listed = is_listed(reading.flow, flows)
         if reason:
             stage = _left_out(reading, "isolated", f"{reason}, as in a degradation stage")
             left_out.append(stage)
@@ -76,13 +76,14 @@ def select(
         f"No plateau was found within {100 * _LISTED_WITHIN:.0f} % of the listed flow "
         f"{flow:.4g} {FLOW_UNITS[log.flow_kind]}."
         for flow in flows
-        if not any(_matches(reading.flow, flow) for reading in kept)
+        if not any(is_listed(reading.flow, [flow]) for reading in kept)
     ]
     return kept, left_out, warnings
 
 
-def _matches(flow: float, listed: float) -> bool:
-    return abs(flow - listed) <= _LISTED_WITHIN * listed
+def is_listed(flow: float, flows: Sequence[float]) -> bool:
+    """Whether a flow is one of the set-points; any is if none are listed."""
+    return not flows or any(abs(flow - listed) <= _LISTED_WITHIN * listed for listed in flows)
 
 
 def _left_out(reading: Reading, kind: str, reason: str) -> LeftOut:

@@ -163,7 +163,6 @@ def _spikes(stage: _Stage) -> list[str]:
 
 
 def _for_judging(reading: Reading, stage: _Stage) -> isolation.Stage:
-    assert reading.pressure_drop is not None
     return isolation.Stage(
         flow=reading.flow,
         drop=reading.pressure_drop,

@@ -1,0 +1,166 @@
+"""``rheo pipe``: reduce a pipe log or a table of steady readings."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rheo.cli import options, printing
+from rheo.errors import UsageError
+from rheo.output.numbers import with_uncertainty
+
+if TYPE_CHECKING:
+    from rheo.stages.pipe import PipePoint
+
+_VISCOSITY = "A value, or a model such as 'power-law: consistency=0.1, flow_index=0.6'."
+_COLUMNS = (  # key, heading, scale
+    ("mass_flow", "flow [kg/s]", 1.0),
+    ("pressure_drop", "drop [Pa]", 1.0),
+    ("wall_stress", "stress [Pa]", 1.0),
+    ("wall_shear_rate", "rate [1/s]", 1.0),
+    ("wall_viscosity", "viscosity [mPa·s]", 1e3),
+    ("Re", "Re", 1.0),
+    ("Cf", "1000 Cf", 1e3),
+    ("DR", "DR [%]", 1.0),
+    ("DR_Re", "DR_Re [%]", 1.0),
+)
+
+
+def _file(help: str) -> Any:
+    return typer.Option(metavar="FILE", help=help, show_default=False)
+
+
+def _repeated(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=f"{help} Repeat for each.", show_default=False)
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A time log, or a table.")],
+    flow_file: Annotated[
+        Path | None, typer.Argument(metavar="[FLOW_FILE]", help="The flow, if logged apart.")
+    ] = None,
+    diameter: options.Diameter = None,
+    length: options.Length = None,
+    roughness: options.Roughness = None,
+    entry_length: Annotated[
+        str | None, options.quantity("From the inlet to the first tap.")
+    ] = None,
+    density: options.Density = None,
+    temperature: options.Temperature = None,
+    viscosity: Annotated[str | None, options.quantity(_VISCOSITY)] = None,
+    sweep: Annotated[Path | None, _file("The fluid's flow curve, from a rheometer.")] = None,
+    consistency: Annotated[
+        str | None, options.quantity("Of a power-law fluid; Re is then Metzner and Reed's.")
+    ] = None,
+    flow_index: Annotated[
+        float | None, typer.Option(metavar="N", help="Of a power-law fluid.")
+    ] = None,
+    solvent_viscosity: Annotated[
+        str | None, options.quantity("What drag reduction is measured from. Water's if not given.")
+    ] = None,
+    flows: Annotated[
+        list[str] | None, _repeated("--flow", "Q", "Count only plateaus at this flow.")
+    ] = None,
+    windows: Annotated[
+        list[str] | None, _repeated("--window", "T0:T1", "Average these times, not the plateaus.")
+    ] = None,
+    calibration: Annotated[Path | None, _file("For a log in volts; see rheo calibrate.")] = None,
+    manometer: Annotated[
+        str | None, options.quantity("The manometer's liquid, such as mercury, or its density.")
+    ] = None,
+    uncertainty: Annotated[
+        list[str] | None,
+        _repeated("--uncertainty", "NAME=Q", "An instrument's, as in 'mass_flow=0.1 %'."),
+    ] = None,
+    columns: options.Columns = None,
+    decimal: options.Decimal = None,
+    as_json: options.Json = False,
+    output: options.Output = None,
+) -> None:
+    """Reduce a pipe log or a table of readings to Cf, Re and drag reduction."""
+    from rheo.stages.pipe import pipe
+
+    points = pipe(
+        file,
+        diameter=diameter,
+        length=length,
+        roughness=roughness,
+        entry_length=entry_length,
+        density=density,
+        temperature=temperature,
+        viscosity=viscosity,
+        sweep=sweep,
+        consistency=consistency,
+        flow_index=flow_index,
+        solvent_viscosity=solvent_viscosity,
+        flow_file=flow_file,
+        flows=flows,
+        windows=windows,
+        calibration=calibration,
+        manometer=manometer,
+        uncertainty=dict(map(_instrument, uncertainty or [])),
+        columns=options.column_roles(columns),
+        decimal=decimal,
+    )
+    printing.show(points, _summary, as_json)
+    if output is not None:
+        _write(points, output)
+
+
+def _instrument(pair: str) -> tuple[str, str]:
+    name, _, size = (part.strip() for part in pair.partition("="))
+    if not name or not size:
+        raise UsageError(f"--uncertainty '{pair}': write it as NAME=Q, as in 'pressure_drop=5 Pa'")
+    return name, size
+
+
+def _summary(points: list[PipePoint]) -> str:
+    log = points[0].evidence
+    assert log is not None
+    clock = "time [s]" if log.timed else "rows"
+    rows = [_cells(point, clock) for point in points]
+    headings = list(dict.fromkeys(h for row in rows for h, cell in row.items() if cell))
+    lines = [printing.table(headings, ([row.get(h) or "–" for h in headings] for row in rows)), ""]
+    if any(point.departures for point in points):
+        lines.append("Re is Metzner and Reed's; the last columns are Cf's departure from each law.")
+    references = dict.fromkeys(point.DR_reference for point in points if point.DR_reference)
+    lines.append(f"Drag reduction is against: {', '.join(references)}.")
+    lines += [
+        f"Left out {stage.start:.6g} to {stage.end:.6g}{' s' * log.timed}: {stage.reason}."
+        for stage in log.left_out
+    ]
+    return "\n".join(lines)
+
+
+def _cells(point: PipePoint, clock: str) -> dict[str, str | None]:
+    labels = {"test": point.test, "pipe": point.pipe} | point.labels
+    cells = {name: f"{x:g}" if isinstance(x, float) else x for name, x in labels.items()}
+    cells[clock] = None if point.start is None else f"{point.start:.6g}–{point.end:.6g}"
+    for key, heading, scale in _COLUMNS:
+        value, u = getattr(point, key), getattr(point, f"{key}_u")
+        cells[heading] = None if value is None else with_uncertainty(value, u, scale)
+    for law, departure in point.departures.items():
+        cells[f"{law} [%]"] = None if departure is None else f"{departure:+.1f}"
+    return cells
+
+
+def _write(points: list[PipePoint], output: Path) -> None:
+    from rheo.output.folder import OutputFolder
+    from rheo.plots.pipe import pipe_figures
+    from rheo.plots.style import save_figure
+    from rheo.stages.pipe import POINT_UNITS
+
+    budget = [
+        {"point": number, "quantity": name, "source": source, "share": 100 * share}
+        for number, point in enumerate(points, 1)
+        for name, shares in point.budget.items()
+        for source, share in shares.items()
+    ]
+    with OutputFolder(output) as folder:
+        folder.write_json("pipe.json", points)
+        folder.write_csv("pipe.csv", [point.to_row() for point in points], POINT_UNITS)
+        folder.write_csv("pipe-budget.csv", budget, {"share": "%"})
+        for name, figure in pipe_figures(points).items():
+            save_figure(figure, folder, f"pipe-{name}")

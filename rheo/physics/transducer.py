@@ -1,0 +1,128 @@
+"""A pressure transducer's straight line, and how far it departs from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from rheo.errors import DataError
+from rheo.physics.readings import Array
+
+_SAME_PRESSURE = 0.02  # of the span
+_POOR = 1.0  # % of full scale; laboratory transducers are sold at 0.05 to 0.5
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Calibration:
+    """``pressure = slope * voltage + offset``, in Pa and V."""
+
+    slope: float
+    offset: float
+    slope_u: float | None = None
+    offset_u: float | None = None
+    nonlinearity: float | None = None  # % of full scale, as is the hysteresis
+    hysteresis: float | None = None  # None unless the pressure went both up and down
+    full_scale: float | None = None  # the span of the pressures applied
+    rms: float = 0.0  # of the residuals, in Pa
+    voltage_range: tuple[float, float] | None = None
+    pressure: Array = field(default_factory=lambda: np.empty(0), repr=False, compare=False)
+    voltage: Array = field(default_factory=lambda: np.empty(0), repr=False, compare=False)
+    direction: Array = field(default_factory=lambda: np.empty(0), repr=False, compare=False)
+    warnings: tuple[str, ...] = ()
+
+    def __call__(self, voltage: Any) -> Any:
+        return self.slope * voltage + self.offset
+
+    def to_dict(self) -> dict[str, Any]:
+        names = "slope slope_u offset offset_u nonlinearity hysteresis full_scale rms voltage_range"
+        return {name: getattr(self, name) for name in (*names.split(), "warnings")}
+
+
+def sweep_directions(pressure: Array) -> Array:
+    """+1 where a pressure was reached from below, -1 from above."""
+    directions, direction, turned_at = np.zeros(pressure.size), 0.0, pressure[0]
+    step = _SAME_PRESSURE * np.ptp(pressure)
+    for row, value in enumerate(pressure):
+        if abs(value - turned_at) > step:
+            direction, turned_at = np.sign(value - turned_at), value
+        directions[row] = direction
+    return np.where(directions == 0, directions[np.argmax(directions != 0)], directions)
+
+
+def fit_calibration(pressure: Array, voltage: Array, direction: Array) -> Calibration:
+    """Least squares in the voltage, since the applied pressure is the reference.
+
+    Non-linearity is the largest departure from that line of the curve midway between the rising
+    and the falling sweeps; hysteresis is the widest gap between them. Repeats are averaged first.
+    """
+    span = float(np.ptp(pressure))
+    if np.unique(pressure).size < 2 or pressure.size < 3:
+        raise DataError("a calibration needs three or more readings, at two or more pressures")
+    centred = pressure - pressure.mean()
+    gain = float(centred @ voltage / (centred @ centred))
+    if not np.ptp(voltage) or abs(np.corrcoef(pressure, voltage)[0, 1]) < 0.9:
+        raise DataError("the voltage does not follow the pressure; check which column is which")
+    residual = (voltage - voltage.mean()) / gain - centred
+    rms = float(np.sqrt(residual @ residual / (pressure.size - 2)))
+    gain_u = rms / float(np.sqrt(centred @ centred))  # relative
+    zero_at = float(voltage.mean() / gain)
+    nonlinearity, hysteresis = _departures(pressure, 100 * residual / span, direction)
+    return Calibration(
+        slope=1 / gain,
+        slope_u=gain_u / abs(gain),
+        offset=float(pressure.mean()) - zero_at,
+        offset_u=float(np.hypot(rms / np.sqrt(pressure.size), zero_at * gain_u)),
+        nonlinearity=nonlinearity,
+        hysteresis=hysteresis,
+        full_scale=span,
+        rms=rms,
+        voltage_range=(float(voltage.min()), float(voltage.max())),
+        pressure=pressure,
+        voltage=voltage,
+        direction=direction,
+        warnings=tuple(_doubts(nonlinearity, hysteresis)),
+    )
+
+
+def _departures(
+    pressure: Array, residual: Array, direction: Array
+) -> tuple[float | None, float | None]:
+    levels, mean = _mean_curve(pressure, residual)
+    hysteresis = None
+    rising, falling = direction > 0, direction < 0
+    if rising.any() and falling.any():
+        curves = [_mean_curve(pressure[way], residual[way]) for way in (rising, falling)]
+        margin = _SAME_PRESSURE * np.ptp(pressure)
+        both = np.all([(levels > x[0] - margin) & (levels < x[-1] + margin) for x, _ in curves], 0)
+        if both.any():
+            up, down = (np.interp(levels[both], *curve) for curve in curves)
+            mean[both], hysteresis = (up + down) / 2, float(np.abs(up - down).max())
+    return float(np.abs(mean).max()) if levels.size > 2 else None, hysteresis
+
+
+def _mean_curve(pressure: Array, residual: Array) -> tuple[Array, Array]:
+    """The mean residual at each distinct pressure."""
+    order = np.argsort(pressure)
+    starts = [0]
+    for position, row in enumerate(order):
+        if pressure[row] - pressure[order[starts[-1]]] > _SAME_PRESSURE * np.ptp(pressure):
+            starts.append(position)
+    counts = np.diff([*starts, order.size])
+    levels, means = (np.add.reduceat(x[order], starts) / counts for x in (pressure, residual))
+    return levels, means
+
+
+def _doubts(nonlinearity: float | None, hysteresis: float | None) -> list[str]:
+    doubts = [
+        f"The {name} is {value:.2g} % of full scale, so a straight line describes this transducer "
+        "poorly. Check for a leak, trapped air or a misread point."
+        for name, value in (("non-linearity", nonlinearity), ("hysteresis", hysteresis))
+        if value is not None and value > _POOR
+    ]
+    if nonlinearity is None:
+        doubts.append("Two pressures cannot show non-linearity; apply ten or so.")
+    if hysteresis is None:
+        doubts.append("The pressure was not swept both up and down, so the hysteresis is unknown.")
+    return doubts

@@ -1,0 +1,39 @@
+"""A transducer's calibration line, and the readings' departures from it."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rheo.physics.transducer import Calibration
+from rheo.plots import style
+
+_SWEEPS = ((1, "rising", "^", style.BLUE), (-1, "falling", "v", style.VERMILION))
+
+
+def plot_calibration(result: Calibration, ax: Axes | None = None) -> Axes:
+    """Voltage against applied pressure, with the fitted line."""
+    ax = style.axes_or_new(ax)
+    ends = result.voltage[[result.voltage.argmin(), result.voltage.argmax()]]
+    ax.plot(result(ends), ends, color=style.GREY, linewidth=0.8)
+    for direction, name, marker, colour in _SWEEPS:
+        rows = result.direction == direction
+        if rows.any():
+            look = {"color": colour, "markersize": 4, "fillstyle": "none", "label": name}
+            ax.plot(result.pressure[rows], result.voltage[rows], marker, **look)
+    line = f"p = {result.slope:.5g} Pa/V × V {result.offset:+.4g} Pa".replace("-", "−")
+    style.label_axes(ax, "Applied pressure [Pa]", "Voltage [V]", line)
+    ax.legend(fontsize=style.FONT_SIZE - 1, frameon=False)
+    return ax
+
+
+def calibration_figure(result: Calibration) -> Figure:
+    """The line, above its residuals: a bow is non-linearity, and a loop hysteresis."""
+    figure = style.new_figure(height=4.0)
+    top, bottom = figure.subplots(2, sharex=True)
+    plot_calibration(result, top).set_xlabel("")
+    residual = 100 * (result(result.voltage) - result.pressure) / result.full_scale
+    bottom.axhline(0, color=style.GREY, linewidth=0.8)
+    for direction, _, marker, colour in _SWEEPS:
+        rows = result.direction == direction
+        bottom.plot(result.pressure[rows], residual[rows], marker, c=colour, ms=4, fillstyle="none")
+    style.label_axes(bottom, "Applied pressure [Pa]", "Read − applied [% of full scale]")
+    return figure
