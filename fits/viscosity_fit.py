@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fits.descent import descend
 from fits.viscosity_models import MODELS, UNITS, Array
 from fits.viscosity_starts import limits, starting_values
 
@@ -41,23 +42,41 @@ class ViscosityFit:
         return np.sqrt(np.abs(np.sum(gradient @ self.covariance * gradient, axis=-1)))
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class KnownErrors:
+    """What is known of the errors in ln(viscosity) along a sweep, at ascending rates."""
+
+    rate: Array
+    scatter: Array  # only its shape matters: the residuals set its size
+    bias: Array
+
+
 def can_fit(model: str, rate: Array) -> bool:
     """Whether there is a rate for each parameter, and a point to spare for the scatter."""
     count = len(MODELS[model].parameters)
     return np.unique(rate).size >= count and rate.size > count
 
 
-def fit_model(model: str, rate: Array, viscosity: Array) -> ViscosityFit | None:
+def fit_model(
+    model: str, rate: Array, viscosity: Array, errors: KnownErrors | None = None
+) -> ViscosityFit | None:
     """The best fit to positive data, or None if they are too few or no fit is finite."""
     if not can_fit(model, rate):
         return None
     problem = LogProblem(model, rate, viscosity)
+    starts = starting_values(model, rate, viscosity)
+    if not starts:
+        return None
     with np.errstate(all="ignore"):
-        found = [_minimise(problem, start) for start in starting_values(model, rate, viscosity)]
-        costs = np.nan_to_num([np.sum(problem.evaluate(x)[0] ** 2) for x in found], nan=np.inf)
-        if not found or costs.min() > 1e300:
+        # Every basin is explored at once; lmfit then settles the deepest.
+        reached, residuals = descend(
+            problem.evaluate, problem.variables(np.array(starts)), problem.limits, steps=30
+        )
+        costs = np.nan_to_num(np.sum(residuals**2, axis=1), nan=np.inf)
+        best = _minimise(problem, reached[np.argmin(costs)])
+        if not all(np.isfinite(part).all() for part in problem.evaluate(best)):
             return None
-        return _with_evidence(problem, found[np.argmin(costs)])
+        return _with_evidence(problem, best, errors)
 
 
 class LogProblem:
@@ -69,7 +88,8 @@ class LogProblem:
         self._is_log = np.array([name in _LOGARITHMIC for name in self.names])
         least = {"viscosity_inf": viscosity.min(), "yield_stress": (rate * viscosity).min()}
         self._scale = np.array([least.get(name, 1.0) for name in self.names])
-        self.low, self.high = map(self.variables, np.array([limits(n, rate) for n in self.names]).T)
+        low, high = self.variables(np.transpose([limits(name, rate) for name in self.names]))
+        self.limits = low, high
 
     def variables(self, values: Array) -> Array:
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -83,50 +103,59 @@ class LogProblem:
         return np.where(self._is_log, values, self._scale)
 
     def evaluate(self, variables: Array) -> tuple[Array, Array]:
-        """ln(model / data), and its Jacobian with a row for each variable."""
+        """ln(model / data), and its Jacobian with a row for each variable. Takes a stack too."""
         values = self.values(variables)
-        viscosity, gradient = MODELS[self.model].evaluate(self.rate, *values.tolist())
+        viscosity, gradient = MODELS[self.model].evaluate(self.rate, *values.T[..., None])
         viscosity = np.fmax(viscosity, 1e-100)
-        jacobian = np.array(gradient) * self.stretch(values)[:, None] / viscosity
-        return np.log(viscosity) - self.log_viscosity, jacobian
+        jacobian = np.stack([part / viscosity for part in gradient], axis=-2)
+        return np.log(viscosity) - self.log_viscosity, jacobian * self.stretch(values)[..., None]
 
 
 def _minimise(problem: LogProblem, start: Array) -> Array:
     import lmfit
 
     parameters = lmfit.Parameters()
-    for name, x, low, high in zip(
-        problem.names, problem.variables(start), problem.low, problem.high, strict=True
-    ):
+    for name, x, low, high in zip(problem.names, start, *problem.limits, strict=True):
         parameters.add(name, value=x, min=low, max=high)
 
     def evaluate(trial: Any, part: int) -> Array:
         return problem.evaluate(np.array([p.value for p in trial.values()]))[part]
 
     result = lmfit.Minimizer(lambda p: evaluate(p, 0), parameters, nan_policy="propagate").leastsq(
-        Dfun=lambda p: evaluate(p, 1), col_deriv=True, ftol=1e-6, max_nfev=200
+        Dfun=lambda p: evaluate(p, 1), col_deriv=True, ftol=1e-5, max_nfev=100
     )
     return np.array([p.value for p in result.params.values()])
 
 
-def _with_evidence(problem: LogProblem, variables: Array) -> ViscosityFit:
+def _with_evidence(
+    problem: LogProblem, variables: Array, errors: KnownErrors | None
+) -> ViscosityFit:
     residuals, jacobian = problem.evaluate(variables)
     size, count = jacobian.shape
     variance = _effective_variance(residuals[np.argsort(problem.rate)], count - size)
     information = np.vstack([jacobian.T / math.sqrt(variance), np.eye(size) / _VAGUE])
-    root = np.linalg.pinv(information)
+    root = np.linalg.pinv(information)  # how each point's error, and each prior, moves the fit
+    floor = NOISE_FLOOR**2
+    if errors is not None:
+        scatter = np.interp(problem.rate, errors.rate, errors.scatter)
+        bias = np.interp(problem.rate, errors.rate, errors.bias)
+        shift = root[:, :count] @ bias / math.sqrt(variance)
+        root[:, :count] *= scatter / np.sqrt(np.mean(scatter**2))
+        root = np.column_stack([root, shift])
+        # A model earns no credit for following errors that are known to be there.
+        floor += 0.7 * float(np.mean(scatter**2 + bias**2))
     values = problem.values(variables)
     root *= problem.stretch(values)[:, None]
     covariance = root @ root.T
     mean_square = float(np.mean(residuals**2))
     penalty = 2 * size + 2 * size * (size + 1) / max(count - size - 1, 0.5)
-    at_limit = np.minimum(variables - problem.low, problem.high - variables) < 1e-3
+    at_limit = np.abs(variables - problem.limits).min(axis=0) < 1e-3
     return ViscosityFit(
         model=problem.model,
         parameters=dict(zip(problem.names, values.tolist(), strict=True)),
         covariance=covariance,
         rms=math.sqrt(mean_square),
-        aic=count * math.log(max(mean_square, NOISE_FLOOR**2)) + penalty,
+        aic=count * math.log(max(mean_square, floor)) + penalty,
         undetermined=tuple(
             name
             for name, value, u, stuck in zip(

@@ -1,7 +1,8 @@
 """Limits and starting values for the viscosity models, taken from the data."""
 
+from collections.abc import Sequence
+
 import numpy as np
-from scipy.ndimage import minimum_filter
 
 from fits.viscosity_models import MODELS, Array
 
@@ -10,6 +11,7 @@ _SHAPE_GRIDS = {
     "flow_index": (-3.0, -0.8, -0.1, 0.1, 0.3, 0.5, 0.7, 0.88, 0.98, 1.1, 1.5, 2.5),
     "yasuda": (0.25, 0.7, 2.0, 15.0),
 }
+_MOST_STARTS = 6
 _MOST_POINTS = 48  # enough to tell one basin from another
 
 
@@ -23,17 +25,16 @@ def limits(name: str, rate: Array) -> tuple[float, float]:
     }.get(name, (0.0, np.inf))
 
 
-def starting_values(
-    model: str, rate: Array, viscosity: Array, weight: Array | None = None, count: int = 3
-) -> list[Array]:
+def starting_values(model: str, rate: Array, viscosity: Array) -> list[Array]:
     """The bottoms of the deepest basins on a grid over the model's shape, best first.
 
     At each node the model's amplitudes follow from linear least squares on relative errors.
     """
-    weight = np.ones_like(rate) if weight is None else weight
+    from scipy.ndimage import minimum_filter
+
     if rate.size > _MOST_POINTS:
         kept = np.argsort(rate)[np.linspace(0, rate.size - 1, _MOST_POINTS).round().astype(int)]
-        rate, viscosity, weight = rate[kept], viscosity[kept], weight[kept]
+        rate, viscosity = rate[kept], viscosity[kept]
     grids = {"time_constant": _time_constants(rate), **_SHAPE_GRIDS}
     names = MODELS[model].parameters
     shapes = np.meshgrid(*(grids[name] for name in names if name in grids), indexing="ij")
@@ -41,13 +42,13 @@ def starting_values(
     with np.errstate(all="ignore"):
         _, gradient = MODELS[model].evaluate(rate, *[1.0] * linear, *(s[..., None] for s in shapes))
         columns = np.broadcast_arrays(*(part / viscosity for part in gradient[:linear]))
-        amplitudes = _amplitudes([column * weight for column in columns], weight)
+        amplitudes = _amplitudes(columns)
         ratio = sum(a[..., None] * column for a, column in zip(amplitudes, columns, strict=True))
-        cost = np.nan_to_num(np.sum((weight * np.log(ratio)) ** 2, axis=-1), nan=np.inf)
+        cost = np.nan_to_num(np.sum(np.log(ratio) ** 2, axis=-1), nan=np.inf)
     nodes = np.stack([*amplitudes, *shapes], axis=-1).reshape(-1, len(names))
     cost = np.atleast_1d(cost)
     bottoms = np.flatnonzero((cost <= minimum_filter(cost, size=3)) & (cost < 1e300))
-    return list(nodes[bottoms[np.argsort(cost.ravel()[bottoms])][:count]])
+    return list(nodes[bottoms[np.argsort(cost.ravel()[bottoms])][:_MOST_STARTS]])
 
 
 def _time_constants(rate: Array) -> Array:
@@ -56,10 +57,10 @@ def _time_constants(rate: Array) -> Array:
     return 1 / np.array([low / 300, low / 6, *np.geomspace(low, high, 12), 4 * high, 100 * high])
 
 
-def _amplitudes(columns: list[Array], target: Array) -> list[Array]:
-    """Positive least-squares factors of one or two columns, at every node at once."""
+def _amplitudes(columns: Sequence[Array]) -> list[Array]:
+    """Positive factors that bring one or two columns' sum nearest to 1, at every node at once."""
     squares = [np.sum(column**2, axis=-1) for column in columns]
-    alone = [column @ target / square for column, square in zip(columns, squares, strict=True)]
+    alone = [column.sum(axis=-1) / square for column, square in zip(columns, squares, strict=True)]
     if len(columns) == 1:
         return [np.abs(alone[0])]
     overlap = np.sum(columns[0] * columns[1], axis=-1)

@@ -30,7 +30,7 @@ _NAMED_MODEL = re.compile(
     r"(newtonian|power.?law|herschel.?bulkley|cross|carreau.?yasuda|carreau)(?![a-z])(.*)",
     re.IGNORECASE | re.DOTALL,
 )
-_ASSIGNMENT = re.compile(r"""(?<![^\s,;({\["'])([^\W\d][\w∞-]*)["']?\s*[=:]""")
+_ASSIGNMENT = re.compile(r"""(?<![^\s,;:({\["'])([^\W\d][\w∞-]*)["']?\s*[=:]""")
 _PUNCTUATION = " \t\r\n,;:(){}[]\"'"
 
 
@@ -55,7 +55,11 @@ def parse_viscosity(quantity: Quantity, name: str) -> tuple[str, dict[str, tuple
         )
     model = model_name(match[1])
     texts = _assignments(model, match[2], name)
-    return model, {key: _value(key, text, f"{name}: {key}") for key, text in texts.items()}
+    # With a plateau to fall to, an index below zero only makes the fall steeper.
+    signed = "flow_index" if "viscosity_inf" in texts else None
+    return model, {
+        key: _value(key, text, f"{name}: {key}", key == signed) for key, text in texts.items()
+    }
 
 
 def _assignments(model: str, text: str, name: str) -> dict[str, str]:
@@ -79,11 +83,13 @@ def _assignments(model: str, text: str, name: str) -> dict[str, str]:
     return found
 
 
-def _value(parameter: str, quantity: Quantity, name: str) -> tuple[float, float]:
+def _value(
+    parameter: str, quantity: Quantity, name: str, signed: bool = False
+) -> tuple[float, float]:
     if parameter == "consistency":
         quantity = re.sub(r"s\s*(?:(?:\^|\*\*)\s*(?:[ns]|[\d.]+)|[nⁿ])(?!\w)", "s", str(quantity))
     value, u = to_si_with_uncertainty(quantity, _KINDS.get(parameter, "number"), name)
-    if parameter != "flow_index" and (value < 0 or (value == 0 and parameter not in MAY_BE_ZERO)):
+    if not signed and (value < 0 or (value == 0 and parameter not in MAY_BE_ZERO)):
         raise UsageError(f"{name} must be above zero, but is {quantity}")
     return value, u or 0.0
 

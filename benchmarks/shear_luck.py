@@ -1,0 +1,97 @@
+"""Does a fit depend on luck? Every curve and model against a search from many random starts.
+
+    python benchmarks/shear_luck.py FOLDER_OF_EXPORTS [--starts N]
+
+The search has its own formulas and optimiser, and shares only the parameters' limits.
+"""
+
+import argparse
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import least_squares
+
+import rheo
+from fits.viscosity_models import MODELS, Array
+from fits.viscosity_starts import limits
+
+FORMULAS: dict[str, Callable[..., Array]] = {
+    "newtonian": lambda g, mu: mu + 0 * g,
+    "power-law": lambda g, k, n: k * g ** (n - 1),
+    "herschel-bulkley": lambda g, tau, k, n: tau / g + k * g ** (n - 1),
+    "cross": lambda g, zero, inf, c, n: inf + (zero - inf) / (1 + (c * g) ** n),
+    "carreau": lambda g, zero, inf, c, n: inf + (zero - inf) * (1 + (c * g) ** 2) ** ((n - 1) / 2),
+    "carreau-yasuda": lambda g, zero, inf, c, n, a: (
+        inf + (zero - inf) * (1 + (c * g) ** a) ** ((n - 1) / a)
+    ),
+}
+
+
+def searched_rms(model: str, rate: Array, viscosity: Array, starts: int) -> float:
+    """The lowest rms in ln(viscosity) reached from random starts."""
+    names, random = MODELS[model].parameters, np.random.default_rng(0)
+    is_log = np.array([name != "flow_index" for name in names])
+    spans = {
+        "time_constant": (0.1 / rate.max(), 10 / rate.min()),
+        "exponent": (0.2, 3),
+        "flow_index": (-0.5, 1.3),
+        "yasuda": (0.3, 5),
+        "yield_stress": ((rate * viscosity).min() / 30, (rate * viscosity).min()),
+    }
+
+    def scaled(pairs: list[tuple[float, float]]) -> Array:
+        ends = np.transpose(pairs)
+        return np.where(is_log, np.log(np.clip(ends, 1e-40, 1e40)), ends)
+
+    def residuals(x: Array) -> Array:
+        fitted = FORMULAS[model](rate, *np.where(is_log, np.exp(x), x))
+        return np.nan_to_num(np.log(fitted / viscosity), nan=50, posinf=50, neginf=-50)
+
+    box = scaled([spans.get(name, (viscosity.min() / 5, 2 * viscosity.max())) for name in names])
+    bounds = scaled([limits(name, rate) for name in names])
+    with np.errstate(all="ignore"):
+        cost = min(
+            least_squares(residuals, random.uniform(*box), bounds=bounds, max_nfev=150).cost
+            for _ in range(starts)
+        )
+    return float(np.sqrt(2 * cost / rate.size))
+
+
+def rms_ratios(
+    path: Path, starts: int, window: str | None = None, curve: int | None = None
+) -> dict[tuple[int, str], float]:
+    """Our rms over the search's, for each curve and model, on the points that we used."""
+    ratios = {}
+    for result in rheo.shear(path, window=window, curve=curve):
+        rate = result.shear_rate[result.used]
+        viscosity = result.viscosity[result.used] - result.stress_offset / rate
+        for fit in (result.fit, *result.runners_up) if result.fit else ():
+            best = searched_rms(fit.model, rate, viscosity, starts)
+            ratios[result.curve, fit.model] = fit.rms / best
+    return ratios
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--starts", type=int, default=30)
+    options = parser.parse_args()
+    for title, window in (("automatic window", None), ("every positive point", "0:")):
+        ratios = {}
+        for path in sorted(options.folder.iterdir()):
+            with suppress(rheo.DataError):  # not every export holds a flow curve
+                found = rms_ratios(path, options.starts, window)
+                ratios |= {(path.name, *key): ratio for key, ratio in found.items()}
+        misses = {key: ratio for key, ratio in ratios.items() if ratio > 1.01}
+        print(
+            f"{title}: {len(ratios)} fits, {len(misses)} more than 1 % above the search, "
+            f"worst {max(ratios.values()) - 1:+.2%}"
+        )
+        for key, ratio in misses.items():
+            print(" ", *key, f"{ratio - 1:+.1%}")
+
+
+if __name__ == "__main__":
+    main()

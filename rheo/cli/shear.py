@@ -1,0 +1,132 @@
+"""``rheo shear``: fit flow curves."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rheo.cli import options, printing
+from rheo.errors import DataError
+from rheo.output.numbers import with_uncertainty
+from rheo.units import ZERO_CELSIUS
+
+if TYPE_CHECKING:
+    from rheo.stages.shear_result import ShearResult
+
+_MODELS = "auto, newtonian, power-law, cross, carreau, carreau-yasuda or herschel-bulkley."
+_WINDOW = "Fit only these shear rates, as in 4:200, or stresses, as in '5:20 Pa'. Else automatic."
+
+
+def command(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Rheometer exports.")],
+    model: Annotated[str, typer.Option(metavar="NAME", help=_MODELS)] = "auto",
+    window: Annotated[str | None, typer.Option(metavar="LO:HI", help=_WINDOW)] = None,
+    curve: Annotated[
+        int | None, typer.Option(metavar="N", help="Fit only this curve, counted from 1.")
+    ] = None,
+    min_torque: Annotated[
+        str | None, options.quantity("The least torque to trust. '0.2 uN*m' if not given.")
+    ] = None,
+    columns: options.Columns = None,
+    decimal: options.Decimal = None,
+    as_json: options.Json = False,
+    output: options.Output = None,
+) -> None:
+    """Fit viscosity models to flow curves, leaving out the unsound ends."""
+    from rheo.stages.shear import shear
+
+    results: list[ShearResult] = []
+    failures = []
+    for file in files:
+        try:
+            results += shear(
+                file,
+                model=model,
+                window=window,
+                curve=curve,
+                min_torque=min_torque,
+                columns=options.column_roles(columns),
+                decimal=decimal,
+            )
+        except DataError as failure:
+            failures.append(failure)
+    if results:
+        printing.show(results, _summary, as_json)
+    for error in failures:
+        print(f"error: {error}", file=sys.stderr)
+    if results and output is not None:
+        _write(results, output)
+    if failures:
+        raise typer.Exit(1)
+
+
+def _summary(results: list[ShearResult]) -> str:
+    return "\n\n".join(
+        f"#{number}  {_heading(result)}\n{printing.fields(_fields(result))}"
+        for number, result in enumerate(results, 1)
+    )
+
+
+def _heading(result: ShearResult) -> str:
+    celsius = result.temperature and f"{result.temperature - ZERO_CELSIUS:.1f} °C"
+    details = ", ".join(text for text in (result.name, celsius, result.geometry) if text)
+    return f"{result.file}, curve {result.curve}" + (f" ({details})" if details else "")
+
+
+def _fields(result: ShearResult) -> list[tuple[str, str]]:
+    from rheo.stages.shear import UNITS
+
+    points = f"{result.used.sum()} of {result.used.size} used"
+    if result.fit is None or result.window is None:
+        return [("model", "none could be fitted"), ("points", points)]
+    fit, (low, high) = result.fit, result.window
+    lines = [("model", fit.model)]
+    for name, value in fit.parameters.items():
+        unit = UNITS.get(name, "").replace("*", "·")
+        scale, prefix = (1e3, "m") if unit and value < 0.1 else (1.0, "")
+        text = f"{with_uncertainty(value, fit.uncertainties[name], scale)} {prefix}{unit}".rstrip()
+        lines.append((name, text + ("  (not determined)" if name in fit.undetermined else "")))
+    lines += [
+        ("rms", f"{100 * fit.rms:.3g} %"),
+        ("points", f"{points}, {low:.4g} to {high:.4g} 1/s"),
+    ]
+    for index, rival in enumerate(result.runners_up):
+        text = f"{rival.model}: rms {100 * rival.rms:.3g} %, ΔAIC {rival.aic - fit.aic:+.1f}"
+        lines.append(("" if index else "runners-up", text))
+    return lines
+
+
+def _write(results: list[ShearResult], output: Path) -> None:
+    from rheo.output.folder import OutputFolder
+    from rheo.output.formats import file_stems
+    from rheo.plots.shear import shear_figure
+    from rheo.plots.style import save_figure
+    from rheo.stages.shear import UNITS
+
+    fits, points = [], []
+    for result in results:
+        source = {"file": result.file, "curve": result.curve}
+        low, high = result.window or (None, None)
+        fits.append(
+            source
+            | {"name": result.name, "temperature": result.temperature, "model": result.model}
+            | (result.parameters or {})
+            | {"rms": result.rms, "lowest_rate": low, "highest_rate": high}
+            | {"warnings": result.warnings}
+        )
+        points += [
+            source | {"shear_rate": x, "viscosity": y, "used": why is None, "dropped": why}
+            for x, y, why in zip(result.shear_rate, result.viscosity, result.dropped, strict=True)
+        ]
+    rates = dict.fromkeys(("shear_rate", "lowest_rate", "highest_rate"), "1/s")
+    units = UNITS | rates | {"temperature": "K"}
+    stems = file_stems([f"{Path(result.file).stem}-{result.curve}" for result in results])
+    with OutputFolder(output) as folder:
+        folder.write_json("shear.json", results)
+        folder.write_csv("shear.csv", fits, units)
+        folder.write_csv("shear-points.csv", points, units)
+        for result, stem in zip(results, stems, strict=True):
+            save_figure(shear_figure(result), folder, f"shear-{stem}")

@@ -1,0 +1,93 @@
+"""A flow curve with its fit: the points used and dropped, the model, its band, the residuals."""
+
+from pathlib import PurePath
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormatter
+
+from fits.viscosity_models import MODELS
+from rheo.plots import style
+from rheo.stages.shear import rheology_of
+from rheo.stages.shear_result import ShearResult
+
+_RATE = "Shear rate [1/s]"
+_DROPPED_MARKERS = ("x", "+", "1", "2")
+_BEYOND = 5.0  # the model is drawn to this multiple of the highest rate measured
+
+
+def plot_flow_curve(result: ShearResult, ax: Axes | None = None) -> Axes:
+    """Viscosity against shear rate. The band is ±2u, model choice included."""
+    ax = style.axes_or_new(ax)
+    rate, viscosity, used = result.shear_rate, result.viscosity, result.used
+    scale, unit = (1e3, "mPa·s") if np.median(viscosity) < 0.1 else (1.0, "Pa·s")
+    visible = (rate > 0) & (viscosity > 0)
+    ax.set(xscale="log", yscale="log")
+    if used.any():
+        ax.plot(rate[used], scale * viscosity[used], "o", ms=3, color=style.BLUE, label="used")
+    reasons = np.array(result.dropped, dtype=object)
+    for index, reason in enumerate(dict.fromkeys(reasons[visible & ~used])):
+        these = visible & (reasons == reason)
+        marker = _DROPPED_MARKERS[index % len(_DROPPED_MARKERS)]
+        label = f"dropped: {reason}"
+        ax.plot(rate[these], scale * viscosity[these], marker, ms=4, color=style.GREY, label=label)
+    if visible.any():
+        _frame(ax, scale * viscosity[visible], scale * viscosity[used if used.any() else visible])
+        _draw_model(result, ax, scale)
+        ax.legend(fontsize=style.FONT_SIZE - 2, frameon=False)
+    title = f"{PurePath(result.file).name[-40:]}, curve {result.curve}"
+    style.label_axes(ax, _RATE, f"Viscosity [{unit}]", style.plain(title))
+    return ax
+
+
+def plot_residuals(result: ShearResult, ax: Axes | None = None) -> Axes:
+    """How far each point used lies from the model."""
+    ax = style.axes_or_new(ax)
+    ax.set_xscale("log")
+    ax.axhline(0, color=style.VERMILION, lw=1)
+    if result.fit:
+        rate = result.shear_rate[result.used]
+        measured = result.viscosity[result.used] - result.stress_offset / rate
+        ax.plot(rate, 100 * np.log(measured / result.fit.viscosity(rate)), "o", ms=3, c=style.BLUE)
+    style.label_axes(ax, _RATE, "Residual [%]")
+    return ax
+
+
+def shear_figure(result: ShearResult) -> Figure:
+    """The flow curve above its residuals."""
+    figure = style.new_figure(height=3.6)
+    above, below = figure.subplots(2, sharex=True, height_ratios=(3, 1))
+    plot_flow_curve(result, above).set_xlabel("")
+    plot_residuals(result, below)
+    return figure
+
+
+def _frame(ax: Axes, visible: np.ndarray, used: np.ndarray) -> None:
+    """Limits that show the dropped points, unless that would flatten the ones used."""
+    room = max(used.max() / used.min(), 2)
+    low, high = max(visible.min(), used.min() / room), min(visible.max(), used.max() * room)
+    margin = max(high / low, 1.5) ** 0.12
+    ax.set_ylim(low / margin, high * margin)
+    if high / low < 30:
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high / low >= 4 else AutoLocator())
+        ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        ax.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _draw_model(result: ShearResult, ax: Axes, scale: float) -> None:
+    if result.fit is None or result.window is None:
+        return
+    low, high = result.window
+    rheology = rheology_of([result])
+    measured = result.shear_rate[result.shear_rate > 0]
+    rate = np.geomspace(measured.min(), _BEYOND * measured.max(), 200)
+    viscosity = rheology.viscosity(rate)
+    rate, viscosity = rate[viscosity > 0], viscosity[viscosity > 0]
+    spread = np.exp(2 * np.minimum(rheology.viscosity_u(rate) / viscosity, 3))
+    inside = np.geomspace(low, high, 100)
+    label = f"{MODELS[result.fit.model].title}, rms {100 * result.fit.rms:.2g} %"
+    ax.plot(inside, scale * rheology.viscosity(inside), color=style.VERMILION, lw=1, label=label)
+    ax.plot(rate, scale * viscosity, "--", color=style.VERMILION, lw=0.7)
+    band = scale * viscosity / spread, scale * viscosity * spread
+    ax.fill_between(rate, *band, color=style.VERMILION, alpha=0.2, lw=0, label="±2u")

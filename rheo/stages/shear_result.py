@@ -1,0 +1,80 @@
+"""What the shear stage returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fits.viscosity_fit import ViscosityFit
+from rheo.output.formats import jsonable
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ShearResult:
+    """One flow curve and its fit, in SI. ``fit`` is None if the curve could not be fitted."""
+
+    file: str
+    curve: int  # counted from 1
+    name: str
+    temperature: float | None
+    geometry: str | None
+    shear_rate: NDArray[np.float64]  # every row where both are numbers, in file order
+    viscosity: NDArray[np.float64]
+    dropped: tuple[str | None, ...]  # for each row, why it was left out; None if it was used
+    stress_offset: float  # an error of the instrument's zero, taken off before fitting
+    fit: ViscosityFit | None
+    runners_up: tuple[ViscosityFit, ...]  # best first
+    warnings: tuple[str, ...]
+
+    @property
+    def used(self) -> NDArray[np.bool_]:
+        return np.array([reason is None for reason in self.dropped], dtype=bool)
+
+    @property
+    def window(self) -> tuple[float, float] | None:
+        """The lowest and highest shear rate used."""
+        rates = self.shear_rate[self.used]
+        return (float(rates.min()), float(rates.max())) if rates.size else None
+
+    @property
+    def model(self) -> str | None:
+        return self.fit.model if self.fit else None
+
+    @property
+    def parameters(self) -> dict[str, float] | None:
+        """Each parameter, and under ``<name>_u`` its standard uncertainty."""
+        return _with_uncertainties(self.fit) if self.fit else None
+
+    @property
+    def rms(self) -> float | None:
+        """Of the residuals in ln(viscosity): 0.01 is 1 %."""
+        return self.fit.rms if self.fit else None
+
+    @property
+    def undetermined(self) -> tuple[str, ...]:
+        return self.fit.undetermined if self.fit else ()
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = "file curve name temperature geometry model parameters undetermined rms window"
+        points = "stress_offset shear_rate viscosity used dropped"
+        runners_up = [
+            {
+                "model": rival.model,
+                "parameters": _with_uncertainties(rival),
+                "rms": rival.rms,
+                "delta_aic": rival.aic - self.fit.aic,
+            }
+            for rival in self.runners_up
+            if self.fit
+        ]
+        values = {key: getattr(self, key) for key in f"{keys} {points}".split()}
+        return jsonable(values | {"runners_up": runners_up, "warnings": self.warnings})
+
+
+def _with_uncertainties(fit: ViscosityFit) -> dict[str, float]:
+    return {
+        key: value
+        for name, u in fit.uncertainties.items()
+        for key, value in ((name, fit.parameters[name]), (f"{name}_u", u))
+    }

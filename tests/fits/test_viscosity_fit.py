@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.stats import linregress
+
+from benchmarks.shear_luck import FORMULAS
+from fits.viscosity_choice import choose, fit_all
+from fits.viscosity_fit import fit_model
+from fits.viscosity_models import MODELS
+
+RATE = np.geomspace(0.1, 1000, 41)
+TRUTHS = {
+    "newtonian": (1e-3,),
+    "power-law": (0.5, 0.6),
+    "herschel-bulkley": (10.0, 3.0, 0.45),
+    "cross": (2.0, 0.01, 0.1, 0.8),
+    "carreau": (0.5, 0.002, 1.0, 0.4),
+    "carreau-yasuda": (0.5, 0.002, 0.3, 0.3, 1.3),
+}
+
+
+def measured(model, noise=0.002, seed=0):
+    return FORMULAS[model](RATE, *TRUTHS[model]) * np.random.default_rng(seed).normal(1, noise, 41)
+
+
+def test_cross_gives_singhs_published_viscosities():
+    values = dict(
+        zip(MODELS["cross"].parameters, (1.47788, 1.16535, 0.0371144, 0.852258), strict=True)
+    )
+    assert MODELS["cross"].viscosity([4, 200], values) == pytest.approx(
+        [1.426491, 1.213283], abs=1e-6
+    )
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_gradients_match_differences_of_the_textbook_formula(model):
+    truth = np.array(TRUTHS[model])
+    _, gradient = MODELS[model].evaluate(RATE, *truth)
+    for part, step in zip(gradient, np.diag(1e-6 * truth), strict=True):
+        above, below = (FORMULAS[model](RATE, *(truth + sign * step)) for sign in (1, -1))
+        assert part == pytest.approx((above - below) / (2 * step.sum()), rel=1e-4, abs=1e-7)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_exact_data_give_back_their_parameters(model):
+    fit = fit_model(model, RATE, measured(model, noise=0))
+    assert list(fit.parameters.values()) == pytest.approx(TRUTHS[model], rel=1e-5)
+    assert fit.undetermined == ()
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_model_behind_the_data_is_chosen(model):
+    assert choose(fit_all(RATE, measured(model)), RATE).model == model
+
+
+def test_a_weakly_thinning_curve_is_cross_although_a_power_law_fits_as_well():
+    rate = np.geomspace(10, 100, 11)
+    viscosity = FORMULAS["cross"](rate, 1.48e-3, 1.17e-3, 0.037, 0.85)
+    fits = fit_all(rate, viscosity * np.random.default_rng(0).normal(1, 0.003, 11))
+    assert fits["power-law"].aic < fits["cross"].aic
+    assert choose(fits, rate).model == "cross"
+
+
+def test_a_power_laws_uncertainty_is_that_of_a_straight_line():
+    viscosity = measured("power-law", noise=0.02, seed=3)
+    line = linregress(np.log(RATE), np.log(viscosity))
+    fit = fit_model("power-law", RATE, viscosity)
+    assert fit.parameters["flow_index"] == pytest.approx(line.slope + 1)
+    assert fit.uncertainties["flow_index"] == pytest.approx(line.stderr, rel=0.1)
+
+
+def test_a_plateau_outside_the_data_is_not_determined():
+    fit = fit_model("cross", RATE, measured("power-law"))
+    assert {"viscosity_zero", "time_constant"} <= set(fit.undetermined)
+    assert "exponent" not in fit.undetermined
+
+
+def test_too_few_points_give_no_fit():
+    assert fit_model("cross", RATE[:4], measured("cross")[:4]) is None
+    assert fit_model("power-law", np.full(9, 5.0), measured("cross")[:9]) is None
+
+
+@settings(max_examples=15)
+@given(st.floats(-4, 4), st.floats(-4, 6), st.randoms(use_true_random=False))
+def test_units_and_order_do_not_change_a_fit(rate_power, viscosity_power, random):
+    order = random.sample(range(41), 41)
+    viscosity = measured("cross", noise=0.01)
+    scaled = fit_model(
+        "cross", 10**rate_power * RATE[order], 10**viscosity_power * viscosity[order]
+    )
+    plain = fit_model("cross", RATE, viscosity)
+    assert scaled.rms == pytest.approx(plain.rms, rel=1e-4)
+    assert scaled.uncertainties["exponent"] == pytest.approx(
+        plain.uncertainties["exponent"], rel=0.01
+    )
