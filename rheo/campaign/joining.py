@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 from rheo.campaign import schema
@@ -52,7 +54,8 @@ class _Joiner:
     def summary(self, name: str, plans: Sequence[PointPlan]) -> PipeSummary:
         pipe = self._campaign.pipes[name].geometry()
         runs = [self.point(p, None) for p in plans if p.test.baseline and p.test.pipe == name]
-        return PipeSummary(geometry=pipe, baseline=measure_baseline([r for r in runs if r], pipe))
+        own = [run for run in runs if run and run.diameter == pipe.diameter]  # a table may mix
+        return PipeSummary(geometry=pipe, baseline=measure_baseline(own, pipe))
 
     def point(self, plan: PointPlan, baseline: Baseline | None) -> CampaignPoint | None:
         """None, and a problem noted, if the reading is impossible."""
@@ -65,7 +68,7 @@ class _Joiner:
             plan,
             rheology,
             pipe=pipe,
-            solvent=self._campaign.fluid.as_solvent(),
+            solvent=plan.solvent,
             relaxation_time=time,
             relaxation_time_u=time_u,
             baseline=baseline,
@@ -89,7 +92,7 @@ class _Joiner:
             baseline=test.baseline,
             polymer=test.polymer,
             concentration=test.concentration,
-            degradation=test.degradation,
+            degradation=plan.degradation,
             roughness=pipe.roughness,
             coil_diameter=pipe.coil_diameter,
             nozzle=nozzle if time is not None else None,
@@ -107,23 +110,22 @@ class _Joiner:
         self, plan: PointPlan, rheology: Rheology | None, **rest: Any
     ) -> tuple[PipePoint | None, list[str]]:
         """If the reading is possible only without its viscosity, the viscosity takes the blame."""
-        test = plan.test
+        test, reading = plan.test, plan.reading
+        reduce = partial(reduce_reading, reading, **rest)
         known = rheology is not None or (test.sweeps is None and test.viscosity is None)
+        point = None
         try:
-            return reduce_reading(
-                plan.reading, rheology=rheology, viscosity_known=known, **rest
-            ), []
+            return reduce(rheology=rheology, viscosity_known=known), []
         except RheoError as error:
-            cause = str(error)
-        try:
-            point = (
-                reduce_reading(plan.reading, viscosity_known=False, **rest) if rheology else None
-            )
-        except RheoError as error:
-            point, cause = None, str(error)
-        blamed = plan.sweeps[0].name if point and plan.sweeps else test.log
-        self._inputs.complain(test.name, blamed, f"{blamed}: {cause}")
-        return point, [f"{blamed}: {cause}"]
+            cause = str(error).removeprefix(f"{reading.place}: ")
+        if rheology:
+            with suppress(RheoError):
+                point = reduce(viscosity_known=False)
+        file, place = test.log, reading.place
+        if point and plan.sweeps:
+            file = place = plan.sweeps[0].name
+        self._inputs.complain(test.name, file, f"{place}: {cause}")
+        return point, [f"{place}: {cause}"]
 
     def _rheology(self, plan: PointPlan) -> tuple[Rheology | None, list[str]]:
         repeats = [outcome.rheology for outcome in self._sound(plan.sweeps)]

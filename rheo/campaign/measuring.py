@@ -38,6 +38,7 @@ class LogJob(TableJob):
     solvent: Solvent
     flow_log: str | None = None
     calibration: str | None = None
+    manometer: float | None = None  # its liquid's density
     flows: list[Quantity] | None = None
     plateaus: list[tuple[float | None, float | None]] | None = None
 
@@ -88,6 +89,7 @@ def measure_log(job: LogJob) -> LogOutcome:
         windows=job.plateaus,
         columns=job.columns,
         calibration=job.calibration,
+        manometer=job.manometer,
         decimal=job.decimal,
         solvent=job.solvent,
     )

@@ -11,11 +11,10 @@ from typing import Any, TypeVar
 from rheo.campaign.patterns import is_pattern, matches, recordings
 from rheo.campaign.schema import Entry, PerPoint
 from rheo.errors import DataError
-from rheo.physics.readings import Reading
+from rheo.physics.readings import FLOW_UNITS, Reading
 
 Item = TypeVar("Item")
 
-_FLOW_UNITS = {"mass_flow": "kg/s", "volume_flow": "m^3/s", "velocity": "m/s"}
 _MOST_LISTED = 30
 _MORE_THAN_POINTS = 100  # so many numbered pictures are frames, not recordings
 
@@ -64,7 +63,7 @@ def sources(entry: Entry, folder: Path) -> list[Source]:
 
 
 def flow_text(reading: Reading) -> str:
-    return f"{reading.flow:.4g} {_FLOW_UNITS[reading.flow_kind]}"
+    return f"{reading.flow:.4g} {FLOW_UNITS[reading.flow_kind]}"
 
 
 def _check_count(what: str, found: list[str], readings: Sequence[Reading]) -> None:

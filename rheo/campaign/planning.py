@@ -14,6 +14,7 @@ from rheo.campaign.schema import Campaign, Test, merged
 from rheo.errors import DataError
 from rheo.physics.readings import Reading
 from rheo.physics.rheology import Rheology
+from rheo.physics.solvent import Solvent
 from rheo.stages.filament_settings import Settings
 
 
@@ -22,6 +23,8 @@ class PointPlan:
     test: Test
     log: Use
     reading: Reading
+    solvent: Solvent
+    degradation: float | None
     sweeps: tuple[Use, ...]
     viscosity: Rheology | None  # given in place of sweeps
     videos: tuple[Use, ...]
@@ -42,6 +45,7 @@ def log_use(campaign: Campaign, test: Test, inputs: Inputs) -> Use:
         plateaus=test.plateaus,
         columns=options.get("columns"),
         decimal=options.get("decimal"),
+        manometer=options.get("manometer"),
         solvent=campaign.fluid.as_solvent(),
     )
     others = (("log", test.flow_log), ("calibration", calibration))
@@ -70,8 +74,10 @@ class Planner:
                 test=self._test,
                 log=log,
                 reading=reading,
+                solvent=self._solvent(reading),
+                degradation=self._degradation(reading),
                 sweeps=sweeps[index],
-                viscosity=viscosities[index] if viscosities else None,
+                viscosity=viscosities[index] if viscosities else self._row_viscosity(reading),
                 videos=videos[index],
                 relaxation_time=times[index] if times else None,
                 nozzle=self._camera().get("nozzle"),
@@ -86,6 +92,24 @@ class Planner:
         if reading.temperature is None:
             return replace(reading, temperature=self._campaign.fluid.temperature)
         return reading
+
+    def _solvent(self, reading: Reading) -> Solvent:
+        fluid = self._campaign.fluid
+        density = fluid.density or reading.conditions.get("density")
+        return Solvent(density=density, viscosity=fluid.viscosity)
+
+    def _row_viscosity(self, reading: Reading) -> Rheology | None:
+        """What a table's own columns say, for a test that says nothing."""
+        row = reading.conditions
+        if self._test.sweeps or self._test.viscosity:
+            return None
+        if {"consistency", "flow_index"} <= row.keys():
+            return Rheology.from_model("power-law", row)
+        return Rheology.constant(row["viscosity"]) if row.get("viscosity", 0) > 0 else None
+
+    def _degradation(self, reading: Reading) -> float | None:
+        stated, tabulated = self._test.degradation, reading.labels.get("degradation")
+        return tabulated if stated is None and isinstance(tabulated, float) else stated
 
     def _files(
         self, key: str, readings: Sequence[Reading], use: Callable[[Source], Use]

@@ -125,6 +125,7 @@ class LogOptions(TableOptions):
 
     flows: OneOrMore[values.Flow] | None = None
     calibration: values.FileName | None = None
+    manometer: values.GaugeLiquid | None = None
     uncertainty: dict[str, values.Uncertainty] | None = None
 
     @field_validator("uncertainty")

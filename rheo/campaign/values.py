@@ -9,6 +9,8 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from rheo.errors import RheoError, UsageError
+from rheo.physics.manometer import gauge_density
+from rheo.physics.readings import FLOW_UNITS
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import water_density
 from rheo.physics.viscosity_text import model_name
@@ -100,7 +102,7 @@ def _rate_window(value: Quantity) -> str:
 
 
 def _flow(value: Quantity) -> Quantity:
-    for kind in ("mass_flow", "volume_flow", "velocity"):
+    for kind in FLOW_UNITS:
         try:
             positive_si(value, kind, _IT)
         except UsageError:
@@ -129,6 +131,7 @@ PixelSize = Annotated[float, _checked(lambda value: camera_setting("pixel_size",
 Nozzle = Annotated[float, _checked(lambda value: camera_setting("nozzle", value))]
 Rate = Annotated[float, _checked(lambda value: camera_setting("fps", value))]
 Density = Annotated[float, _checked(_density)]
+GaugeLiquid = Annotated[float, _checked(gauge_density)]
 SolventViscosity = Annotated[float, _checked(lambda value: positive_si(value, "viscosity", _IT))]
 Torque = Annotated[float, _checked(lambda value: _not_negative(value, "torque"))]
 Duration = Annotated[float, _checked(lambda value: _not_negative(value, "time"))]

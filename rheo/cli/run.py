@@ -79,13 +79,14 @@ def _summary(results: "CampaignResults", folder: Path) -> str:
 
 
 def _of_points(results: "CampaignResults") -> list[str]:
-    """One example of each kind of warning: sentences that differ only in numbers are one kind."""
+    """One example of each kind of warning: numbers and file names do not make a new kind."""
     said = {problem.message for problem in results.problems}
     kinds: dict[str, dict[int, str]] = {}
     for number, point in enumerate(results.points, 1):
         for sentence in point.warnings:
             if sentence not in said and not any(sentence in w for w in results.warnings):
-                kinds.setdefault("".join(filter(str.isalpha, sentence)), {})[number] = sentence
+                kind = " ".join(word for word in sentence.split() if word.isalpha())
+                kinds.setdefault(kind, {})[number] = sentence
     lines = []
     for carriers in kinds.values():
         number, sentence = next(iter(carriers.items()))

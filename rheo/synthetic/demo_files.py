@@ -37,7 +37,7 @@ class Design:
 
     loops: Sequence[Loop] = SINGH_LOOPS
     reynolds: Sequence[float] = (60e3, 80e3, 100e3)
-    degradation_times: Sequence[int] = (0, 50, 150, 450, 1600)
+    degradation_times: Sequence[int] = (0, 50, 150, 400, 1000)
 
 
 def campaign_files(design: Design) -> Iterator[File]:
