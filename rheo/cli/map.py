@@ -16,12 +16,15 @@ def command(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the figures.")
     ] = Path("figures"),
-    json: options.Json = False,
+    columns: options.Columns = None,
+    decimal: options.Decimal = None,
+    as_json: options.Json = False,
 ) -> None:
     """Draw the Wi-Re-Cf maps of results files, or of any table with Re and Cf."""
     from rheo.plots.map_set import draw_maps
 
-    printing.show(draw_maps(results, output), _summary, json)
+    maps = draw_maps(results, output, columns=options.column_roles(columns), decimal=decimal)
+    printing.show(maps, _summary, as_json)
 
 
 def _summary(maps: Any) -> str:

@@ -8,25 +8,26 @@ from typing import Any
 import numpy as np
 
 from rheo.physics.friction import newtonian_cf
+from rheo.physics.nozzles import nozzle_warnings
 from rheo.plots.map_geometry import is_drawable
 from rheo.plots.map_mesh import contour_mesh
 from rheo.readers.results import ResultPoint, read_points
 
-_SAME_NOZZLE = 1.05  # ratio of diameters
 _LIKE_DARCY = (3.4, 4.6)  # times the Newtonian Fanning factor
 
 
 def map_warnings(results: Any) -> tuple[str, ...]:
     points = read_points(results)
     drawn = [point for point in points if is_drawable(point)]
-    warnings = []
+    warnings = list(dict.fromkeys(remark for point in points for remark in point.remarks))
     if len(drawn) < len(points):
         warnings.append(
             f"{len(points) - len(drawn)} of the {len(points)} points have no Re or no Cf above "
             "zero, and are not on the maps."
         )
     if drawn:
-        warnings += [*_missing_wi(drawn), *_mixed_nozzles(drawn), *_looks_like_darcy(drawn)]
+        warnings += _missing_wi(drawn) + _looks_like_darcy(drawn)
+        warnings += nozzle_warnings(point.nozzle for point in drawn if point.Wi_bulk)
     return tuple(warnings)
 
 
@@ -47,17 +48,6 @@ def _missing_wi(points: Sequence[ResultPoint]) -> list[str]:
     return [
         f"The maps of {', '.join(bare)} show points but no contours, which need neighbouring "
         "points in both Re and Cf. Add tests at other flows or degradation times."
-    ]
-
-
-def _mixed_nozzles(points: Sequence[ResultPoint]) -> list[str]:
-    nozzles = sorted({point.nozzle for point in points if point.nozzle and point.Wi_bulk})
-    if not nozzles or nozzles[-1] <= _SAME_NOZZLE * nozzles[0]:
-        return []
-    return [
-        f"The maps mix relaxation times from nozzles of {1000 * nozzles[0]:.3g} to "
-        f"{1000 * nozzles[-1]:.3g} mm. The apparent relaxation time grows with the nozzle, so "
-        "their Wi are not comparable."
     ]
 
 

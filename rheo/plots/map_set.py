@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -54,13 +54,20 @@ class MapSet:
         return {"points": self.points, "figures": [*self.figures], "warnings": [*self.warnings]}
 
 
-def draw_maps(results: Any, output: str | os.PathLike[str] = "figures") -> MapSet:
+def draw_maps(
+    results: Any,
+    output: str | os.PathLike[str] = "figures",
+    *,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+) -> MapSet:
     """Draw every map into the folder ``output``, as PNG and SVG.
 
     ``results`` is a results file, any table with Re and Cf, the results of ``rheo.run`` or
-    ``rheo.pipe``, or a list of these.
+    ``rheo.pipe``, or a list of these. ``columns`` and ``decimal`` settle what a table leaves open,
+    as in ``columns={"darcy": "f"}``.
     """
-    points = read_points(results)
+    points = read_points(results, columns=columns, decimal=decimal)
     jobs = map_jobs(points)
     if not jobs:
         raise DataError(

@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from rheo.errors import DataError, UsageError
+from rheo.readers.text import read_text
 
 FORMAT = 1
 """The newest layout of ``results.json`` that this release writes and reads."""
 
-_TEXTS, _FLAGS = ("test", "pipe"), ("baseline", "synthetic")
+_TEXTS, _FLAGS = ("test", "pipe", "polymer"), ("baseline", "synthetic")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -24,6 +25,7 @@ class ResultPoint:
 
     test: str = ""
     pipe: str = ""
+    polymer: str = ""
     baseline: bool = False
     synthetic: bool = False
     Re: float | None = None
@@ -39,6 +41,7 @@ class ResultPoint:
     DR_Re: float | None = None
     DR_Re_u: float | None = None
     degradation: float | None = None
+    concentration: float | None = None
     mass_flow: float | None = None
     velocity: float | None = None
     density: float | None = None
@@ -49,17 +52,23 @@ class ResultPoint:
     nozzle: float | None = None
     solvent_viscosity: float | None = None
     zero_shear_viscosity: float | None = None
+    remarks: tuple[str, ...] = ()  # on how its table was read
 
 
-_NUMBERS = tuple(f.name for f in fields(ResultPoint) if f.name not in _TEXTS + _FLAGS)
+_NUMBERS = tuple(f.name for f in fields(ResultPoint) if f.type == "float | None")
 
 
-def read_points(source: Any) -> list[ResultPoint]:
-    """Every point of a path, a results object, a point, a DataFrame, or a list of any of these."""
+def read_points(
+    source: Any, *, columns: Mapping[str, str] | None = None, decimal: str | None = None
+) -> list[ResultPoint]:
+    """Every point of a path, a results object, a point, a DataFrame, or a list of any of these.
+
+    ``columns`` and ``decimal`` settle what a table in a file leaves open.
+    """
     if isinstance(source, ResultPoint):
         return [source]
     if isinstance(source, str | os.PathLike):
-        return _from_file(Path(source))
+        return _from_file(Path(source), columns, decimal)
     if hasattr(source, "columns") and hasattr(source, "to_dict"):
         return _from_document(source.to_dict("records"), "The table")
     if hasattr(source, "to_dict"):
@@ -70,26 +79,31 @@ def read_points(source: Any) -> list[ResultPoint]:
         raise UsageError(f"Expected results, points or a path, not {type(source).__name__}.")
     items = list(source)
     if all(isinstance(item, str | os.PathLike) for item in items):
-        return _from_files([Path(item) for item in items])
+        return _joined({Path(item): _from_file(Path(item), columns, decimal) for item in items})
     return [point for item in items for point in read_points(item)]
 
 
-def _from_files(paths: list[Path]) -> list[ResultPoint]:
-    """Tests of different files stay apart, even where they share a name."""
-    by_file = {path: _from_file(path) for path in dict.fromkeys(paths)}
+def _joined(by_file: dict[Path, list[ResultPoint]]) -> list[ResultPoint]:
+    """Different files' tests stay apart though they share a name, as do pipes of another bore."""
     tests = [key for points in by_file.values() for key in {(p.pipe, p.test) for p in points}]
     stems_differ = len({path.stem for path in by_file}) == len(by_file)
+    bores = {(p.pipe, p.diameter) for points in by_file.values() for p in points if p.diameter}
+    names = [name for name, _ in bores]
     joined = []
     for path, points in by_file.items():
         origin = path.stem if stems_differ else f"{path.absolute().parent.name}/{path.name}"
         for point in points:
             if len(by_file) > 1 and (not point.test or tests.count((point.pipe, point.test)) > 1):
                 point = replace(point, test=f"{point.test} ({origin})" if point.test else origin)
+            if len(by_file) > 1 and point.diameter and names.count(point.pipe) > 1:
+                point = replace(point, pipe=f"{point.pipe} ({1000 * point.diameter:.4g} mm)")
             joined.append(point)
     return joined
 
 
-def _from_file(path: Path) -> list[ResultPoint]:
+def _from_file(
+    path: Path, columns: Mapping[str, str] | None, decimal: str | None
+) -> list[ResultPoint]:
     if path.is_dir() and (path / "results.json").is_file():
         path = path / "results.json"
     if not path.is_file():
@@ -99,9 +113,9 @@ def _from_file(path: Path) -> list[ResultPoint]:
     if path.suffix.lower() != ".json" and not start.startswith((b"{", b"[{")):
         from rheo.readers.friction_table import read_friction_rows
 
-        return _from_document(read_friction_rows(path), str(path))
+        return _from_document(read_friction_rows(path, columns, decimal), str(path))
     try:
-        document = json.loads(path.read_bytes())
+        document = json.loads(read_text(path))
     except (ValueError, RecursionError) as error:
         raise DataError(
             f"{path} is not valid JSON ({error}). Run the command that made it again."
@@ -146,9 +160,10 @@ def _point(row: Mapping[str, Any], place: str) -> ResultPoint:
     values: dict[str, Any] = {key: _number(row.get(key), key, place) for key in _NUMBERS}
     values |= {key: _text(row.get(key)) for key in _TEXTS}
     values |= {key: _text(row.get(key)).lower() in ("true", "yes", "1") for key in _FLAGS}
+    remarks = row.get("remarks")
     if not values["pipe"] and values["diameter"]:
         values["pipe"] = f"{1000 * values['diameter']:.4g} mm"
-    return ResultPoint(**values)
+    return ResultPoint(**values, remarks=remarks if isinstance(remarks, tuple) else ())
 
 
 def _text(value: Any) -> str:

@@ -11,6 +11,14 @@ function factList(facts) {
   )));
 }
 
+// An arrow to each edge from outside, so that even the thinnest thread stays in view.
+function calipers({ neck: [[x0, y0], [x1, y1]], width, height }) {
+  const size = Math.max(width, height) / 30 / (Math.hypot(x1 - x0, y1 - y0) || 1);
+  const arrow = (x, y, dx, dy) => `M${x + 3 * dx},${y + 3 * dy}L${x},${y}m${dx - dy / 2},${dy + dx / 2}L${x},${y}l${dx + dy / 2},${dy - dx / 2}`;
+  const [dx, dy] = [size * (x1 - x0), size * (y1 - y0)];
+  return arrow(x0, y0, -dx, -dy) + arrow(x1, y1, dx, dy);
+}
+
 function frameStrip(frames) {
   const pictures = frames.map((frame) => html(
     "div",
@@ -19,12 +27,11 @@ function frameStrip(frames) {
       "svg",
       { viewBox: `0 0 ${frame.width} ${frame.height}`, role: "img", "aria-label": `Frame at ${frame.label}, with the edges found` },
       svg("image", { href: frame.picture, width: frame.width, height: frame.height, preserveAspectRatio: "none" }),
-      svg("path", { class: "edge", d: frame.edges.map((place) => `M${place}h0`).join("") }),
-      svg("path", { class: "neck", d: frame.neck.map((place, i) => `${i ? "L" : "M"}${place}`).join("") }),
+      frame.neck.length ? svg("path", { class: "neck", d: calipers(frame) }) : null,
     ),
     frame.label,
   ));
-  return html("figure", {}, html("figcaption", {}, "Frames, with the edges found (blue) and the neck (orange)"), html("div", { class: "frames" }, pictures));
+  return html("figure", {}, html("figcaption", {}, "Frames, with the neck’s edges as found"), html("div", { class: "frames" }, pictures));
 }
 
 // A log serves several points: this picks out one's plateau, and marks it on the whole log.

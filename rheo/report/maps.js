@@ -60,10 +60,12 @@ function onPrandtlKarmanAxes(point) {
   return [x, 1 / root, x * Math.hypot(point.Re_u / point.Re, share), share / root];
 }
 
+const hasAny = (points, quantity) => points.some((point) => point[quantity] !== null);
+
 function colourMap(pipe, points, quantity) {
-  const { friction, colours } = pipe.maps;
-  if (!colours[quantity]) return seriesMap(`${pipe.name}: tests`, friction, points, onFrictionAxes, "test");
-  const { levels, mesh } = colours[quantity];
+  const { friction, meshes } = pipe.maps;
+  if (!hasAny(points, quantity)) return seriesMap(`${pipe.name}: tests`, friction, points, onFrictionAxes, "test");
+  const [levels, mesh] = [DATA.levels[quantity], meshes[quantity]];
   const unknown = { d: "M-3,-3L3,3M-3,3L3,-3", fill: "none", stroke: "#444444" };
   const mark = (point) => {
     if (point[quantity] === null) return point.baseline ? HOLLOW : unknown;
@@ -114,7 +116,7 @@ function mapSpecs(pipes, quantity) {
   const [{ name, maps: frames }] = pipes;
   const points = pointsOf(pipes[0]);
   return [
-    ...(frames.colours[quantity] ? maps : []),
+    ...(hasAny(points, quantity) ? maps : []),
     seriesMap(`${name}: tests`, frames.friction, points, onFrictionAxes, "test"),
     ...frictionAgainstWi(name, points, quantity, "test"),
     seriesMap(`${name}: Prandtl–Kármán coordinates`, frames.prandtlKarman, points, onPrandtlKarmanAxes, "test"),

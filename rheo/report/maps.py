@@ -19,6 +19,16 @@ from rheo.plots.map_mesh import contour_mesh
 from rheo.readers.results import ResultPoint
 from rheo.report.charts import Spec, axis, chart, layer, rounded
 
+_QUANTITIES = ("Wi", "Wi_bulk")
+
+
+def shared_levels(points: Sequence[ResultPoint]) -> Spec:
+    """One colour scale for all pipes, since their maps stand side by side."""
+    known = {q: [getattr(p, q) for p in points if getattr(p, q) is not None] for q in _QUANTITIES}
+    return {
+        quantity: rounded(colour_levels(values)) for quantity, values in known.items() if values
+    }
+
 
 def pipe_maps(points: Sequence[ResultPoint]) -> Spec | None:
     """All that one pipe's maps show besides their points; None if no point can be drawn."""
@@ -41,7 +51,7 @@ def pipe_maps(points: Sequence[ResultPoint]) -> Spec | None:
         "prandtlKarman": chart(
             "", axis("Re √Cf", log=True, limits=x_limits), axis("1/√Cf", limits=y_limits), straight
         ),
-        "colours": {quantity: _colours(drawn, quantity) for quantity in ("Wi", "Wi_bulk")},
+        "meshes": {quantity: _mesh(drawn, quantity) for quantity in _QUANTITIES},
     }
 
 
@@ -65,14 +75,9 @@ def baseline_chart(name: str, baseline: Mapping[str, Any]) -> Spec:
     )
 
 
-def _colours(points: Sequence[ResultPoint], quantity: str) -> Spec | None:
-    values = [getattr(p, quantity) for p in points if getattr(p, quantity) is not None]
-    if not values:
-        return None
+def _mesh(points: Sequence[ResultPoint], quantity: str) -> Spec | None:
     mesh = contour_mesh(points, quantity)
-    return {
-        "levels": rounded(colour_levels(values)),
-        "mesh": mesh
-        and layer("mesh", "mesh", x=mesh.Re, y=mesh.Cf, value=mesh.value)
-        | {"triangles": mesh.triangles.tolist()},
-    }
+    if mesh is None:
+        return None
+    nodes = layer("mesh", "bands", x=mesh.Re, y=mesh.Cf, value=mesh.value)
+    return nodes | {"triangles": mesh.triangles.tolist()}

@@ -16,7 +16,7 @@ from rheo.output.numbers import with_uncertainty
 from rheo.plots.map_geometry import is_drawable
 from rheo.readers.results import read_points
 from rheo.report import attention, values
-from rheo.report.maps import baseline_chart, pipe_maps
+from rheo.report.maps import baseline_chart, pipe_maps, shared_levels
 
 _STYLES = ("page.css", "charts.css")
 _SCRIPTS = ("scales.js", "chart.js", "points.js", "maps.js", "budget.js", "evidence.js", "page.js")
@@ -74,7 +74,12 @@ def _page_data(results: Mapping[str, Any]) -> dict[str, Any]:
         }
         for point, entry in zip(points, results["points"], strict=True)
     ]
-    return {"synthetic": bool(results.get("synthetic")), "pipes": pipes, "points": shown}
+    return {
+        "synthetic": bool(results.get("synthetic")),
+        "levels": shared_levels(points),
+        "pipes": pipes,
+        "points": shown,
+    }
 
 
 def _environment() -> jinja2.Environment:

@@ -12,7 +12,7 @@ from rheo.report.charts import Spec, axis, chart, evenly, layer
 from rheo.stages.filament_result import FilamentResult, Snapshot
 
 _UNITS = {"m": ("µm", 1e6), "px": ("px", 1.0), "D0": ("D0", 1.0)}
-_MOST_SAMPLES, _MOST_EDGE_POINTS, _MOST_FRAMES = 200, 120, 6
+_MOST_SAMPLES, _MOST_FRAMES = 200, 6
 _LONGEST_SIDE = 160  # pixels: keeps a frame to a few kilobytes, however noisy
 
 
@@ -69,13 +69,11 @@ def _frame(snapshot: Snapshot) -> Spec:
     picture.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
     jpeg = io.BytesIO()
     picture.save(jpeg, "JPEG", quality=60, optimize=True)
-    edges = snapshot.edges[evenly(len(snapshot.edges), _MOST_EDGE_POINTS)]
     return {
         "label": f"{1e3 * snapshot.time:.4g} ms",
         "width": width,
         "height": height,
         "picture": f"data:image/jpeg;base64,{base64.b64encode(jpeg.getvalue()).decode('ascii')}",
-        "edges": _positions(edges),
         "neck": _positions(snapshot.neck),
     }
 

@@ -1,0 +1,100 @@
+"""Any table with Reynolds numbers and friction factors, ``results.csv`` among them."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from rheo.errors import DataError
+from rheo.readers import roles
+from rheo.readers.columns import Assignment, Role, assign
+from rheo.readers.table import read_table
+from rheo.readers.tabular import Table
+from rheo.readers.text import FilePath
+
+
+def _number(name: str, aliases: str = "", vague: str = "") -> Role:
+    names, vague_names = (tuple(filter(None, text.split(", "))) for text in (aliases, vague))
+    return Role(name, ("number",), names, vague_names)
+
+
+def _of_convention(name: str) -> str:
+    forms = "{0}, f {0}, {0} f, Cf {0}, {0} Cf, {0} factor, {0} friction, {0} friction factor"
+    return f"{forms}, friction factor {{0}}".format(name)
+
+
+_FANNING = _number(
+    "Cf",
+    "skin friction, skin friction coefficient, " + _of_convention("Fanning"),
+)
+_DARCY = _number("darcy", ", ".join(map(_of_convention, ("Darcy", "Moody", "Darcy Weisbach"))))
+_EITHER = _number("friction_factor", "f, friction, friction coefficient, ff, f printed, lambda, λ")
+_REYNOLDS = _number("Re", "Reynolds, Reynolds number, Reynolds no", "Re D, Re w, Re MR, Re printed")
+_PERCENTAGES = ("DR", "DR_u", "DR_Re", "DR_Re_u")
+_OPTIONAL = (
+    _number("Wi", "Weissenberg, Weissenberg number"),
+    *map(_number, ("Wi_bulk", "Re_u", "Cf_u", "Wi_u", "Wi_bulk_u", "concentration", *_PERCENTAGES)),
+    roles.DIAMETER,
+    roles.COIL_DIAMETER,
+    Role("degradation", ("time",), ("degradation time",)),
+    Role("roughness", ("length",)),
+    Role("nozzle", ("length",)),
+    Role("solvent_viscosity", ("viscosity",)),
+    Role("zero_shear_viscosity", ("viscosity",)),
+    *(Role(name, (name,)) for name in ("mass_flow", "velocity", "density", "temperature")),
+)
+_LABELS = (
+    roles.PIPE,
+    Role("test", (), ("test name",), ("series", "fluid", "solution", "facility")),
+    *map(Role, ("polymer", "baseline", "synthetic")),
+)
+_CONVENTIONS = {"fanning": "Cf", "darcy": "darcy", "moody": "darcy"}
+_FORMULA_GUARD = re.compile(r"^'(?= *[=+\-@\t\r])")  # added to our CSV for spreadsheets' sake
+
+
+def read_friction_rows(
+    path: FilePath, columns: Mapping[str, str] | None = None, decimal: str | None = None
+) -> list[dict[str, Any]]:
+    """A dict for each row, keyed as results are. ``Cf`` is Fanning's, whatever the table holds."""
+    table = read_table(path, decimal=decimal)
+    every_role = (_REYNOLDS, _FANNING, _DARCY, _EITHER, *_OPTIONAL, *_LABELS)
+    found = assign(table, every_role, columns or _conventions_in_brackets(table))
+    values: dict[str, Any] = {"Re": found.need("Re").values}
+    values["Cf"], remarks = _fanning(found)
+    for role in _OPTIONAL:
+        if role.name in found.doubts:
+            remarks.append(f"{table.source}: a column was not used: {found.doubts[role.name]}")
+        elif column := found.get(role.name):
+            in_percent = role.name in _PERCENTAGES and column.unit == "%"
+            values[role.name] = column.values * (100 if in_percent else 1)
+    for role in _LABELS:
+        if column := found.get(role.name):
+            values[role.name] = [_FORMULA_GUARD.sub("", label) for label in column.labels]
+    shared = {"remarks": (*table.warnings, *remarks)}
+    rows = zip(*values.values(), strict=True)
+    return [dict(zip(values, row, strict=True)) | shared for row in rows]
+
+
+def _conventions_in_brackets(table: Table) -> dict[str, str]:
+    """``f (Darcy)`` reads as a name and a unit."""
+    return {
+        role: f"{number} [-]"
+        for number, column in enumerate(table.columns, 1)
+        if (role := _CONVENTIONS.get((column.unit or "").lower()))
+    }
+
+
+def _fanning(found: Assignment) -> tuple[Any, list[str]]:
+    source = found.table.source
+    factor = found.first_of("Cf", "darcy")
+    if factor is None and (either := found.get("friction_factor")):
+        name = either.column.name
+        raise DataError(
+            f"{source}: '{name}' could be Fanning's friction factor or Darcy's, which is four "
+            f'times as large. Say which, with --column "Cf={name}" or --column "darcy={name}".'
+        )
+    factor = factor or found.need("Cf")
+    if factor.role == "Cf":
+        return factor.values, []
+    return factor.values / 4, [
+        f"{source}: '{factor.column.name}' holds Darcy factors; Cf is a quarter of them."
+    ]
