@@ -32,6 +32,7 @@ _SYMBOLS = {
     "v\u0307": " v dot ",
     "∆": " delta ",
     "*": " star ",
+    "1/": " inverse ",
     **dict.fromkeys("'′’\"”", " prime "),
 }
 
@@ -80,10 +81,9 @@ def _stem_and_unit(header: str) -> tuple[str, str | None]:
         if not round_ or is_unit(unit) or re.search(r"[/^·°]", unit):
             return stem.rstrip("_,/ "), unit or None
         return header, None
-    if match := re.fullmatch(r"(?i)(.+?)(?: in |, ?| / )(.+)", header):
-        # "dp in H2O" is in inches of water.
-        if is_unit(match[2]) and match[2] != "1":
-            return match[1], match[2]
+    match = re.fullmatch(r"(?i)(.+?)(?: in |, ?| / )(.+)", header)
+    if match and is_unit(match[2]) and match[2] != "1":
+        return match[1], match[2]
     return _trailing_unit(header)
 
 

@@ -2,6 +2,7 @@
 
 MAX_FILE_BYTES = 500_000_000
 MAX_COLUMNS = 2_000
+MAX_STEPS = 2_000  # tables in one file, or steps in one table
 MAX_CELLS = 100_000_000
 MAX_IRREGULAR_CELLS = 10_000_000  # workbooks, and text that has to be read row by row
 MAX_WORKBOOK_BYTES = 500_000_000  # once unpacked

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rheo.errors import DataError, UsageError
 from rheo.readers import joining
@@ -22,9 +23,9 @@ _Reading = tuple[Found, Assignment]  # a quantity, and the table that it came fr
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class PipeLog:
-    """One measure of pressure and one of flow are set, and finite in every row.
+    """One measure of pressure and one of flow are set; in a time log they are never NaN.
 
-    The other arrays are None where the file has no such column, and NaN where a cell is empty.
+    An array is None where the file has no such column, and NaN where a cell is empty.
     """
 
     source: str  # the file that holds the pressure
@@ -136,9 +137,9 @@ def _mishaps(assignment: Assignment, is_log: bool) -> list[str]:
 def _steady_table(readings: list[_Reading]) -> PipeLog:
     (pressure, assignment), (flow, _) = readings[:2]
     table = assignment.table
-    whole = np.isfinite(pressure.values) & np.isfinite(flow.values)
-    rows = np.flatnonzero(whole)
-    if not rows.size:
+    has_pressure, has_flow = np.isfinite(pressure.values), np.isfinite(flow.values)
+    rows = np.flatnonzero(has_pressure | has_flow)
+    if not (has_pressure & has_flow).any():
         raise DataError(f"{table.source}: no row has both a pressure and a flow")
     labels = {r.name: found for r in LABEL_ROLES if (found := assignment.get(r.name))}
     arrays: dict[str, Any] = {found.role: found.values[rows] for found, _ in readings}
@@ -147,7 +148,6 @@ def _steady_table(readings: list[_Reading]) -> PipeLog:
         lines=table.lines[rows],
         labels={role: _picked(found.labels, rows) for role, found in labels.items()},
         columns={role: found.column.header for role, found in labels.items()},
-        warnings=_left_out(table.lines[~whole], "lacks a pressure or a flow"),
         **arrays,
     )
 
@@ -176,13 +176,15 @@ def _time_log(readings: list[_Reading]) -> PipeLog:
         lines=lines[kept],
         time=base.time[kept],
         columns={"time": assignment.need("time").column.header},
-        warnings=sum(notes, ()) + _left_out(lines[~whole], "has no flow logged near its time"),
+        warnings=sum(notes, ()) + _left_out(lines, whole),
         **arrays,
     )
 
 
-def _left_out(lines: Integers, reason: str) -> tuple[str, ...]:
-    if not lines.size:
+def _left_out(lines: Integers, kept: NDArray[np.bool_]) -> tuple[str, ...]:
+    if kept.mean() > 0.99:  # two loggers never start and stop at quite the same moment
         return ()
-    others = f", as were {len(lines) - 1} more" if len(lines) > 1 else ""
-    return (f"Line {lines[0]} {reason} and was left out{others}.",)
+    return (
+        f"{(~kept).sum()} of {len(kept)} pressure readings, the first on line {lines[~kept][0]}, "
+        "have no flow logged near their time and were left out.",
+    )

@@ -5,7 +5,7 @@ from dataclasses import replace
 from rheo.readers import roles
 from rheo.readers.matching import Role, names
 
-_NOT_STEADY = names("oscil, osz, complex, komplex, star, prime, amplit, sinus, 複素, 复数")
+_NOT_STEADY = names("oscil, osz, complex, komplex, star, prime, amplit, sinus, wave, 複素, 复数")
 
 SHEAR_RATE = Role(
     "shear_rate",

@@ -4,22 +4,22 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from rheo.errors import DataError
+from rheo.readers import limits
 from rheo.readers.blocks import Block, find_blocks
 from rheo.readers.cells import marks_in
 from rheo.readers.matching import key_of, names
 from rheo.readers.plain import block_table
 from rheo.readers.rheometers.geometry import Geometry, geometry_from
 from rheo.readers.tabular import Row, Sheet, Table
+from rheo.units import kinds_of
 
 # How Anton Paar labels the levels of a file, from the outside in.
 _TEST_KEYS = {key_of(key) for key in names("test, name, Versuch, essai, ensayo, テスト, 测试")}
 _RESULT_KEYS = {key_of(key) for key in names("result, résultat, Ergebnis, resultado, 結果, 结果")}
 _INTERVAL_KEY = re.compile(rf"interval|abschnitt|{key_of('インターバル')}")
-_ANALYSIS = re.compile(
-    r"regress|regres[ií]|interpol|extrapol|\bfit(ted|ting)?\b|herschel|bulkley|carreau|casson|"
-    r"bingham|ostwald|回帰|回归|регресс",
-    re.IGNORECASE,
-)
+_ANALYSIS = re.compile(r"(?i)r[eé]gres|interpol|extrapol|\bfit(ted)?\b|回帰|回归|регресс")
+_MODEL = re.compile(r"(?i)herschel|carreau|casson|bingham|ostwald|power law|analys")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,6 +35,10 @@ def steps_in(sheets: Sequence[Sheet], decimal: str | None) -> Iterator[Step]:
     settings: dict[str, str] = {}
     for sheet in sheets:
         blocks = [block for block in find_blocks(sheet.rows) if _is_table(block)]
+        if len(blocks) > limits.MAX_STEPS:
+            raise DataError(
+                f"{sheet.source}: it is past the limit of {limits.MAX_STEPS:,} tables; split it"
+            )
         marks = marks_in([row for block in blocks for row in block.rows], decimal)
         levels: dict[str, str] = {}
         for notes, block in _with_notes(sheet.rows, blocks):
@@ -47,8 +51,22 @@ def steps_in(sheets: Sequence[Sheet], decimal: str | None) -> Iterator[Step]:
                 name=" / ".join(levels.values()) or _plain_name(title, sheet, len(sheets)),
                 table=block_table(sheet, block, marks),
                 geometry=geometry_from(settings),
-                calculated=bool(_ANALYSIS.search(f"{levels.get('result', '')} {title}")),
+                calculated=_is_calculated(notes, levels.get("result", ""), block),
             )
+
+
+def _is_calculated(notes: list[Row], result: str, block: Block) -> bool:
+    """Measurements are named after models too, but only they come with a torque or a time."""
+    nearest = [row.cells for row in notes[-4:] if not _names_a_sample(row.cells[0])]
+    labels = [result, _title(notes), *(name for name, _ in block.headings[:1])]
+    labels += [" ".join(cells) for cells in nearest if cells[0].endswith(":")]
+    kinds = {kind for _, unit in block.headings for kind in kinds_of(unit or "")}
+    modelled = kinds.isdisjoint(("torque", "time")) and any(map(_MODEL.search, labels))
+    return modelled or any(map(_ANALYSIS.search, labels))
+
+
+def _names_a_sample(label: str) -> bool:
+    return key_of(label) in _TEST_KEYS or key_of(label).startswith(("proje", "sample"))
 
 
 def _is_table(block: Block) -> bool:

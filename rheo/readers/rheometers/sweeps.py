@@ -7,6 +7,7 @@ import numpy as np
 from rheo.readers.headers import name_words
 from rheo.readers.matching import key_of, names
 from rheo.readers.tabular import Column, Floats, Table
+from rheo.units import conversion, kinds_of
 
 _OSCILLATION_NAMES = names(
     "frequen, storage, lossmodulus, lossfactor, tandelta, phaseangle, complexmodulus, gprime, "
@@ -14,37 +15,55 @@ _OSCILLATION_NAMES = names(
     "verlustmodul, moduledestockage, moduledeperte, 弾性率, 周波数, 储能模量, 损耗模量"
 )
 _ROTATION_NAMES = names("veloc, speed, vitesse, geschw, drehzahl, omega, 速度")
-_LEAST_SPAN = 1.5  # of the rate, for it to be a sweep
+_LEAST_SPAN = 1.25  # of the rate, for it to be a sweep
 _SHORTEST_BRANCH = 4
 
 
-def oscillatory_rows(table: Table) -> np.ndarray:
-    """Rows with a modulus or a frequency. Some exports fill unused cells with 0."""
-    rows = np.zeros(len(table), dtype=bool)
-    for column in filter(_tells_of_oscillation, table.columns):
-        rows |= np.nan_to_num(column.values) != 0
-    return rows
+def is_oscillatory(table: Table) -> bool:
+    """Whether a modulus or a frequency is filled in. Some exports fill unused cells with 0."""
+    columns = filter(_tells_of_oscillation, table.columns)
+    return any(np.nan_to_num(column.values).any() for column in columns)
+
+
+def times_in(table: Table) -> Floats | None:
+    """The finest of a step's clocks, in seconds."""
+    clocks = [
+        conversion(column.unit, "time")(column.values[np.isfinite(column.values)])
+        for column in table.columns
+        if column.unit and "time" in kinds_of(column.unit)
+    ]
+    return max(clocks, key=lambda times: len(np.unique(times)), default=None)
+
+
+def is_transient(times: Floats) -> bool:
+    """A response to a sudden change is sampled in milliseconds at first, and then more slowly."""
+    steps = np.diff(times)
+    steps = steps[steps > 0]
+    return len(steps) > 10 and np.quantile(steps, 0.1) < min(0.02, np.quantile(steps, 0.9) / 5)
 
 
 def why_no_sweep(rate: Floats, stress: Floats, timed: bool) -> str | None:
     """What the rows are instead, or None if they are a flow curve.
 
-    ``timed`` says that they are in the order in which an instrument measured them.
+    ``timed`` says that they stand in the order in which an instrument measured them.
     """
-    known = np.isfinite(rate) & np.isfinite(stress)
-    rate, stress = np.abs(rate[known]), np.abs(stress[known])
     moving = rate > 0
+    if timed and (rate < 0).sum() > moving.sum():
+        return "a step at rest or in reverse"
     if moving.sum() < 2:
         return "a single reading" if moving.any() else "a step without flow"
-    if _span(rate[moving]) < _LEAST_SPAN:
-        return f"a constant shear rate of {np.median(rate[moving]):.3g} 1/s"
+    rate, stress = rate[moving], stress[moving]
+    if _span(rate) < _LEAST_SPAN:
+        return f"a constant shear rate of {np.median(rate):.4g} 1/s"
     if not timed:
         return None
-    if np.median(stress) == 0:
+    if (stress[rate >= np.quantile(rate, 2 / 3)] > 0).mean() < 0.75:
         return "a rest at zero stress"
     if _span(stress[stress > 0]) < 1.01:
         return f"a constant stress of {np.median(stress):.3g} Pa"
-    if _trend(rate[moving]) < 0.8:
+    fast = rate > rate.mean()
+    two_rates = _span(rate[fast]) * _span(rate[~fast]) < 1.1
+    if two_rates or _trend(rate) < 0.8:
         return "a step whose shear rate does not sweep"
     return None
 
@@ -90,7 +109,7 @@ def _trend(values: Floats) -> float:
 
 def _is_steady(level: Floats) -> bool:
     """Whether a leg moves one way in many steps, unlike scatter or a single jump."""
-    return _trend(level) > 0.95 and np.abs(np.diff(level)).max() < 0.7 * np.ptp(level)
+    return _trend(level) > 0.9 and np.abs(np.diff(level)).max() < 0.7 * np.ptp(level)
 
 
 def _turning_points(level: Floats, swing: float) -> list[int]:
