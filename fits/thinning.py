@@ -61,9 +61,8 @@ def fit_thinning(time: Array, diameter: Array, rows: Rows) -> ExponentialFit | N
         return NoRegime(_describe_thinning(bins))
     stretch = elastic_stretch(stretches)
     choice = choose_window(bins, stretch)
-    windows, best = choice.windows, choice.index
-    inside = rows[bins.edges[windows.first[best]] : bins.edges[windows.last[best] + 1]]
-    fit = _fit(time, diameter, inside, bins, float(windows.rate[best]), choice.rate_u)
+    inside = rows[bins.edges[choice.first] : bins.edges[choice.last + 1]]
+    fit = _fit(time, diameter, inside, bins, choice.rate, choice.rate_u)
     rivals = (other for other in stretches if other is not stretch)
     return replace(
         fit,

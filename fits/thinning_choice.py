@@ -6,47 +6,62 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fits.thinning_events import Array
 from fits.thinning_regime import Stretch, excess_misfit
 from fits.thinning_windows import MIN_BINS, Bins, Windows, all_windows, bin_variance
 
-P = dict(
-    k=2.0, floor=0.001, trim=0.08, ub=1.0, us=1.0, near=4.0, minshare=0.35, z0=2.0, inflate=1.15
-)
+# Set on synthetic traces (benchmarks/thinning.py); halving or doubling any changes little.
+_SHAPE_BY_CHANCE = 3.0  # chi-squared of the quadratic and cubic terms that noise often gives
+_BIAS_PER_SHAPE = 1.5  # a bend at one end tilts the line more than it curves it
+_LEAST_ERROR = 0.001  # in ln D across a window, however straight
+_LEAST_SHARE = 0.4  # of the stretch's span
+_MARGIN = 0.05  # share of a window given up where a bend too small to see may reach in
+_NEARLY_AS_GOOD = 4.0  # ratio of squared errors
 
 
 @dataclass(frozen=True, slots=True)
 class Choice:
-    windows: Windows
-    index: int
+    first: int  # bins
+    last: int
+    rate: float
     rate_u: float  # relative
 
 
 def choose_window(bins: Bins, stretch: Stretch) -> Choice:
+    """The window whose rate has the least expected error, from noise and from bending together.
+
+    Its uncertainty adds the spread of the rates of all windows that are nearly as good.
+    """
     variance = bin_variance(bins, stretch.first, stretch.last, robust=False)
-    w = all_windows(bins, variance, stretch.first, stretch.last)
-    bend = w.bend / w.bend_u
-    shape = np.maximum(bend**2 + w.twist**2 - P["z0"], 0)
-    span = np.maximum(w.span, 1e-9)
-    error = (
-        w.rate_u**2 * (1 + P["k"] ** 2 * shape)
-        + (P["floor"] / span) ** 2
-        + (2 * excess_misfit(w, 2) / span) ** 2
+    windows = all_windows(bins, variance, stretch.first, stretch.last)
+    shape = np.maximum(
+        (windows.bend / windows.bend_u) ** 2 + windows.twist**2 - _SHAPE_BY_CHANCE, 0
     )
-    error[w.span < min(P["minshare"] * stretch.span, w.span.max())] = np.inf
-    best = int(np.argmin(error))
-    first, last = w.first[best], w.last[best]
-    trim = int(round(P["trim"] * (last - first)))
-    f2 = first + trim * (first > 0)
-    l2 = last - trim * (last < len(bins.time) - 1)
-    if l2 - f2 >= MIN_BINS - 1:
-        best = int(np.flatnonzero((w.first == f2) & (w.last == l2))[0])
-    near = error <= P["near"] * max(error.min(), error[best] if np.isfinite(error[best]) else 0)
-    spread = np.sqrt(np.mean((w.rate[near] / w.rate[best] - 1) ** 2))
-    birge = max(1, w.chi_squared[best] / w.freedom[best])
-    u = np.sqrt(
-        P["inflate"] ** 2 * birge * w.rate_u[best] ** 2
-        + P["us"] * spread**2
-        + P["ub"] * shape[best] * w.rate_u[best] ** 2
-        + (P["floor"] / span[best]) ** 2
+    span = np.maximum(windows.span, 1e-9)
+    least = (_LEAST_ERROR / span) ** 2
+    error = windows.rate_u**2 * (1 + _BIAS_PER_SHAPE**2 * shape) + least
+    error += (2 * excess_misfit(windows, 2) / span) ** 2
+    long_enough = span >= _LEAST_SHARE * span.max()
+    best = _with_margin(windows, int(np.argmin(np.where(long_enough, error, np.inf))), bins)
+
+    rivals: Array = windows.rate[long_enough & (error <= _NEARLY_AS_GOOD * error[best])]
+    spread = np.sum((rivals / windows.rate[best] - 1) ** 2) / max(len(rivals), 1)
+    scatter = max(1.0, windows.chi_squared[best] / windows.freedom[best])
+    variance_of_rate = (scatter + shape[best]) * windows.rate_u[best] ** 2 + spread + least[best]
+    return Choice(
+        int(windows.first[best]),
+        int(windows.last[best]),
+        float(windows.rate[best]),
+        float(np.sqrt(variance_of_rate)),
     )
-    return Choice(w, best, float(u))
+
+
+def _with_margin(windows: Windows, index: int, bins: Bins) -> int:
+    """The same window, drawn in at each end beyond which the trace goes on."""
+    first, last = int(windows.first[index]), int(windows.last[index])
+    margin = round(_MARGIN * (last - first))
+    first += margin if first > 0 else 0
+    last -= margin if last < len(bins.time) - 1 else 0
+    if last - first + 1 < MIN_BINS:
+        return index
+    return int(np.flatnonzero((windows.first == first) & (windows.last == last))[0])

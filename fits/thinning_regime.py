@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fits.thinning_events import Array
 from fits.thinning_windows import (
+    MIN_BINS,
     Bins,
     Windows,
     all_windows,
@@ -23,13 +24,15 @@ Mask = NDArray[np.bool_]
 # a stretch without one could be a slow start or an inflection, and has more to prove.
 _CORNER_RATIO = 1.5  # of the rate just before a stretch to its own
 _CORNER_REACH = 0.8  # the span before a stretch in which to look
+_SHARP_RATIO, _SHARP_REACH = 2.5, 0.1  # the same for a sharp corner
 _SPAN_AFTER_CORNER, _SPAN_ALONE = 0.4, 1.2
-_SPAN_PER_LATER_FALL = 0.22  # a short stretch before a long fall is only a pause
+# A short stretch between a rounded corner and a long fall may be only the turn from one to the other.
+_SPAN_PER_LATER_FALL, _SPAN_PER_LATER_FALL_IF_SHARP = 0.25, 0.08
 _DRIFT_AFTER_CORNER, _DRIFT_ALONE = 0.25, 0.12  # relative change of rate along a stretch
 _SIGMAS_AFTER_CORNER, _SIGMAS_ALONE = 2.5, 4.0  # by which linear thinning must be ruled out
 _WIGGLE = 0.009  # rms departure from the line beyond noise, as a share of the span
 _WHOLE_TRACE = 0.9  # share of the whole fall that leaves no room for another regime
-_MIN_POINTS = 6
+_POINTS_AFTER_CORNER, _POINTS_ALONE = 6, 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,8 +49,11 @@ def straight_stretches(bins: Bins) -> list[Stretch]:
     last = len(bins.time) - 1
     variance = bin_variance(bins, 0, last, robust=True)
     windows = all_windows(bins, variance, 0, last)
-    corner = _after_corner(bins, variance, windows)
-    passing = _is_straight(windows, corner) & _is_long(bins, windows, corner)
+    corner = (
+        _rate_before(bins, variance, _CORNER_REACH)[windows.first] > _CORNER_RATIO * windows.rate
+    )
+    sharp = _rate_before(bins, variance, _SHARP_REACH)[windows.first] > _SHARP_RATIO * windows.rate
+    passing = _is_straight(windows, corner) & _is_long(bins, windows, corner, sharp)
     stretches = []
     while passing.any():
         best = int(np.argmax(np.where(passing, windows.span, 0)))
@@ -56,7 +62,7 @@ def straight_stretches(bins: Bins) -> list[Stretch]:
         passing &= overlap <= 0
         stretch = Stretch(start, end, windows.rate[best], windows.span[best], bool(corner[best]))
         curved = _ends_a_power_law if stretch.after_corner else _is_part_of_a_curve
-        if not curved(bins, variance, stretch):
+        if not (curved(bins, variance, stretch) or _is_newtonian(bins, variance, stretch)):
             stretches.append(stretch)
     return sorted(stretches, key=lambda stretch: stretch.first)
 
@@ -92,25 +98,27 @@ def _is_straight(windows: Windows, corner: Mask) -> Mask:
     )
 
 
-def _is_long(bins: Bins, windows: Windows, corner: Mask) -> Mask:
+def _is_long(bins: Bins, windows: Windows, corner: Mask, sharp: Mask) -> Mask:
     later_fall = bins.log[windows.last] - bins.log[-1]
-    needed = np.where(corner, _SPAN_AFTER_CORNER + _SPAN_PER_LATER_FALL * later_fall, _SPAN_ALONE)
+    extra = later_fall * np.where(sharp, _SPAN_PER_LATER_FALL_IF_SHARP, _SPAN_PER_LATER_FALL)
+    needed = np.where(corner, _SPAN_AFTER_CORNER + extra, _SPAN_ALONE)
     whole = windows.span >= _WHOLE_TRACE * (bins.log[0] - bins.log[-1])
     needed = np.where(whole, _SPAN_AFTER_CORNER, np.minimum(needed, _SPAN_ALONE))
     points = bins.edges[windows.last + 1] - bins.edges[windows.first]
-    return (windows.span >= needed) & (points >= _MIN_POINTS)
+    return (windows.span >= needed) & (
+        points >= np.where(corner | whole, _POINTS_AFTER_CORNER, _POINTS_ALONE)
+    )
 
 
-def _after_corner(bins: Bins, variance: Array, windows: Windows) -> Mask:
-    """Whether the neck thinned much faster just before each window."""
+def _rate_before(bins: Bins, variance: Array, reach: float) -> Array:
+    """The fastest thinning, beyond doubt, that ends within ``reach`` above each bin."""
     fall = bins.log[:, None] - bins.log  # from the bin of the row to that of the column
     lapse = bins.time - bins.time[:, None]
     sure_fall = fall - 2 * np.sqrt(variance[:, None] + variance)
     rates = np.where((lapse > 0) & (fall > 0.15), sure_fall / np.where(lapse > 0, lapse, 1), 0)
     arriving = rates.max(axis=0)
-    near = (lapse >= 0) & (fall <= _CORNER_REACH)
-    before = np.where(near, arriving[:, None], 0).max(axis=0)
-    return before[windows.first] > _CORNER_RATIO * windows.rate
+    near = (lapse >= 0) & (fall <= reach)
+    return np.where(near, arriving[:, None], 0).max(axis=0)
 
 
 def _is_part_of_a_curve(bins: Bins, variance: Array, stretch: Stretch) -> bool:
@@ -130,3 +138,28 @@ def _ends_a_power_law(bins: Bins, variance: Array, stretch: Stretch) -> bool:
     powers = np.linspace(-3, -0.4, 131)
     misfit = power_law_misfit(bins, variance, slice(1, stretch.last + 1), powers)
     return bool(misfit.min() < 3 * stretch.last)
+
+
+def _is_newtonian(bins: Bins, variance: Array, stretch: Stretch) -> bool:
+    """Whether viscous or inertial thinning, seen beside the stretch, runs on well into it.
+
+    Such thinning looks exponential for a moment where it leaves a fast start or meets a blur floor.
+    """
+    top, bottom = bins.log[stretch.first], bins.log[stretch.last]
+    if stretch.after_corner and stretch.span > _SPAN_ALONE:
+        return False
+    if stretch.after_corner:
+        high, low = top - 0.45 * stretch.span, bottom - 1.2
+    else:
+        high, low = top + 0.8, top - 0.45 * stretch.span
+    inside = np.flatnonzero((bins.log <= high) & (bins.log >= low))
+    if len(inside) < MIN_BINS:
+        return False
+    beside = bottom - bins.log[inside[-1]] if stretch.after_corner else bins.log[inside[0]] - top
+    if beside < 0.5:
+        return False
+    powers = np.array([1.0] if stretch.after_corner else [1.0, 1.5])
+    misfit = power_law_misfit(
+        bins, variance + 0.003**2, slice(inside[0], inside[-1] + 1), powers
+    ).min()
+    return bool(misfit < len(inside) + 2 * np.sqrt(2 * len(inside)))

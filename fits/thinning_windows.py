@@ -60,12 +60,16 @@ def bin_trace(time: Array, log: Array) -> Bins:
     above = len(log) - np.searchsorted(ordered, levels, side="right")
     edges = np.unique(np.concatenate([[0], above, [len(log)]]))
     mean_time, mean_log = (np.add.reduceat(x, edges[:-1]) / np.diff(edges) for x in (time, log))
+    if len(edges) > MIN_BINS + 1 and edges[-1] - edges[-2] > 1:  # a floor, or part of a pixel step
+        mean_time, mean_log, edges = mean_time[:-1], mean_log[:-1], edges[:-1]
     return Bins(mean_time, mean_log, edges, _pixel_step(np.exp(ordered)))
 
 
 def _pixel_step(ordered: Array) -> float:
-    gaps = np.diff(np.unique(ordered))[:20]
-    if len(gaps) < 4:
+    values, repeats = np.unique(ordered, return_counts=True)
+    gaps = np.diff(values)[:20]
+    # Noise-free linear thinning also steps evenly, but never repeats a value on its way.
+    if len(gaps) < 4 or repeats[1 : len(gaps)].max() == 1:
         return 0.0
     step = np.sort(gaps)[len(gaps) // 4]
     on_grid = np.abs(gaps / step - np.rint(gaps / step)) < 0.05

@@ -50,8 +50,10 @@ def open_tiff_stack(path: Path) -> Footage:
                 "to each file."
             )
     notes = _imagej_notes(first.description)
-    if notes.get("channels", "1") != "1":
-        raise FootageError(f"{path} interleaves {notes['channels']} channels. Save only one.")
+    # A stack with one axis is a recording whatever it calls that axis; writers often mislabel it.
+    axes = [axis for axis in ("channels", "slices", "frames") if notes.get(axis, "1") != "1"]
+    if len(axes) > 1:
+        raise FootageError(f"{path} interleaves {' and '.join(axes)}. Save one series of frames.")
     promised = _promised_frames(first.description)
     footage: Footage
     if first.layout and all(page.layout == first.layout for page in found):
