@@ -51,6 +51,9 @@ def command(
     temperature: options.Temperature = None,
     viscosity: Annotated[str | None, options.quantity(_VISCOSITY)] = None,
     sweep: Annotated[Path | None, _file("The fluid's flow curve, from a rheometer.")] = None,
+    curve: Annotated[
+        int | None, typer.Option(metavar="N", help="Which of the sweep's curves.")
+    ] = None,
     consistency: Annotated[
         str | None, options.quantity("Of a power-law fluid; Re is then Metzner and Reed's.")
     ] = None,
@@ -92,6 +95,7 @@ def command(
         temperature=temperature,
         viscosity=viscosity,
         sweep=sweep,
+        curve=curve,
         consistency=consistency,
         flow_index=flow_index,
         solvent_viscosity=solvent_viscosity,

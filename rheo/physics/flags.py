@@ -52,10 +52,10 @@ def friction_flags(point: PipePoint, pipe: Pipe) -> list[str]:
             f"Cf is {100 * excess:.0f} % above the {reference_name(point.Re, pipe)} line. Check "
             "the viscosity, the bore, the wall's roughness and the units."
         )
-    return flags + below_least_flags(point.Cf, u, point.Re)
+    return flags + _below_least(point.Cf, u, point.Re)
 
 
-def below_least_flags(cf: float, relative_u: float, reynolds: float) -> list[str]:
+def _below_least(cf: float, relative_u: float, reynolds: float) -> list[str]:
     shortfall = 1 - cf / least_cf(reynolds)
     check = "Check the transducer's zero, the bore and the viscosity."
     if reynolds <= LAMINAR_LIMIT:
@@ -95,9 +95,9 @@ def entry_flags(point: PipePoint, pipe: Pipe) -> list[str]:
     ]
 
 
-def solvent_viscosity_flags(point: PipePoint) -> list[str]:
+def solvent_viscosity_flags(point: PipePoint, pipe: Pipe) -> list[str]:
     """For a point reduced with no viscosity but its solvent's."""
-    if not _is_reduced(point):
+    if not _is_reduced(point) or regime(point.Re or 0.0, pipe) == "transitional":
         return []
     return [
         "The drag is reduced but no viscosity was given, so Re is the solvent's, as are the wall "

@@ -38,7 +38,7 @@ def reduce_power_law(
     if regime != "laminar":
         laws |= {name: float(law(re, index)) for name, law in power_law.LAWS.items()}
     departures = {name: 100 * (cf / law - 1) for name, law in laws.items() if math.isfinite(law)}
-    laminar = regime == "laminar" or abs(departures["laminar"]) <= _STILL_LAMINAR
+    laminar = regime == "laminar" or departures["laminar"] <= _STILL_LAMINAR
     reference = "laminar" if laminar else "dodge-metzner"
     inelastic = 16 / reynolds if laminar else laws[reference]
     point = assemble_point(
@@ -56,7 +56,7 @@ def reduce_power_law(
     if not laminar:
         for law in power_law.LAWS:
             warnings += power_law.range_warnings(law, re, index, pipe.diameter)
-    if regime == "laminar" and abs(departures["laminar"]) > 2 * _STILL_LAMINAR:
+    if laminar and abs(departures["laminar"]) > 2 * _STILL_LAMINAR:
         warnings.append(
             f"Cf is {departures['laminar']:+.0f} % from the laminar line. Check that the "
             "consistency and flow index were fitted around this wall stress."

@@ -21,8 +21,13 @@ from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
 
 _WATER, _DEFAULT_INSTRUMENTS = Solvent(), Instruments()
+_ROUNDING = 1e-12  # what is left of an error that cancels
 _SAME_SIZE = 0.01
 _STRESS_ONLY_LENGTH = 65  # diameters, as in Singh's rig: sizes the error of a tabulated stress
+_THINNER_THAN_SOLVENT = (
+    "The flow curve puts the wall viscosity below the solvent's, which no solution reaches, so Re "
+    "and the wall shear rate are too high. Fit a model with a high-rate plateau, such as Cross."
+)
 _NO_TEMPERATURE = (
     "No temperature was recorded or given, so the water is taken to be at 20 °C; each kelvin "
     "moves Re by 2.4 %."
@@ -101,7 +106,7 @@ def reduce_reading(
     warnings += flags.friction_flags(point, pipe) + flags.entry_flags(point, pipe)
     warnings += _baseline_flags(nominal_value(re_solvent), reference, baseline)
     if viscosity_known and rheology is None:
-        warnings += flags.solvent_viscosity_flags(point)
+        warnings += flags.solvent_viscosity_flags(point, pipe)
         if reading.temperature is None and solvent.is_water:
             warnings.append(_NO_TEMPERATURE)
     return replace(point, warnings=(*point.warnings, *warnings))
@@ -141,7 +146,8 @@ def assemble_point(
     numbers: dict[str, Any] = {}
     for name, value in values.items():
         if value is not None:
-            numbers |= {name: float(nominal_value(value)), f"{name}_u": float(std_dev(value))}
+            number, u = float(nominal_value(value)), float(std_dev(value))
+            numbers |= {name: number, f"{name}_u": u if u > _ROUNDING * abs(number) else 0.0}
     return PipePoint(
         **numbers,
         diameter=pipe.diameter,
@@ -231,7 +237,10 @@ def _wall_state(
     # A measured curve follows its solvent's temperature; a stated viscosity is taken as stated.
     thermal = solvent_viscosity / nominal_value(solvent_viscosity) if rheology.rate_range else 1.0
     wall = rheology.at_temperature(flow.temperature, solvent).wall_state(flow.wall_stress / thermal)
-    return wall.shear_rate, wall.viscosity * thermal, list(wall.warnings)
+    warnings = list(wall.warnings)
+    if not rheology.is_newtonian and nominal_value(wall.viscosity / solvent_viscosity) < 0.97:
+        warnings.append(_THINNER_THAN_SOLVENT)
+    return wall.shear_rate, wall.viscosity * thermal, warnings
 
 
 def _zero_shear(flow: BulkFlow, solvent: Solvent, rheology: Rheology | None) -> float | None:
@@ -279,4 +288,4 @@ def _budget(value: Any) -> dict[str, float]:
     for variable, u in getattr(value, "error_components", dict)().items():
         shares[variable.tag] = math.hypot(shares.get(variable.tag, 0.0), u / value.nominal_value)
     ordered = sorted(shares.items(), key=lambda item: -item[1])
-    return {source: share for source, share in ordered if share > 1e-12}
+    return {source: share for source, share in ordered if share > _ROUNDING}

@@ -100,15 +100,14 @@ def plot_log(
 
 
 def plot_power_laws(points: Sequence[PipePoint], ax: Axes | None = None) -> Axes:
-    """Each law's Cf against the measured Cf, over the runs in that law's regime."""
+    """Each law's Cf against the measured Cf, over the turbulent runs if there are any."""
     ax = style.axes_or_new(ax)
-    for index, law in enumerate(("shaver", "dodge-metzner", "laminar")):
+    turbulent = [point for point in points if point.DR_reference not in ("laminar", None)]
+    for index, law in enumerate(("shaver", "dodge-metzner") if turbulent else ("laminar",)):
         runs = [
             (point.Cf, point.Cf_u, point.Cf / (1 + departure / 100))
-            for point in points
-            if point.Cf
-            and (departure := point.departures.get(law)) is not None
-            and (point.DR_reference == "laminar") == (law == "laminar")
+            for point in turbulent or points
+            if point.Cf and (departure := point.departures.get(law)) is not None
         ]
         if runs:
             measured, u, predicted = np.array(runs).T

@@ -37,6 +37,7 @@ def pipe(
     temperature: Quantity | None = None,
     viscosity: Quantity | None = None,
     sweep: FilePath | None = None,
+    curve: int | None = None,
     consistency: Quantity | None = None,
     flow_index: float | None = None,
     solvent_viscosity: Quantity | None = None,
@@ -58,7 +59,7 @@ def pipe(
     given |= {"roughness": roughness, "entry_length": entry_length}
     setup = _Setup(
         geometry={name: size for name, size in given.items() if size is not None},
-        fluid=_fluid(viscosity, sweep, consistency, flow_index),
+        fluid=_fluid(viscosity, sweep, curve, consistency, flow_index),
         solvent=Solvent(
             density=_optional(density, "density", "density"),
             viscosity=_optional(solvent_viscosity, "viscosity", "solvent_viscosity"),
@@ -92,11 +93,14 @@ def _optional(quantity: Quantity | None, kind: str, name: str) -> float | None:
 def _fluid(
     viscosity: Quantity | None,
     sweep: FilePath | None,
+    curve: int | None,
     consistency: Quantity | None,
     flow_index: float | None,
 ) -> Rheology | PowerLaw | None:
     if sum(given is not None for given in (viscosity, sweep, consistency)) > 1:
         raise UsageError("Give only one of --viscosity, --sweep and --consistency.")
+    if curve is not None and sweep is None:
+        raise UsageError("--curve chooses among the curves of a --sweep, but none was given.")
     if (consistency is None) != (flow_index is None):
         raise UsageError("A power-law fluid needs both --consistency and --flow-index.")
     if consistency is not None and flow_index is not None:
@@ -105,7 +109,7 @@ def _fluid(
     if sweep is not None:
         from rheo.stages.shear import read_rheology
 
-        return read_rheology(sweep)
+        return read_rheology(sweep, curve=curve)
     return None if viscosity is None else Rheology.parse(viscosity)
 
 

@@ -24,7 +24,8 @@ from rheo.units import Quantity, positive_si, to_si
 Window = str | tuple[Quantity | None, Quantity | None]
 
 _WATER = Solvent()
-_CONDITIONS = ["diameter", "length", "coil_diameter", "density", "viscosity", "consistency", "flow_index"]
+_CONDITIONS: tuple[str, ...] = ("diameter", "length", "coil_diameter", "density", "viscosity")
+_CONDITIONS += ("consistency", "flow_index")
 _FEWEST_UNTIMED, _MOST_IN_A_TIMED_TABLE = 60, 60  # rows
 _ROWS_PER_PLATEAU = 12
 

@@ -1,0 +1,43 @@
+"""The slope of a noisy velocity traverse, and the wall slope of a mixing length."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+_SAME_PLACE = 0.02  # relative distance from the wall
+_FEWEST_NEIGHBOURS = 5
+_HALF_WIDTH = 0.7  # in ln y: a factor of two either way
+
+
+def averaged_repeats(y: Array, u: Array) -> tuple[Array, Array]:
+    """In order of y, with the readings at one place averaged."""
+    order = np.argsort(y)
+    starts = [0]
+    for position, row in enumerate(order):
+        if y[row] > y[order[starts[-1]]] * (1 + _SAME_PLACE):
+            starts.append(position)
+    counts = np.diff([*starts, order.size])
+    places, means = (np.add.reduceat(values[order], starts) / counts for values in (y, u))
+    return places, means
+
+
+def smoothed_gradient(y: Array, u: Array, at: Array) -> Array:
+    """du/dy from local parabolas in ln y, which follow a log law exactly; NaN if too few."""
+    places, means = averaged_repeats(y, u)
+    if places.size < 3:
+        return np.full(at.size, np.nan)
+    offsets = np.log(places) - np.log(at)[:, None]
+    nearest = np.sort(np.abs(offsets))[:, min(_FEWEST_NEIGHBOURS, places.size) - 1]
+    # Towards the axis the profile bends quickly in ln y, so the parabolas narrow there.
+    width = np.maximum(_HALF_WIDTH * (1 - 0.6 * at / places[-1]), 1.25 * nearest)
+    weights = np.sqrt(np.clip(1 - np.abs(offsets / width[:, None]) ** 3, 0, None) ** 3)
+    design = weights[..., None] * offsets[..., None] ** np.arange(3)
+    return (np.linalg.pinv(design)[:, 1] * weights * means).sum(axis=1) / at
+
+
+def slope_through_origin(x: Array, y: Array) -> tuple[float, float]:
+    """The least-squares slope of ``y = slope * x`` and its standard error; needs two points."""
+    slope = float(x @ y / (x @ x))
+    residual = y - slope * x
+    return slope, float(np.sqrt(residual @ residual / (x.size - 1) / (x @ x)))

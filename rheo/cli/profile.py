@@ -1,0 +1,124 @@
+"""``rheo profile``: velocity traverses in wall units."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rheo.cli import options, printing
+from rheo.output.numbers import MISSING, with_uncertainty
+
+if TYPE_CHECKING:
+    from rheo.stages.profile import Profile
+
+_UNITS = {"diameter": "m", "consistency": "Pa*s^n", "wall_stress": "Pa", "y": "m", "u": "m/s"}
+_UNITS |= {"friction_velocity": "m/s", "u_max": "m/s", "velocity_gradient": "1/s"}
+_SHOWN = {
+    "y_over_R": "y/R",
+    "u": "u [m/s]",
+    "u_plus": "u+",
+    "y_plus": "y+ (Shaver)",
+    "y_plus_wall": "y+ (wall)",
+    "deficiency": "deficiency",
+    "l_over_R": "l/R",
+    "eddy_ratio_stress": "eddy (stress)",
+    "eddy_ratio_gradient": "eddy (gradient)",
+}
+_RUNS = "Each run's bore, fluid and wall stress. Else any profile_runs.csv beside FILE."
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Positions and readings.")],
+    runs: Annotated[Path | None, typer.Option(metavar="FILE", help=_RUNS)] = None,
+    run: Annotated[str | None, typer.Option(metavar="NAME", help="Reduce only this run.")] = None,
+    diameter: options.Diameter = None,
+    wall_stress: Annotated[str | None, options.quantity("Such as '66.6 Pa'.")] = None,
+    friction_velocity: Annotated[str | None, options.quantity("In place of the stress.")] = None,
+    density: options.Density = None,
+    temperature: options.Temperature = None,
+    viscosity: Annotated[str | None, options.quantity("Water's if not given.")] = None,
+    consistency: Annotated[str | None, options.quantity("Of a power-law fluid.")] = None,
+    flow_index: Annotated[
+        float | None, typer.Option(metavar="N", help="Of a power-law fluid.")
+    ] = None,
+    laminar: Annotated[bool, typer.Option("--laminar", help="The flow is laminar.")] = False,
+    manometer: Annotated[
+        str | None, options.quantity("The manometer's liquid, such as mercury, or its density.")
+    ] = None,
+    probe_tip: Annotated[
+        str | None, options.quantity("Readings nearer the wall than this are distrusted.")
+    ] = None,
+    columns: options.Columns = None,
+    decimal: options.Decimal = None,
+    as_json: options.Json = False,
+    output: options.Output = None,
+) -> None:
+    """Turn a velocity or impact-probe traverse into wall units and mixing lengths."""
+    from rheo.stages.profile import profile
+
+    profiles = profile(
+        file,
+        runs=runs,
+        run=run,
+        diameter=diameter,
+        wall_stress=wall_stress,
+        friction_velocity=friction_velocity,
+        density=density,
+        temperature=temperature,
+        viscosity=viscosity,
+        consistency=consistency,
+        flow_index=flow_index,
+        laminar=laminar,
+        manometer=manometer,
+        probe_tip=probe_tip,
+        columns=options.column_roles(columns),
+        decimal=decimal,
+    )
+    printing.show(profiles, _summary, as_json)
+    if output is not None:
+        _write(profiles, output)
+
+
+def _summary(profiles: list[Profile]) -> str:
+    headings = ["run", "regime", "points", "flow index", "u* [m/s]", "u_max [m/s]", "k"]
+    rows = (
+        [
+            result.run or MISSING,
+            "laminar" if result.laminar else "turbulent",
+            str(result.y.size),
+            *map(with_uncertainty, (result.flow_index, result.friction_velocity, result.u_max)),
+            with_uncertainty(result.k, result.k_u),
+        ]
+        for result in profiles
+    )
+    runs = printing.table(headings, rows)
+    if len(profiles) > 1:
+        return runs
+    points = ([with_uncertainty(row[key]) for key in _SHOWN] for row in _points(profiles[0]))
+    return f"{runs}\n\n{printing.table(list(_SHOWN.values()), points, numbered=False)}"
+
+
+def _points(result: Profile) -> list[dict[str, Any]]:
+    arrays = {key: value for key, value in result.to_dict().items() if getattr(value, "ndim", 0)}
+    return [
+        {"run": result.run} | dict(zip(arrays, values, strict=True))
+        for values in zip(*arrays.values(), strict=True)
+    ]
+
+
+def _write(profiles: list[Profile], output: Path) -> None:
+    from rheo.output.folder import OutputFolder
+    from rheo.plots.profile import profile_figure
+    from rheo.plots.style import save_figure
+
+    runs = [
+        {key: value for key, value in result.to_dict().items() if not getattr(value, "ndim", 0)}
+        for result in profiles
+    ]
+    with OutputFolder(output) as folder:
+        folder.write_json("profile.json", profiles)
+        folder.write_csv("profile.csv", [row for p in profiles for row in _points(p)], _UNITS)
+        folder.write_csv("profile-runs.csv", runs, _UNITS)
+        save_figure(profile_figure(profiles), folder, "profile")

@@ -1,0 +1,183 @@
+"""A velocity traverse in wall units, with its mixing length and eddy viscosity (Shaver 1957)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fits.profile_gradient import averaged_repeats, slope_through_origin, smoothed_gradient
+from rheo.errors import DataError
+from rheo.physics.power_law import PowerLaw
+from rheo.physics.readings import Array
+
+NEWTONIAN_K = 0.4
+WALL_REGION = 0.2  # of the radius: where the mixing length grows in proportion to y
+
+_NEAR_AXIS, _CORE = 0.8, 0.901  # of the radius
+_U_PLUS_RANGE = (1.0, 150.0)  # on the axis; Virk's profile reaches 120 only at y+ = 1e5
+
+
+def log_law(y_plus: ArrayLike) -> Array:
+    """Newtonian turbulent flow beyond y+ of about 40: ``u+ = 5.5 + 5.75 log10(y+)``."""
+    return 5.5 + 5.75 * np.log10(y_plus)
+
+
+def virk_profile(y_plus: ArrayLike) -> Array:
+    """The ultimate profile of maximum drag reduction (Virk 1975): ``u+ = 11.7 ln(y+) - 17``."""
+    return 11.7 * np.log(y_plus) - 17
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Traverse:
+    """Readings across a pipe, in SI. ``y`` runs from one wall, and may cross the axis."""
+
+    run: str | None = None
+    y: Array
+    u: Array  # NaN where only the gradient is known
+    gradient: Array | None = None  # du/dy, where it was read from a drawn profile
+    diameter: float
+    density: float
+    fluid: PowerLaw
+    wall_stress: float | None = None
+    u_max: float | None = None
+    laminar: bool = False
+    probe_tip: float = 0.0  # readings nearer the wall than this are distrusted
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Profile:
+    """One traverse. Arrays follow the file's rows, with NaN where a value cannot be had."""
+
+    run: str | None
+    laminar: bool
+    diameter: float
+    consistency: float
+    flow_index: float
+    wall_stress: float | None
+    friction_velocity: float | None
+    u_max: float | None
+    k: float | None  # wall slope of the mixing length
+    k_u: float | None
+    y: Array  # from the nearer wall
+    y_over_R: Array
+    u: Array
+    u_plus: Array
+    y_plus: Array  # Shaver's: y**n u*^(2 - n) density / consistency
+    y_plus_wall: Array  # with the wall viscosity; the same for a Newtonian liquid
+    deficiency: Array
+    velocity_gradient: Array
+    l_over_R: Array  # mixing length
+    eddy_ratio_stress: Array  # eddy viscosity over the viscosity at the local stress
+    eddy_ratio_gradient: Array  # over the viscosity at the local mean gradient
+    eddy_ratio_newtonian: Array
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def reduce_traverse(traverse: Traverse) -> Profile:
+    """DataError if no reading lies inside the pipe."""
+    radius, fluid, u = traverse.diameter / 2, traverse.fluid, traverse.u
+    y, warnings = _wall_distance(traverse)
+    share, trusted = y / radius, y > traverse.probe_tip
+    sound = trusted & np.isfinite(u)
+    u_max = traverse.u_max
+    if u_max is None and sound.any():
+        u_max = float(averaged_repeats(y[sound], u[sound])[1].max())
+        if share[sound].max() < _NEAR_AXIS:
+            warnings.append(
+                "The traverse stops short of the axis, so u_max and the deficiency are too low. "
+                "Give the centre velocity in a u_max column."
+            )
+    stress, doubts = _wall_stress(traverse, u_max)
+    friction = math.sqrt(stress / traverse.density)
+    y_plus_wall = y * friction * traverse.density / fluid.viscosity_at_stress(stress)
+    gradient = _gradient(traverse, y, sound)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # These mean nothing without turbulence, nor near the axis, where they tend to 0/0.
+        meaningful = (gradient > 0) & (share <= _CORE) & (not traverse.laminar)
+        slope = np.where(meaningful, gradient, np.nan)
+        local_stress = stress * (1 - share)
+        mixing = friction * np.sqrt(1 - share) / (radius * slope)
+        by_stress = local_stress / (fluid.viscosity_at_stress(local_stress) * slope) - 1
+        by_gradient = local_stress / (fluid.viscosity_at_rate(slope) * slope) - 1
+    near = trusted & (share <= WALL_REGION * (1 + 1e-9)) & np.isfinite(mixing)
+    k, k_u = slope_through_origin(share[near], mixing[near]) if near.sum() > 1 else (None, None)
+    if k is None and not traverse.laminar and math.isfinite(stress):
+        doubts.append("k needs two or more velocity gradients within a fifth of R from the wall.")
+    return Profile(
+        run=traverse.run,
+        laminar=traverse.laminar,
+        diameter=traverse.diameter,
+        consistency=fluid.consistency,
+        flow_index=fluid.flow_index,
+        wall_stress=stress if math.isfinite(stress) else None,
+        friction_velocity=friction if math.isfinite(stress) else None,
+        u_max=u_max,
+        k=k,
+        k_u=k_u,
+        y=y,
+        y_over_R=share,
+        u=u,
+        u_plus=u / friction,
+        y_plus=y_plus_wall**fluid.flow_index,
+        y_plus_wall=y_plus_wall,
+        deficiency=((u_max or math.nan) - u) / friction,
+        velocity_gradient=gradient,
+        l_over_R=mixing,
+        eddy_ratio_stress=by_stress,
+        eddy_ratio_gradient=by_gradient,
+        eddy_ratio_newtonian=NEWTONIAN_K * y_plus_wall * (1 - share),
+        warnings=(*warnings, *doubts),
+    )
+
+
+def _wall_distance(traverse: Traverse) -> tuple[Array, list[str]]:
+    y = np.minimum(traverse.y, traverse.diameter - traverse.y)
+    outside = y < 0
+    if np.count_nonzero(y > 0) <= np.count_nonzero(outside):
+        raise DataError(
+            f"The positions do not lie inside a pipe of {traverse.diameter:g} m. Check the units "
+            "of both; y is measured from the wall."
+        )
+    y[outside] = np.nan
+    close = np.count_nonzero((y > 0) & (y <= traverse.probe_tip))
+    doubts = {
+        f"{outside.sum()} of the positions lie outside the pipe, and were left out.": outside.any(),
+        "Readings within a tip diameter of the wall tend to be high; they were left out of the "
+        "gradients and of k.": close > 0,
+    }
+    return y, [sentence for sentence, applies in doubts.items() if applies]
+
+
+def _wall_stress(traverse: Traverse, u_max: float | None) -> tuple[float, list[str]]:
+    """NaN if it is not known."""
+    if traverse.wall_stress is not None:
+        peak = (u_max or math.nan) / math.sqrt(traverse.wall_stress / traverse.density)
+        if not traverse.laminar and (peak < _U_PLUS_RANGE[0] or peak > _U_PLUS_RANGE[1]):
+            doubt = f"u+ reaches {peak:.3g}, unlike any turbulent flow. Check the units."
+            return traverse.wall_stress, [doubt]
+        return traverse.wall_stress, []
+    if traverse.laminar and u_max:
+        n = traverse.fluid.flow_index
+        rate = u_max * (1 + 1 / n) / (traverse.diameter / 2)
+        return rate * traverse.fluid.viscosity_at_rate(rate), [
+            "The wall stress was not given, so it is that of laminar flow with this u_max."
+        ]
+    return math.nan, [
+        "Wall units need the wall stress or the friction velocity, and neither was given."
+    ]
+
+
+def _gradient(traverse: Traverse, y: Array, sound: NDArray[np.bool_]) -> Array:
+    if traverse.gradient is not None:
+        return traverse.gradient
+    gradient = np.full(y.size, np.nan)
+    if sound.any():
+        gradient[sound] = smoothed_gradient(y[sound], traverse.u[sound], y[sound])
+    return gradient

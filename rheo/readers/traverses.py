@@ -1,0 +1,123 @@
+"""Velocity traverses across a pipe, and the table of their runs' conditions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rheo.errors import DataError
+from rheo.readers import roles
+from rheo.readers.columns import Assignment, Role, assign
+from rheo.readers.matching import names
+from rheo.readers.table import read_table
+from rheo.readers.tabular import Floats
+from rheo.readers.text import FilePath
+
+_POSITIONS = (
+    Role("y", ("length",), names("wall distance, distance from wall"), names("distance, position")),
+    Role("y_over_R", ("number",), names("y/R")),
+    Role("r", ("length",), names("radial position")),
+)
+_READINGS = (
+    Role("u", ("velocity",), names("velocity, local velocity, axial velocity"), names("v, speed")),
+    Role(
+        "manometer_reading",
+        ("length",),
+        (*roles.MANOMETER_READING.aliases, "probe reading", "probe"),
+        names("h, head"),
+    ),
+    Role(
+        "impact_pressure",
+        ("pressure",),
+        names("dynamic pressure, probe pressure, pitot pressure, probe reading, probe, dp"),
+    ),
+)
+_GRADIENT = Role("velocity_gradient", ("shear_rate",), names("du/dy"))
+_CONDITIONS = (
+    roles.DIAMETER,
+    roles.DENSITY,
+    roles.TEMPERATURE,
+    roles.VISCOSITY,
+    roles.CONSISTENCY,
+    roles.FLOW_INDEX,
+    roles.WALL_STRESS,
+    roles.MANOMETER_DENSITY,
+    Role("friction_velocity", ("velocity",), names("shear velocity, u tau, u star")),
+    Role("u_max", ("velocity",), names("centre velocity, center velocity, centreline velocity")),
+)
+_LABELS = (roles.RUN, Role("regime"))
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class TraverseRows:
+    """One run's rows, in SI. Each kind is the name of the role that its column plays."""
+
+    run: str | None
+    position: Floats
+    position_kind: str
+    reading: Floats  # NaN if the file gives only gradients
+    reading_kind: str
+    gradient: Floats | None
+    conditions: dict[str, float]
+    laminar: bool
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RunTable:
+    conditions: dict[str, dict[str, float]] = field(default_factory=dict)
+    laminar: frozenset[str] = frozenset()
+    warnings: tuple[str, ...] = ()
+
+
+def read_traverses(
+    path: FilePath, *, columns: Mapping[str, str] | None = None, decimal: str | None = None
+) -> list[TraverseRows]:
+    table = read_table(path, decimal=decimal)
+    found = assign(table, (*_CONDITIONS, *_POSITIONS, *_READINGS, _GRADIENT, *_LABELS), columns)
+    position, gradient = found.need(*(role.name for role in _POSITIONS)), found.get(_GRADIENT.name)
+    reading = (found.first_of if gradient else found.need)(*(role.name for role in _READINGS))
+    return [
+        TraverseRows(
+            run=run or None,
+            position=position.values[rows],
+            position_kind=position.role,
+            reading=reading.values[rows] if reading else np.full(len(rows), np.nan),
+            reading_kind=reading.role if reading else "u",
+            gradient=gradient.values[rows] if gradient else None,
+            conditions=_conditions(found, rows),
+            laminar=_is_laminar(found, rows),
+            warnings=found.warnings,
+        )
+        for run, rows in _rows_by_run(found).items()
+    ]
+
+
+def read_runs(path: FilePath, *, decimal: str | None = None) -> RunTable:
+    found = assign(read_table(path, decimal=decimal), (*_CONDITIONS, *_LABELS))
+    if found.get("run") is None:
+        raise DataError(f"{path}: a table of runs needs a column named run")
+    runs = _rows_by_run(found)
+    return RunTable(
+        conditions={run: _conditions(found, rows) for run, rows in runs.items()},
+        laminar=frozenset(run for run, rows in runs.items() if _is_laminar(found, rows)),
+        warnings=found.warnings,
+    )
+
+
+def _rows_by_run(found: Assignment) -> dict[str, list[int]]:
+    column = found.get("run")
+    runs: dict[str, list[int]] = {}
+    for row, run in enumerate(column.labels if column else [""] * len(found.table)):
+        runs.setdefault(run.strip(), []).append(row)
+    return runs
+
+
+def _conditions(found: Assignment, rows: list[int]) -> dict[str, float]:
+    columns = {r.name: column.values[rows] for r in _CONDITIONS if (column := found.get(r.name))}
+    return {name: float(np.nanmedian(x)) for name, x in columns.items() if np.isfinite(x).any()}
+
+
+def _is_laminar(found: Assignment, rows: list[int]) -> bool:
+    column = found.get("regime")
+    return column is not None and column.labels[rows[0]].strip().lower() == "laminar"
