@@ -154,6 +154,9 @@ class _Accounts:
         shares = np.array(list(product((1e-3, 0.03, 1), repeat=2)))
         total = levels[:, None] + np.tensordot(shares, self._allowances(), axes=1)
         cost = np.sum(residuals**2 / total + np.log(total), axis=-1).min(axis=(0, 1))
+        # The fluid may only thin: whether a rise is real is decided later, from its size.
+        zero, inf = self.variables[:, _ZERO], self.variables[:, _INF] * self.viscosity_unit
+        cost[self.free[:, _INF] & (inf > np.exp(zero))] = np.inf
         kept = np.argsort(cost + self.price, kind="stable")[:survivors]
         self.variables, self.free, self.price = (
             self.variables[kept],

@@ -15,6 +15,7 @@ NOISE_FLOOR = 2e-4
 """No rheometer repeats better than this fraction, so smaller residuals are evidence of nothing."""
 
 _LOGARITHMIC = ("viscosity", "viscosity_zero", "consistency", "time_constant")
+_MOST_EXCUSED = 0.025  # a larger scatter may be a shape that the window did not recognise
 _VAGUE = 10.0  # a prior this wide keeps the covariance finite where the data say nothing
 
 
@@ -143,7 +144,7 @@ def _with_evidence(
         root[:, :count] *= scatter / np.sqrt(np.mean(scatter**2))
         root = np.column_stack([root, shift])
         # A model earns no credit for following errors that are known to be there.
-        floor += 0.7 * float(np.mean(scatter**2 + bias**2))
+        floor += min(0.7 * float(np.mean(scatter**2 + bias**2)), _MOST_EXCUSED**2)
     values = problem.values(variables)
     root *= problem.stretch(values)[:, None]
     covariance = root @ root.T

@@ -192,7 +192,7 @@ def _thickening(rate: Array, viscosity: Array) -> list[str]:
     smooth = np.median([logs[:-2], logs[1:-1], logs[2:]], axis=0)
     rise = smooth - np.minimum.accumulate(smooth)
     end = int(np.argmax(rise))
-    if rise[end] < max(0.1, 4 * np.median(np.abs(np.diff(logs, 2)))):
+    if rise[end] < max(0.13, 4 * np.median(np.abs(np.diff(logs, 2)))):
         return []
     start = int(np.argmin(smooth[: end + 1]))
     return [

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fits.sweep_window import Mask, find_window, start_up
+from fits.sweep_window import SUSPECT_STRESS, Mask, Window, find_window, newtonian_window, start_up
 from fits.viscosity_fit import KnownErrors
 from fits.viscosity_models import Array
 from rheo.errors import UsageError
@@ -78,12 +78,6 @@ class _Sieve:
     def points(self) -> tuple[Array, Array]:
         return self.curve.shear_rate[self.kept], self.curve.viscosity[self.kept]
 
-    def spread(self, among_kept: Mask) -> Mask:
-        """A mask over the points in play, as one over all the rows."""
-        rows = np.zeros_like(self.kept)
-        rows[self.kept] = among_kept
-        return rows
-
     def drop(self, rows: Mask, reason: str, why: str | None) -> None:
         rows = rows & self.kept
         self.reasons[rows], self.kept = reason, self.kept & ~rows
@@ -119,16 +113,31 @@ def select_points(
         sieve.warnings.append(
             "The least torque was not applied: the file gives neither torque nor geometry."
         )
-    for rows, reason, why in _beyond_limits(curve, torque, min_torque):
-        if window is None or (reason == _LOW_TORQUE and min_torque is not None):
+    limits = _beyond_limits(curve, torque, min_torque)
+    if window is None and sieve.kept.any():
+        # The shape is judged with the worst points still in, as they show an artefact best.
+        in_play, suspect = sieve.kept, _suspect_stress(curve, torque, min_torque)
+        found = None if torque is None else newtonian_window(*sieve.points(), suspect)
+        found = found or find_window(*sieve.points(), suspect)
+        for limit in limits:
+            sieve.drop(*limit)
+        return _drop_by_shape(sieve, found, in_play)
+    for rows, reason, why in limits:
+        if reason == _LOW_TORQUE and min_torque is not None:
             sieve.drop(rows, reason, why)
         elif (rows & sieve.kept).any():
-            sieve.warnings.append(
-                f"The window keeps {sieve.describe(rows & sieve.kept)}, where {why}."
-            )
-    if window is not None or not sieve.kept.any():
-        return sieve.finish()
-    return _judge_shape(sieve, judge_torque=min_torque is None or torque is None)
+            kept = sieve.describe(rows & sieve.kept)
+            sieve.warnings.append(f"The window keeps {kept}, where {why}.")
+    return sieve.finish()
+
+
+def _suspect_stress(curve: FlowCurve, torque: Array | None, min_torque: float | None) -> float:
+    """The stress below which the curve's shape may still show low torque."""
+    if torque is None:
+        return SUSPECT_STRESS
+    if min_torque is not None:
+        return 0.0  # the user has said where the limit is
+    return float(10 * MIN_TORQUE * np.nanmax(np.abs(curve.stress)) / np.nanmax(torque))
 
 
 def _beyond_limits(
@@ -144,9 +153,8 @@ def _beyond_limits(
     return limits
 
 
-def _judge_shape(sieve: _Sieve, judge_torque: bool) -> Selection:
-    found = find_window(*sieve.points(), judge_torque=judge_torque)
-    low_torque, inertia = sieve.spread(found.low_torque), sieve.spread(found.inertia)
+def _drop_by_shape(sieve: _Sieve, found: Window, judged: Mask) -> Selection:
+    low_torque, inertia = _spread(found.low_torque, judged), _spread(found.inertia, judged)
     why = "the torque is too small to measure, to judge by the curve's shape"
     if found.false_stress > 0:
         why += (
@@ -166,5 +174,13 @@ def _judge_shape(sieve: _Sieve, judge_torque: bool) -> Selection:
             "taken as an error of the torque's zero and subtracted before fitting."
         )
     why = "the sweep starts there, and the stress was still building up"
-    sieve.drop(sieve.spread(start_up(*sieve.points())), _START_UP, why)
+    if sieve.kept.any():
+        sieve.drop(_spread(start_up(*sieve.points()), sieve.kept), _START_UP, why)
     return sieve.finish(found.errors, found.stress_offset)
+
+
+def _spread(some: Mask, among: Mask) -> Mask:
+    """A mask over some of the rows, as one over all of them."""
+    rows = np.zeros_like(among)
+    rows[among] = some
+    return rows
