@@ -56,7 +56,7 @@ def _settle(silhouettes: Mask, axis: Axis) -> tuple[Axis, float, float]:
         if abs(math.sin(axis.angle - previous.angle)) < _SETTLED:
             break
     centred = np.abs(middle - offset - slope * row) < _ON_AXIS
-    return axis, float(centred.mean()), sum(map(_necking, outlines))
+    return axis, float(centred.mean()), sum(_necking(outline, view) for outline in outlines)
 
 
 def _middles(outlines: list[Outline], view: View) -> tuple[NDArray[np.float64], ...]:
@@ -85,7 +85,7 @@ def _robust_line(
     return float(slope), float(offset)
 
 
-def _necking(outline: Outline) -> float:
+def _necking(outline: Outline, view: View) -> float:
     """The logarithm of how much narrower than its bodies the neck is; zero without a neck."""
-    width = outline.width
-    return math.log(max(float(np.max(flanking_width(width) / np.maximum(width, 1))), 1))
+    ratio = flanking_width(outline.width, view.columns) / np.maximum(outline.width, 1)
+    return math.log(ratio.max(initial=1))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import cv2
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from imaging.view import Picture
 
 _DEGREE = 4
-_ROUNDS = 6
+_ROUNDS = 4
 _FIT_POINTS = 3000
 _SQUARE = np.ones((3, 3), np.uint8)
 
@@ -24,9 +25,12 @@ class Backlight:
     coefficients: NDArray[np.float64]
     limits: tuple[float, float]
 
+    def logarithm(self, height: int, width: int) -> Picture:
+        field = _basis(height) @ self.coefficients @ _basis(width).T
+        return field.astype(np.float32).clip(*self.limits)
+
     def picture(self, height: int, width: int) -> Picture:
-        logarithm = (_basis(height) @ self.coefficients @ _basis(width).T).astype(np.float32)
-        return np.exp(logarithm.clip(*self.limits))
+        return np.exp(self.logarithm(height, width))
 
 
 def fit_backlight(brightest: Picture) -> Backlight | None:
@@ -34,9 +38,13 @@ def fit_backlight(brightest: Picture) -> Backlight | None:
     high = float(np.percentile(brightest, 98))
     if high <= 0:
         return None
-    logarithm = np.log(np.maximum(brightest, 1e-3 * high))
     low = min(float(np.percentile(brightest, 1)), 0.6 * high)
-    lit = brightest > (low + high) / 2
+    return fit_smooth_light(brightest, brightest > (low + high) / 2)
+
+
+def fit_smooth_light(levels: Picture, lit: NDArray[np.bool_]) -> Backlight | None:
+    """Start from the ``lit`` pixels, then take in all that agree with the fit, and only those."""
+    logarithm = np.log(np.maximum(levels, 1e-3 * levels.max() + 1e-30))
     backlight = None
     for _ in range(_ROUNDS):
         y, x = np.nonzero(cv2.erode(lit.astype(np.uint8), _SQUARE))
@@ -44,9 +52,8 @@ def fit_backlight(brightest: Picture) -> Backlight | None:
             break
         step = len(y) // _FIT_POINTS + 1
         backlight = _fit(logarithm, y[::step], x[::step])
-        misfit = logarithm - np.log(backlight.picture(*brightest.shape))
-        tolerance = max(5 * float(np.median(np.abs(misfit[y, x]))), 0.01)
-        lit = np.abs(misfit) < tolerance
+        misfit = np.abs(logarithm - backlight.logarithm(*levels.shape))
+        lit = misfit < max(5 * float(np.median(misfit[y[::step], x[::step]])), 0.006)
     return backlight
 
 
@@ -84,5 +91,6 @@ def _fit(logarithm: Picture, y: NDArray[np.intp], x: NDArray[np.intp]) -> Backli
     return Backlight(coefficients, (float(levels.min()) - 0.3, float(levels.max()) + 0.1))
 
 
+@lru_cache(maxsize=8)
 def _basis(count: int) -> NDArray[np.float64]:
     return np.asarray(legvander((2 * np.arange(count) + 1) / count - 1, _DEGREE))

@@ -17,6 +17,7 @@ from imaging.view import Picture, ReadRows, rows_of
 _BAND_LENGTHS = (2, 4, 8, 16, 32, 48)  # rows
 _FAINT_ROWS = 7  # coarse rows averaged to see a faint thread
 _FAINT_WIDTH = 0.5  # px, nominal
+_LESSER_BODIES = 0.25  # a neck between bodies this much smaller than another's is not the one
 _CORE_SHOWS = 10  # px: in wider necks a core's changes could hide the narrowest row
 
 
@@ -47,9 +48,10 @@ def locate_neck(frame: Frame, setting: Setting) -> Neck | None:
     transmitted, level = setting.coarse(frame)
     outline = setting.outline(transmitted, level)
     width, middle = _with_faint_threads(outline, transmitted, level, setting)
-    necked = flanking_width(width, setting.step) > 0
+    flanking = flanking_width(width, setting.view.columns, setting.step)
     if setting.rigid is not None:
-        necked &= ~setting.rigid
+        flanking[setting.rigid] = 0
+    necked = flanking > _LESSER_BODIES * flanking.max()
     if not necked.any():
         return None
     narrow = _narrowest_stretch(width, necked, setting)
@@ -108,7 +110,8 @@ def _refine(
     shadow = (1 - patch[:, zone] / background[:, None]) / setting.optics.opacity
     wide = right - left > _CORE_SHOWS + 4 * setting.optics.halo
     thickness = (without_core(shadow).clip(max=1) if wide else shadow).sum(axis=1, dtype=float)
-    scatter = _scatter(thickness)
+    summed = zone.stop - zone.start
+    scatter = max(_scatter(thickness), 0 if wide else setting.noise * math.sqrt(1.5 * summed))
     thickness += blemish
     rows = _best_band(thickness, scatter)
     band = stretch[rows]
@@ -151,9 +154,10 @@ def _best_band(thickness: Array, scatter: float) -> slice:
     for length in _BAND_LENGTHS:
         if length <= len(thickness):
             totals = sums[length:] - sums[:-length]
-            start = int(totals.argmin())
-            mean = totals[start] / length
+            mean = totals.min() / length
             bound = mean - 0.002 * abs(mean) * math.log2(length) + 4 * scatter / math.sqrt(length)
             if bound < lowest:
+                ties = np.flatnonzero(totals <= totals.min() + 2.5 * scatter * math.sqrt(length))
+                start = int(ties[len(ties) // 2])
                 best, lowest = slice(start, start + length), bound
     return best

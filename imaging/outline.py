@@ -13,6 +13,7 @@ Widths = NDArray[np.float64]
 
 DARK = 0.35  # of the liquid's opacity: low, so that the thin rims beside a bright core count
 _SMALLEST_BODY = 6  # px
+_SPECK = 0.15  # of the widest body: anything narrower is dust, a bead or a satellite
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,25 +58,27 @@ def runs(mask: Mask) -> list[slice]:
     return [slice(start, stop) for start, stop in zip(changes[::2], changes[1::2], strict=True)]
 
 
-def flanking_width(width: Widths, step: int = 1) -> Widths:
+def flanking_width(width: Widths, columns: int, step: int = 1) -> Widths:
     """For rows in a neck, the width of the lesser of the two bodies that it joins; else zero.
 
     The tip of a drop has a body on one side only. ``step`` is the distance between rows.
     """
-    flanking = np.zeros(len(width))
+    flanking, clear = np.zeros(len(width)), width < columns
+    speck = _SPECK * width.max(where=clear, initial=0)
     for run in runs(width > 0):
-        above = _widest_so_far(width[run], run.start == 0, step)
-        below = _widest_so_far(width[run][::-1], run.stop == len(width), step)[::-1]
-        flanking[run] = np.minimum(above, below)
-    return np.where(flanking >= np.maximum(1.02 * width + 2, _SMALLEST_BODY), flanking, 0)
+        above = _body_before(width[run], run.start == 0, speck, step)
+        below = _body_before(width[run][::-1], run.stop == len(width), speck, step)[::-1]
+        flanking[run] = np.minimum(np.minimum(above, below), width.max() + _SMALLEST_BODY)
+    necked = clear & (flanking >= np.maximum(1.02 * width + 2, _SMALLEST_BODY))
+    return np.where(necked, flanking, 0)
 
 
-def _widest_so_far(width: Widths, at_border: bool, step: int) -> Widths:
+def _body_before(width: Widths, at_border: bool, speck: float, step: int) -> Widths:
     widest = np.maximum.accumulate(width)
+    if not at_border:
+        return np.where(widest > speck, widest, 0)
     # A thread that runs out of the picture has a body out there; the cap of a drop does not.
     length = int(max(2 * width[0], 8) / step)
-    if at_border and length < len(width):
-        slack = 0.3 * width[0] + 3
-        if np.all(np.abs(width[:length] - width[0]) <= slack):
-            return np.maximum(widest, 2 * width[0] + _SMALLEST_BODY)
+    if length < len(width) and np.all(np.abs(width[:length] - width[0]) <= 0.3 * width[0] + 3):
+        return np.full(len(width), np.inf)
     return widest

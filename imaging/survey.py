@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from imaging.axis import find_axis
+from imaging.dust import refine_backlight
 from imaging.formats import Footage, Frame
 from imaging.lighting import brightness, fit_backlight, opacity_of
 from imaging.locate import Neck, locate_neck
@@ -47,21 +48,27 @@ def survey(footage: Footage, box: Box) -> Survey:
 
 def _survey(frames: list[Frame], box: Box) -> Survey:
     setting, inner = _first_setting(frames)
-    necks = [neck for frame in frames if (neck := locate_neck(frame, setting))]
+    outlines = [setting.outline(*setting.coarse(frame)) for frame in frames]
+    setting = replace(setting, rigid=still_rows(outlines))
+    if not (necks := _necks(frames, setting)):  # then perhaps the neck itself stands still
+        setting = replace(setting, rigid=None)
+        necks = _necks(frames, setting)
     if not necks:
         raise UnsuitableError(
             "No neck between two bodies of liquid was found. The liquid must be backlit, dark on "
             "a bright background, with its narrowest part in view."
         )
     setting = replace(setting, optics=replace(setting.optics, blur=_blur(necks)))
-    outlines = [setting.outline(*setting.coarse(frame)) for frame in frames]
     thinnest = min(necks, key=lambda neck: neck.reading["light"][0])
     rows = find_needle(outlines, thinnest.band.start // setting.step, setting)
     needle = None if rows is None else measure_needle(frames, outlines, rows, setting)
-    still = still_rows(outlines)
-    rigid = None if still[thinnest.band.start // setting.step] and rows is None else still
+    backlight = refine_backlight(frames, outlines, setting)
     view = replace(setting.view, box=inner.within(box))
-    return Survey(replace(setting, view=view, rigid=rigid), needle)
+    return Survey(replace(setting, view=view, backlight=backlight), needle)
+
+
+def _necks(frames: list[Frame], setting: Setting) -> list[Neck]:
+    return [neck for frame in frames if (neck := locate_neck(frame, setting))]
 
 
 def _first_setting(frames: list[Frame]) -> tuple[Setting, Box]:

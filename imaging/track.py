@@ -9,7 +9,7 @@ import numpy as np
 from imaging.events import find_events
 from imaging.follow import follow_neck
 from imaging.formats import Footage
-from imaging.profiles import Readings
+from imaging.overexposure import Restored, restore
 from imaging.results import NeckTrack
 from imaging.survey import Survey, UnsuitableError, survey
 from imaging.view import Box
@@ -31,7 +31,8 @@ def track_neck(
         scene = survey(footage, _region(footage, roi))
     except UnsuitableError as reason:
         return _nothing(footage.frames, str(reason))
-    return _track(follow_neck(footage, scene.setting, threads, progress or (lambda _: None)), scene)
+    readings = follow_neck(footage, scene.setting, threads, progress or (lambda _: None))
+    return _track(restore(footage, readings, scene.setting), scene)
 
 
 def _region(footage: Footage, roi: tuple[int, int, int, int] | None) -> Box:
@@ -44,8 +45,9 @@ def _region(footage: Footage, roi: tuple[int, int, int, int] | None) -> Box:
     return Box(x, y, width, height)
 
 
-def _track(readings: Readings, scene: Survey) -> NeckTrack:
-    widths = combine(readings, scene.setting.optics)
+def _track(restored: Restored, scene: Survey) -> NeckTrack:
+    readings = restored.readings
+    widths = combine(readings, restored.doubt, scene.setting.optics)
     events = find_events(widths.width)
     kept = np.full(len(readings), not events)
     for event in events:
@@ -64,6 +66,17 @@ def _track(readings: Readings, scene: Survey) -> NeckTrack:
         edge_floor=widths.floor,
         needle_width=needle_width,
         needle_width_u=needle_width_u,
+        warnings=_warnings(restored),
+    )
+
+
+def _warnings(restored: Restored) -> tuple[str, ...]:
+    if restored.exposure == 1:
+        return ()
+    return (
+        f"The background is overexposed, by about {restored.exposure - 1:.0%}, which makes thin "
+        "threads look thinner. The result allows for that only as well as a model of the blur "
+        "can: dim the light until the background is grey.",
     )
 
 

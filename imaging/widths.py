@@ -30,7 +30,8 @@ class NeckWidths:
     floor: float | None  # None if no frame has sharp edges
 
 
-def combine(readings: Readings, optics: Optics) -> NeckWidths:
+def combine(readings: Readings, doubt: Array, optics: Optics) -> NeckWidths:
+    """``doubt`` is any error in the widths that the readings are already known to share."""
     light = np.where(readings["light"] > 0, readings["light"], np.nan)
     edge = np.where(light > 0, readings["right"] - readings["left"], np.nan)
     floor = _floor(edge, readings, optics)
@@ -45,7 +46,8 @@ def combine(readings: Readings, optics: Optics) -> NeckWidths:
     shift = offset + _drift(edge, light, lowest) * width * np.log(
         lowest / width.clip(max=2 * lowest)
     )
-    error = np.hypot(width_u, factor * readings["blemish"])
+    shift += doubt
+    error = np.sqrt(width_u**2 + (factor * readings["blemish"]) ** 2 + doubt**2)
     reliable = (width >= _THINNEST) & (error < _LARGEST_ERROR * width)
     return NeckWidths(width, width_u, shift, reliable, floor)
 
@@ -80,7 +82,8 @@ def _drift(edge: Array, light: Array, floor: float) -> float:
     both = (edge >= floor) & (edge <= 2 * floor)
     if both.sum() < 2 * _FEWEST_FRAMES or np.ptp(np.log(edge[both])) < 0.2:
         return 0.0
-    return abs(float(np.polyfit(np.log(edge[both]), np.log(light / edge)[both], 1)[0])) / 2
+    line, covariance = np.polyfit(np.log(edge[both]), np.log(light[both] / edge[both]), 1, cov=True)
+    return float(np.sqrt(max(line[0] ** 2 - 2 * covariance[0, 0], 0))) / 2
 
 
 def _steadied(noise: Array) -> Array:
