@@ -46,11 +46,16 @@ class NoRegime:
     reason: str  # a clause, without capital or full stop
 
 
-def fit_thinning(time: Array, diameter: Array, rows: Rows) -> ExponentialFit | NoRegime:
-    """Find and fit the exponential regime among the ``rows`` of one thinning event."""
+def fit_thinning(
+    time: Array, diameter: Array, rows: Rows, shift: Array | None = None
+) -> ExponentialFit | NoRegime:
+    """Find and fit the exponential regime among the ``rows`` of one thinning event.
+
+    ``shift`` is one standard error of the diameters that they all share, with its sign.
+    """
     log = np.log(diameter[rows])
     if len(rows) < _MIN_POINTS:
-        return NoRegime(f"the neck thins over only {len(rows)} points")
+        return NoRegime(f"too few frames show the neck thinning ({len(rows)})")
     if np.ptp(log) < _MIN_FALL:
         return NoRegime(f"the neck narrows by only {-100 * math.expm1(-np.ptp(log)):.0f} %")
     bins = bin_trace(time[rows], log)
@@ -60,9 +65,11 @@ def fit_thinning(time: Array, diameter: Array, rows: Rows) -> ExponentialFit | N
     if not stretches:
         return NoRegime(_describe_thinning(bins))
     stretch = elastic_stretch(stretches)
-    choice = choose_window(bins, stretch)
+    shared = _relative(shift, diameter, rows)
+    choice = choose_window(bins, stretch, np.interp(bins.time, time[rows], shared))
     inside = rows[bins.edges[choice.first] : bins.edges[choice.last + 1]]
-    fit = _fit(time, diameter, inside, bins, choice.rate, choice.rate_u)
+    rate_u = math.hypot(choice.rate_u, _tilt(time, diameter, inside, shift) / choice.rate)
+    fit = _fit(time, diameter, inside, bins, choice.rate, rate_u)
     rivals = (other for other in stretches if other is not stretch)
     return replace(
         fit,
@@ -70,7 +77,9 @@ def fit_thinning(time: Array, diameter: Array, rows: Rows) -> ExponentialFit | N
     )
 
 
-def fit_rows(time: Array, diameter: Array, rows: Rows) -> ExponentialFit | NoRegime:
+def fit_rows(
+    time: Array, diameter: Array, rows: Rows, shift: Array | None = None
+) -> ExponentialFit | NoRegime:
     """Fit all of ``rows``, which the user has chosen. A bend adds to the uncertainty."""
     bins = bin_trace(time[rows], np.log(diameter[rows])) if len(rows) else None
     if bins is None or len(bins.time) < 4:
@@ -82,18 +91,9 @@ def fit_rows(time: Array, diameter: Array, rows: Rows) -> ExponentialFit | NoReg
     if line.span[0] <= 0 or scatter > 1 / 3:
         return NoRegime("the neck does not thin steadily within the window")
     drift = float(line.bend[0] * line.span[0]) if abs(line.bend[0]) > 2 * line.bend_u[0] else 0.0
-    rate_u = math.hypot(scatter, drift / math.sqrt(12))
-    return replace(_fit(time, diameter, rows, bins, float(line.rate[0]), rate_u), drift=drift)
-
-
-def with_shared_error(
-    fit: ExponentialFit, time: Array, diameter: Array, shift: Array
-) -> ExponentialFit:
-    """Add the effect of an error ``shift`` in the diameters that does not average out."""
-    change = np.nan_to_num(shift[fit.rows] / diameter[fit.rows])
-    rate_change = np.polyfit(time[fit.rows] - time[fit.rows[0]], change, 1)[0]
-    u = math.hypot(fit.relaxation_time_u, 3 * fit.relaxation_time**2 * rate_change)
-    return replace(fit, relaxation_time_u=u)
+    rate = float(line.rate[0])
+    rate_u = math.hypot(scatter, drift / math.sqrt(12), _tilt(time, diameter, rows, shift) / rate)
+    return replace(_fit(time, diameter, rows, bins, rate, rate_u), drift=drift)
 
 
 def local_rate(time: Array, diameter: Array, rows: Rows) -> Array:
@@ -105,6 +105,15 @@ def local_rate(time: Array, diameter: Array, rows: Rows) -> Array:
     before, after = np.maximum(place - 2, 0), np.minimum(place + 2, place[-1])
     rates = (bins.log[before] - bins.log[after]) / (bins.time[after] - bins.time[before])
     return np.interp(time[rows], bins.time, rates)
+
+
+def _relative(shift: Array | None, diameter: Array, rows: Rows) -> Array:
+    return np.zeros(len(rows)) if shift is None else np.nan_to_num(shift[rows] / diameter[rows])
+
+
+def _tilt(time: Array, diameter: Array, rows: Rows, shift: Array | None) -> float:
+    """The change in the thinning rate that shifting the diameters would make."""
+    return float(np.polyfit(time[rows] - time[rows[0]], _relative(shift, diameter, rows), 1)[0])
 
 
 def _fit(

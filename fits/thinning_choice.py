@@ -10,7 +10,7 @@ from fits.thinning_events import Array
 from fits.thinning_regime import Stretch, excess_misfit
 from fits.thinning_windows import MIN_BINS, Bins, Windows, all_windows, bin_variance
 
-# Set on synthetic traces (benchmarks/thinning.py); halving or doubling any changes little.
+# Set on synthetic traces; benchmarks/thinning_accuracy.py measures the outcome.
 _SHAPE_BY_CHANCE = 3.0  # chi-squared of the quadratic and cubic terms that noise often gives
 _BIAS_PER_SHAPE = 1.5  # a bend at one end tilts the line more than it curves it
 _LEAST_ERROR = 0.001  # in ln D across a window, however straight
@@ -27,10 +27,11 @@ class Choice:
     rate_u: float  # relative
 
 
-def choose_window(bins: Bins, stretch: Stretch) -> Choice:
+def choose_window(bins: Bins, stretch: Stretch, shared: Array) -> Choice:
     """The window whose rate has the least expected error, from noise and from bending together.
 
-    Its uncertainty adds the spread of the rates of all windows that are nearly as good.
+    ``shared`` is each bin's error in ln D that does not average out; it only steers the choice.
+    The uncertainty adds the spread of the rates of all windows that are nearly as good.
     """
     variance = bin_variance(bins, stretch.first, stretch.last, robust=False)
     windows = all_windows(bins, variance, stretch.first, stretch.last)
@@ -42,7 +43,9 @@ def choose_window(bins: Bins, stretch: Stretch) -> Choice:
     error = windows.rate_u**2 * (1 + _BIAS_PER_SHAPE**2 * shape) + least
     error += (2 * excess_misfit(windows, 2) / span) ** 2
     long_enough = span >= _LEAST_SHARE * span.max()
-    best = _with_margin(windows, int(np.argmin(np.where(long_enough, error, np.inf))), bins)
+    tilt = (shared[windows.last] - shared[windows.first]) / span
+    cost = np.where(long_enough, error + tilt**2, np.inf)
+    best = _with_margin(windows, int(np.argmin(cost)), bins)
 
     rivals: Array = windows.rate[long_enough & (error <= _NEARLY_AS_GOOD * error[best])]
     spread = np.sum((rivals / windows.rate[best] - 1) ** 2) / max(len(rivals), 1)

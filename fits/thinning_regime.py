@@ -26,13 +26,16 @@ _CORNER_RATIO = 1.5  # of the rate just before a stretch to its own
 _CORNER_REACH = 0.8  # the span before a stretch in which to look
 _SHARP_RATIO, _SHARP_REACH = 2.5, 0.1  # the same for a sharp corner
 _SPAN_AFTER_CORNER, _SPAN_ALONE = 0.4, 1.2
-# A short stretch between a rounded corner and a long fall may be only the turn from one to the other.
+# A short stretch between a rounded corner and a long fall may be only the turn between them.
 _SPAN_PER_LATER_FALL, _SPAN_PER_LATER_FALL_IF_SHARP = 0.25, 0.08
 _DRIFT_AFTER_CORNER, _DRIFT_ALONE = 0.25, 0.12  # relative change of rate along a stretch
+_BEND_AFTER_CORNER, _BEND_ALONE = 0.7, 0.3  # however noisy; linear thinning has 1
 _SIGMAS_AFTER_CORNER, _SIGMAS_ALONE = 2.5, 4.0  # by which linear thinning must be ruled out
 _WIGGLE = 0.009  # rms departure from the line beyond noise, as a share of the span
 _WHOLE_TRACE = 0.9  # share of the whole fall that leaves no room for another regime
 _POINTS_AFTER_CORNER, _POINTS_ALONE = 6, 10
+# Of two stretches, the later wins with this share of the earlier's span, by which follow a corner.
+_SPAN_TO_WIN = {(False, True): 0.3, (False, False): 0.8, (True, True): 0.8, (True, False): 1.5}
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,10 +52,10 @@ def straight_stretches(bins: Bins) -> list[Stretch]:
     last = len(bins.time) - 1
     variance = bin_variance(bins, 0, last, robust=True)
     windows = all_windows(bins, variance, 0, last)
-    corner = (
-        _rate_before(bins, variance, _CORNER_REACH)[windows.first] > _CORNER_RATIO * windows.rate
+    corner, sharp = (
+        _rate_before(bins, variance, reach)[windows.first] > ratio * windows.rate
+        for ratio, reach in ((_CORNER_RATIO, _CORNER_REACH), (_SHARP_RATIO, _SHARP_REACH))
     )
-    sharp = _rate_before(bins, variance, _SHARP_REACH)[windows.first] > _SHARP_RATIO * windows.rate
     passing = _is_straight(windows, corner) & _is_long(bins, windows, corner, sharp)
     stretches = []
     while passing.any():
@@ -71,10 +74,7 @@ def elastic_stretch(stretches: list[Stretch]) -> Stretch:
     """The elastic regime follows the slow start and the fall, and is longer than the fast end."""
     chosen = stretches[0]
     for later in stretches[1:]:
-        ends_a_fall = later.after_corner and not chosen.after_corner
-        if (ends_a_fall and later.span > 0.3 * chosen.span) or later.span > chosen.span * (
-            1.5 if chosen.after_corner and not later.after_corner else 0.8
-        ):
+        if later.span > chosen.span * _SPAN_TO_WIN[chosen.after_corner, later.after_corner]:
             chosen = later
     return chosen
 
@@ -87,14 +87,12 @@ def excess_misfit(windows: Windows, sigmas: float) -> Array:
 
 def _is_straight(windows: Windows, corner: Mask) -> Mask:
     drift = (np.abs(windows.bend) - 2 * windows.bend_u) * windows.span
+    sigmas = np.where(corner, _SIGMAS_AFTER_CORNER, _SIGMAS_ALONE)
     return (
         (drift <= np.where(corner, _DRIFT_AFTER_CORNER, _DRIFT_ALONE))
         & (excess_misfit(windows, 2) <= _WIGGLE * windows.span)
-        & (np.abs(windows.bend) < np.where(corner, 0.7, 0.3))
-        & (
-            1 - windows.bend
-            > np.where(corner, _SIGMAS_AFTER_CORNER, _SIGMAS_ALONE) * windows.bend_u
-        )
+        & (np.abs(windows.bend) < np.where(corner, _BEND_AFTER_CORNER, _BEND_ALONE))
+        & (windows.bend + sigmas * windows.bend_u < 1)
     )
 
 
@@ -105,9 +103,8 @@ def _is_long(bins: Bins, windows: Windows, corner: Mask, sharp: Mask) -> Mask:
     whole = windows.span >= _WHOLE_TRACE * (bins.log[0] - bins.log[-1])
     needed = np.where(whole, _SPAN_AFTER_CORNER, np.minimum(needed, _SPAN_ALONE))
     points = bins.edges[windows.last + 1] - bins.edges[windows.first]
-    return (windows.span >= needed) & (
-        points >= np.where(corner | whole, _POINTS_AFTER_CORNER, _POINTS_ALONE)
-    )
+    enough_points = points >= np.where(corner | whole, _POINTS_AFTER_CORNER, _POINTS_ALONE)
+    return (windows.span >= needed) & enough_points
 
 
 def _rate_before(bins: Bins, variance: Array, reach: float) -> Array:

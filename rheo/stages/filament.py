@@ -126,7 +126,7 @@ def _analyse(file: str, trace: Trace, settings: Settings) -> FilamentResult:
         snapshots=(),
         warnings=(
             *trace.warnings,
-            *_fit_warnings(trace, threads, fits),
+            *_fit_warnings(trace, threads, fits, settings.window is not None),
             *mean_warnings,
             *extension_warnings,
         ),
@@ -144,20 +144,16 @@ def _threads_in_window(trace: Trace, settings: Settings) -> tuple[Thread, ...]:
 
 def _fit(trace: Trace, thread: Thread, settings: Settings) -> ExponentialFit | NoRegime:
     if settings.window is None:
-        fit = thinning.fit_thinning(trace.time, trace.diameter, thread.rows)
-    else:
-        (start, end), times = settings.time_limits, trace.time[thread.rows]
-        slack = 1e-3 / trace.fps  # so that rounding never decides about a frame at either end
-        rows = thread.rows[(times >= start - slack) & (times <= end + slack)]
-        if len(rows) == 0:
-            return NoRegime(
-                f"the window given lies outside the thinning, which lasts from {times[0]:.4g} s "
-                f"to {times[-1]:.4g} s"
-            )
-        fit = thinning.fit_rows(trace.time, trace.diameter, rows)
-    if isinstance(fit, ExponentialFit) and trace.shift is not None:
-        return thinning.with_shared_error(fit, trace.time, trace.diameter, trace.shift)
-    return fit
+        return thinning.fit_thinning(trace.time, trace.diameter, thread.rows, trace.shift)
+    (start, end), times = settings.time_limits, trace.time[thread.rows]
+    slack = 1e-3 / trace.fps  # so that rounding never decides about a frame at either end
+    rows = thread.rows[(times >= start - slack) & (times <= end + slack)]
+    if len(rows) == 0:
+        return NoRegime(
+            f"the window given lies outside the thinning, which lasts from {times[0]:.4g} s to "
+            f"{times[-1]:.4g} s"
+        )
+    return thinning.fit_rows(trace.time, trace.diameter, rows, trace.shift)
 
 
 def _drop(trace: Trace, thread: Thread, fit: ExponentialFit | NoRegime) -> Drop:
@@ -180,14 +176,16 @@ def _drop(trace: Trace, thread: Thread, fit: ExponentialFit | NoRegime) -> Drop:
 
 
 def _fit_warnings(
-    trace: Trace, threads: tuple[Thread, ...], fits: list[ExponentialFit | NoRegime]
+    trace: Trace, threads: tuple[Thread, ...], fits: list[ExponentialFit | NoRegime], windowed: bool
 ) -> list[str]:
     if not threads:
         return [trace.unsuitable or "No thinning neck was found, so there is no relaxation time."]
     warnings = []
     for number, (thread, fit) in enumerate(zip(threads, fits, strict=True), 1):
         if isinstance(fit, ExponentialFit):
-            sentences = doubts_about_fit(fit, trace)
+            sentences = doubts_about_fit(fit, thread, trace)
+        elif windowed:
+            sentences = [f"There is no relaxation time: {fit.reason}."]
         else:
             sentences = explain_absence(fit, thread, trace)
         warnings += [f"Drop {number}: {s}" if len(threads) > 1 else s for s in sentences]

@@ -12,12 +12,13 @@ from rheo.stages.filament_trace import Thread, Trace
 _FEW_POINTS, _ENOUGH_POINTS = 15, 30
 _FEW_PIXELS, _ENOUGH_PIXELS = 6, 15  # across the thread where the regime starts
 _FEW_PIXELS_AT_REST, _ENOUGH_PIXELS_AT_REST = 30, 150
+_THIN = 1 / 3  # of the first width
 _SHORT_FALL = 0.5  # in ln D
 _LOOSE = 0.05  # relative uncertainty
 _BENT = 0.25  # relative change of rate along a window
 
 
-def doubts_about_fit(fit: ExponentialFit, trace: Trace) -> list[str]:
+def doubts_about_fit(fit: ExponentialFit, thread: Thread, trace: Trace) -> list[str]:
     doubts = []
     (widest, narrowest), points = fit.diameters, len(fit.rows)
     if points < _FEW_POINTS:
@@ -28,11 +29,17 @@ def doubts_about_fit(fit: ExponentialFit, trace: Trace) -> list[str]:
     pixel = trace.pixel or fit.step
     if widest < _FEW_PIXELS * pixel:
         doubts.append(
-            f"The thread is only {widest / pixel:.1f} to {narrowest / pixel:.1f} pixels wide in the "
-            f"fitted window. A magnification {_rounded_up(_ENOUGH_PIXELS * pixel / widest)} times "
+            f"The thread is only {widest / pixel:.1f} to {narrowest / pixel:.1f} pixels wide in "
+            f"the fitted window. A magnification {_rounded_up(_ENOUGH_PIXELS * pixel / widest)} times "
             "higher would resolve it."
         )
-    if math.log(widest / narrowest) < _SHORT_FALL:
+    first_width = trace.diameter[thread.rows].max()
+    if narrowest > _THIN * first_width:
+        doubts.append(
+            f"The fit ends while the neck still has {100 * narrowest / first_width:.0f} % of its "
+            "first width. A slow start can look straight too: check that this is the thread."
+        )
+    elif math.log(widest / narrowest) < _SHORT_FALL:
         doubts.append(
             f"The thread narrows by only {100 * (1 - narrowest / widest):.0f} % in the fitted "
             "window, which is weak evidence of exponential thinning."
@@ -62,12 +69,12 @@ def explain_absence(failure: NoRegime, thread: Thread, trace: Trace) -> list[str
         f"No exponential regime was found, so there is no relaxation time: {failure.reason}."
     ]
     diameter = trace.diameter[thread.rows]
-    thin_points = np.count_nonzero(diameter < diameter.max() / 3)
+    thin_points = np.count_nonzero(diameter < _THIN * diameter.max())
     if thin_points < _FEW_POINTS and (thread.broke or thin_points):
         faster = _rounded_up(trace.fps * min(_ENOUGH_POINTS / max(thin_points, 1), 10))
         sentences.append(
-            f"Only {thin_points} frames show the neck below a third of its first width, too few "
-            f"to reveal a short regime. If the liquid is elastic, try a frame rate of {faster} fps."
+            f"Too few frames ({thin_points}) show the neck below a third of its first width to "
+            f"reveal a short regime. If the liquid is elastic, try a frame rate of {faster} fps."
         )
     if trace.pixel and diameter.max() < _FEW_PIXELS_AT_REST * trace.pixel:
         pixels = diameter.max() / trace.pixel

@@ -17,6 +17,7 @@ from rheo.stages.filament_settings import Settings
 from rheo.stages.filament_trace import Thread, Trace
 
 _SCALE_MISMATCH = 0.1
+_BREAKS_BELOW = 0.5  # of the first width
 _SNAPSHOT_SIDE = 200  # pixels, at most
 _NECKS_IN_VIEW = 3.0  # a snapshot's side over the widest neck that it must show
 
@@ -87,11 +88,14 @@ def _thread(track: NeckTrack, event: ThinningEvent) -> Thread | None:
     falls = find_events(np.where(track.reliable[part], track.width[part], np.nan))
     if not falls:
         return None
+    rows = event.start + max((fall.rows for fall in falls), key=len)
+    # A neck that vanishes while still wide has left the view or been lost, and has not broken.
+    thinned = np.nanmin(track.width[part]) < _BREAKS_BELOW * track.width[rows].max()
     return Thread(
-        rows=event.start + max((fall.rows for fall in falls), key=len),
+        rows=rows,
         first_row=event.start,
         last_row=(event.stop if event.breakup is None else event.breakup) - 1,
-        broke=event.breakup is not None,
+        broke=event.breakup is not None and bool(thinned),
     )
 
 

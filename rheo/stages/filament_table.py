@@ -152,14 +152,12 @@ def _diameter(
         return values, "m", settings.pixel_size, warnings
     if size.role != "ratio":
         in_metres = widest < _WIDEST_THREAD
+        treatment = "taken as metres" if in_metres else "divided by their largest"
         warnings.append(
-            f"The diameters have no unit and were {'taken as metres' if in_metres else 'divided by their largest'}; "
-            f'--column "{size.role}={size.column.name} [mm]" gives one. The relaxation time does '
-            "not depend on it."
+            f'The diameters have no unit and were {treatment}; --column "{size.role}='
+            f'{size.column.name} [mm]" gives one. The relaxation time does not depend on it.'
         )
-        return (
-            (values, "m", None, warnings) if in_metres else (values / widest, "D0", None, warnings)
-        )
+        return values / (1 if in_metres else widest), "m" if in_metres else "D0", None, warnings
     if settings.nozzle:
         return values * settings.nozzle, "m", settings.pixel_size, []
     return values, "D0", None, []

@@ -1,0 +1,111 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fits.thinning import ExponentialFit, NoRegime, fit_rows, fit_thinning
+from fits.thinning_events import find_events
+from tests.fits import thinning_traces as traces
+
+
+def fit_all(time, diameter):
+    return [fit_thinning(time, diameter, event.rows) for event in find_events(diameter)]
+
+
+def cornered(frames_per_fold=20, folds=2.0):
+    """A still start, a linear fall to 20, then exponential thinning; zero after it."""
+    time = np.arange(60 + round(frames_per_fold * (folds + 0.5)), dtype=float)
+    thread = 20 * np.exp(-(time - 60) / frames_per_fold) * (time <= 60 + folds * frames_per_fold)
+    return time, np.where(time < 60, np.minimum(20 + 6 * (60 - time), 200), thread)
+
+
+def test_varied_traces_give_their_relaxation_time_within_its_uncertainty():
+    errors, scores = [], []
+    kinds = itertools.product(traces.STARTS, traces.CORNERS, traces.ENDS, traces.NOISES)
+    for seed, kind in list(enumerate(kinds))[::2]:
+        time, diameter, truth = traces.elastic_trace(np.random.default_rng(seed), *kind)
+        (fit,) = fit_all(time, diameter)
+        errors.append(abs(fit.relaxation_time / truth - 1))
+        scores.append(abs(fit.relaxation_time - truth) / fit.relaxation_time_u)
+    assert np.median(errors) < 0.003
+    assert np.quantile(errors, 0.97) < 0.03
+    assert np.mean(np.array(scores) < 2) >= 0.93
+
+
+@pytest.mark.parametrize("kind", traces.IMPOSTORS)
+def test_thinning_that_is_not_exponential_gives_no_relaxation_time(kind):
+    for seed, noise in enumerate(traces.NOISES):
+        fits = fit_all(*traces.impostor_trace(np.random.default_rng(seed), kind, noise))
+        assert [type(fit) for fit in fits] == [NoRegime]
+
+
+@pytest.mark.parametrize(("exponent", "words"), [(1, "linearly"), (2 / 3, "2/3"), (0.4, "^0.4")])
+def test_the_reason_names_the_law_that_was_followed(exponent, words):
+    time = np.arange(500.0)
+    (failure,) = fit_all(time, (1 - time / 500) ** exponent)
+    assert words in failure.reason
+
+
+def test_a_long_straight_start_is_not_taken_for_the_regime():
+    time = np.arange(1040.0)
+    diameter = np.exp(np.interp(time, [0, 1000, 1010, 1039], [0, -1.3, -2.5, -3.5]))
+    (fit,) = fit_all(time, diameter)
+    assert fit.relaxation_time == pytest.approx(29 / 3)
+    assert fit.rivals == pytest.approx([1000 / 1.3 / 3], rel=0.02)
+
+
+@pytest.mark.parametrize("points", [8, 17, 50_000])
+def test_a_trace_that_is_exponential_throughout_is_fitted_exactly(points):
+    time = np.linspace(0, 0.012, points)
+    (fit,) = fit_all(time, 1e-3 * np.exp(-time / 0.006))
+    assert fit.relaxation_time == pytest.approx(0.002, rel=1e-9)
+    assert 0 < fit.relaxation_time_u < 1e-5
+
+
+@given(st.floats(1e-7, 1e3), st.floats(-1e4, 1e4), st.floats(1e-7, 1e4))
+def test_units_and_the_origin_of_time_do_not_matter(interval, origin, scale):
+    time, diameter = cornered()
+    (fit,) = fit_all(interval * (time + origin), scale * diameter)
+    assert fit.relaxation_time == pytest.approx(interval * 20 / 3, rel=1e-6)
+
+
+def test_dropouts_and_spikes_are_left_out():
+    time, diameter = cornered(60)
+    diameter[[90, 91, 120, 140]] *= [0.3, 0.6, 3, 0]
+    diameter[100:104] = np.nan
+    (fit,) = fit_all(time, diameter)
+    assert fit.relaxation_time == pytest.approx(20, rel=1e-6)
+
+
+def test_each_drop_is_an_event_but_a_satellite_is_not():
+    first, second = cornered(20)[1], cornered(30)[1]
+    diameter = np.concatenate([first, np.linspace(25, 22, 30), second])
+    events = find_events(diameter)
+    assert [event.last_row for event in events] == [100, len(first) + 30 + 120]
+    fits = fit_all(np.arange(len(diameter), dtype=float), diameter)
+    assert [fit.relaxation_time for fit in fits] == pytest.approx([20 / 3, 10])
+
+
+def test_a_shared_error_adds_what_it_would_do_to_the_slope():
+    time, diameter = cornered()
+    rows, shift = np.arange(60, 101), np.full_like(time, 0.05)
+    shifted = fit_rows(time, diameter + shift, rows).relaxation_time
+    assert fit_rows(time, diameter, rows, shift).relaxation_time_u == pytest.approx(
+        shifted - 20 / 3, rel=0.2
+    )
+
+
+@given(st.lists(st.floats(-1, 1e6) | st.sampled_from([np.nan, 0, 1, 2]), max_size=60), st.booleans())
+@pytest.mark.filterwarnings("error")
+def test_any_numbers_give_a_fit_or_a_reason(values, falling):
+    diameter = np.array(sorted(values, reverse=True) if falling else values, dtype=float)
+    time = np.arange(len(diameter), dtype=float)
+    for event in find_events(diameter):
+        for fit in (fit_thinning(time, diameter, event.rows), fit_rows(time, diameter, event.rows)):
+            if isinstance(fit, ExponentialFit):
+                assert 0 < fit.relaxation_time < np.inf
+                assert 0 < fit.relaxation_time_u < np.inf
+            else:
+                assert fit.reason
