@@ -1,5 +1,6 @@
 """``rheo run``"""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,7 @@ from rheo.output.numbers import with_uncertainty
 if TYPE_CHECKING:
     from rheo.stages.results import CampaignResults
 
+_INTERRUPTED = 130  # as shells report Ctrl-C
 _COLUMNS = (
     ("flow [kg/s]", "mass_flow", 1.0),
     ("Re", "Re", 1.0),
@@ -41,8 +43,12 @@ def command(
     """Run a campaign: its files to results, maps and a report."""
     from rheo.campaign.run import default_output, run
 
-    with printing.progress_bar() as progress:
-        results = run(campaign, output=output, jobs=jobs, scheduler=scheduler, progress=progress)
+    try:
+        with printing.progress_bar() as bar:
+            results = run(campaign, output=output, jobs=jobs, scheduler=scheduler, progress=bar)
+    except KeyboardInterrupt:
+        print("Interrupted. What has finished is kept: run it again to resume.", file=sys.stderr)
+        raise typer.Exit(_INTERRUPTED) from None
     show(results, output or default_output(campaign), as_json)
 
 

@@ -19,8 +19,8 @@ from rheo.synthetic.sweeps import sweep_csv, synthetic_sweep
 File = tuple[str, bytes]
 
 _FRAMES_PER_RELAXATION_TIME = 7
-_HEADER = f"""\
-# A synthetic campaign, {MAKER}: nothing here was measured. truth.json has the true values.
+_HEADER = """\
+# A synthetic campaign: nothing here was measured. truth.json has the true values.
 # Edit a copy of this file and give it to 'rheo run' to see how a campaign is described.
 format = 1
 title = "Demo campaign (synthetic)"

@@ -1,0 +1,221 @@
+import errno
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+import rheo
+from rheo.campaign.cache import FOLDER
+from tests.rheo.campaign.jobs import has_ended, wait_for
+
+pytestmark = pytest.mark.usefixtures("no_maps")
+posix_only = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals or limits")
+
+SWEEP, HEADER, PIXELS = "sweeps/small-50s-1.csv", "videos/small-50s-2.cih", "videos/small-50s-2.mraw"
+HARMS = {
+    "missing": Path.unlink,
+    "empty": lambda path: path.write_bytes(b""),
+    "truncated": lambda path: path.write_bytes(path.read_bytes()[:70]),
+    "wrong kind": lambda path: path.write_bytes(b"%PDF-1.4\n" + bytes(range(256))),
+}
+KEYS = ("Cf", "DR", "Re", "relaxation_time", "Wi_bulk", "Wi")
+
+
+def nulls(point):
+    return {key for key in KEYS if point[key] is None}
+
+
+def list_files_by_name(lab):
+    lab.edit('"sweeps/small-50s-*.csv"', f'["{SWEEP}", "sweeps/small-50s-2.csv"]')
+    lab.edit('"videos/small-50s-*.cih"', f'["videos/small-50s-1.cih", "{HEADER}"]')
+
+
+def command(lab, *options):
+    return [sys.executable, "-m", "rheo", "run", lab.campaign, *options]
+
+
+@pytest.mark.parametrize("harm", HARMS)
+@pytest.mark.parametrize("video", [HEADER, PIXELS])
+def test_bad_files_cost_only_what_depends_on_them_and_are_all_named(lab, cli, harm, video):
+    list_files_by_name(lab)
+    for name in (SWEEP, video):
+        HARMS[harm](lab.folder / name)
+    outcome = cli("run", lab.campaign, "--json", "--jobs", 1)
+    assert outcome.code == 1
+    assert SWEEP in outcome.stderr
+    assert "small-50s-2." in outcome.stderr
+    assert "fault in rheomap" not in outcome.stderr
+    results = lab.written()
+    assert json.loads(outcome.stdout) == results
+    assert [problem["file"] for problem in sorted(results["problems"], key=str)] == [SWEEP, HEADER]
+    assert nulls(results["points"][2]) == {"Re", "Wi"}
+    assert nulls(results["points"][3]) == {"relaxation_time", "Wi_bulk", "Wi"}
+
+
+@pytest.mark.parametrize("harm", HARMS)
+def test_a_bad_log_costs_its_own_test_and_hides_no_other_bad_file(lab, harm):
+    HARMS[harm](lab.folder / "logs/small-50s.csv")
+    HARMS["empty"](lab.folder / SWEEP)
+    results = lab.run()
+    assert [point.test for point in results.points] == ["small water"] * 2
+    assert [problem.file for problem in results.problems] == ["logs/small-50s.csv", SWEEP]
+
+
+def test_a_lost_baseline_is_replaced_by_the_line_and_says_so(lab):
+    (lab.folder / "logs/small-water.lvm").unlink()
+    point = lab.run().points[0]
+    assert point.DR_reference == "Prandtl-Karman"
+    assert any("baseline could not be used" in text for text in point.warnings)
+
+
+def test_one_bad_repeat_leaves_the_others(lab):
+    lab.edit('"videos/small-50s-*.cih"', f'[["gone.avi", "videos/small-50s-1.cih"], "{HEADER}"]')
+    results = lab.run()
+    assert [problem.file for problem in results.problems] == ["gone.avi"]
+    assert results.points[2].Wi == pytest.approx(lab.truth[2]["Wi"], rel=0.06)
+
+
+def test_a_failure_is_not_remembered(lab):
+    HARMS["empty"](lab.folder / SWEEP)
+    lab.run()
+    lab.run()
+    assert lab.work == {"Sweeps and videos": 1}
+
+
+def test_mistakes_stop_the_run_before_any_work(lab, cli):
+    shutil.rmtree(lab.output)
+    lab.edit("degradation", "degredation")
+    lab.edit('"1.75 m"', '"-1.75 m"')
+    outcome = cli("run", lab.campaign)
+    assert (outcome.code, outcome.stdout) == (1, "")
+    assert "2 mistakes" in outcome.stderr
+    assert not lab.output.exists()
+
+
+def test_swapped_taps_get_a_message_and_no_point(lab):
+    log = lab.folder / "logs/small-50s.csv"
+    rows = log.read_text(encoding="ascii").splitlines()
+    swapped = [row.replace(",", ",-", 1).replace("--", "") for row in rows[2:]]
+    log.write_text("\n".join(rows[:2] + swapped), encoding="ascii")
+    results = lab.run()
+    assert "swapped" in results.problems[0].message
+    assert {point.test for point in results.points} == {"small water"}
+
+
+def test_an_impossible_pipe_gets_a_message_and_leaves_the_last_results(lab):
+    before = lab.snapshot()
+    lab.edit("26.7 +/- 0.1 mm", "0.0267 mm")
+    with pytest.raises(rheo.DataError, match="impossible"):
+        lab.run()
+    assert lab.snapshot() == before
+
+
+def test_an_impossible_viscosity_costs_only_what_needs_it(lab):
+    lab.edit('sweeps = "sweeps/small-50s-*.csv"', 'viscosity = "1.2 kPa*s"')
+    assert "impossible" in lab.run().problems[0].message
+    assert nulls(lab.written()["points"][-1]) == {"Re", "Wi"}
+
+
+def test_inputs_are_never_written_to(lab):
+    def inputs():
+        paths = (path for path in lab.folder.rglob("*") if path.is_file())
+        return {p: p.stat().st_mtime_ns for p in paths if not p.is_relative_to(lab.output)}
+
+    shutil.rmtree(lab.output)
+    before = inputs()
+    lab.run()
+    assert inputs() == before
+
+
+@pytest.mark.parametrize("name", ["results.json", "results.csv", "report.html", "figures"])
+def test_someone_elses_file_is_refused_before_any_work(lab, name):
+    other = lab.folder / "other"
+    other.mkdir()
+    (other / name).write_text("mine", encoding="ascii")
+    with pytest.raises(rheo.DataError, match=name):
+        lab.run(output=other)
+    assert [path.read_bytes() for path in other.iterdir()] == [b"mine"]
+
+
+@pytest.mark.parametrize("where", ["cache", "results"])
+def test_a_full_disk_leaves_the_last_good_results(lab, cli, monkeypatch, where):
+    def full(*arguments, **options):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    before = lab.snapshot()
+    lab.add('rheometer.model = "carreau"')
+    with monkeypatch.context() as patch:
+        patch.setattr(*((Path, "write_text") if where == "cache" else (os, "fsync")), full)
+        outcome = cli("run", lab.campaign, "--jobs", 1)
+    assert outcome.code == 1
+    assert "No space left" in outcome.stderr
+    assert lab.snapshot() == before
+    assert not list(lab.output.rglob("*part*"))
+    assert lab.run().problems == ()
+
+
+@posix_only
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
+def test_a_stopped_run_leaves_the_last_good_results_and_is_resumed(lab, stop):
+    before = lab.snapshot()
+    shutil.rmtree(lab.output / FOLDER)
+    with subprocess.Popen(
+        command(lab, "--jobs", "2"), stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as process:
+        wait_for(lambda: len(list(lab.output.glob(f"{FOLDER}/*.json"))) >= 2)
+        workers = psutil.Process(process.pid).children()
+        os.killpg(process.pid, getattr(signal, stop))
+        said = process.stderr.read()
+    assert process.returncode == (130 if stop == "SIGINT" else -signal.SIGKILL)
+    assert "Traceback" not in said
+    assert len(workers) == 2
+    assert wait_for(lambda: all(map(has_ended, workers)))
+    assert lab.snapshot() == before
+    assert lab.run().problems == ()
+    assert "Logs" not in lab.work
+
+
+@posix_only
+def test_files_past_a_limit_are_refused_within_a_cap_on_memory_and_time(lab):
+    import resource
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+        resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+
+    with (lab.folder / SWEEP).open("r+b") as file:
+        file.truncate(3 * 10**9)
+    (lab.folder / "sweeps/small-50s-2.csv").write_bytes(b'{"a":' + b"[" * 10**5)
+    for number, key in ((1, b"Total Frame : "), (2, b"Image Width : ")):
+        header = lab.folder / f"videos/small-50s-{number}.cih"
+        header.write_bytes(header.read_bytes().replace(key, key + b"99999"))
+    threads = {"OPENBLAS_NUM_THREADS": "1"}  # each would reserve address space
+    outcome = subprocess.run(
+        command(lab, "--jobs", "1"), capture_output=True, preexec_fn=cap, env=os.environ | threads
+    )
+    assert outcome.returncode == 1
+    messages = [problem["message"] for problem in lab.written()["problems"]]
+    assert len(messages) == 4
+    assert not any("memory" in text or "fault in rheomap" in text for text in messages)
+
+
+def test_a_cp1252_console_shows_everything(lab):
+    lab.edit("small 50 s", "聚合物")
+    lab.edit('sweeps = "sweeps/small-50s-*.csv"', 'sweeps = "样品.csv"')
+    outcome = subprocess.run(
+        command(lab), capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}
+    )
+    assert outcome.returncode == 1
+    assert b"lambda [ms]" in outcome.stdout
+    assert b"\\u6837\\u54c1.csv does not exist" in outcome.stderr
+
+
+@pytest.mark.parametrize("jobs", [0, -1])
+def test_jobs_must_be_positive(lab, cli, jobs):
+    assert cli("run", lab.campaign, "--jobs", jobs).code == 2
