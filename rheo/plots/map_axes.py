@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 from matplotlib.transforms import offset_copy
 
 from rheo.plots.map_geometry import Array, ReferenceLine, reference_lines, reynolds_span
-from rheo.plots.style import FONT_SIZE, GREY, VERMILION, label_axes, plain
+from rheo.plots.style import FONT_SIZE, VERMILION, label_axes, plain
 from rheo.readers.results import ResultPoint
 
 RE_LABEL, CF_LABEL = "$Re$", "$C_f$ (Fanning)"
@@ -38,21 +38,26 @@ def friction_axes(ax: Axes, points: Sequence[ResultPoint]) -> None:
     ax.set_ylim(cf.min() / math.exp(margin), cf.max() * math.exp(margin))
     round_log_ticks(ax.xaxis, 5)
     round_log_ticks(ax.yaxis, 7)
-    draw_lines(ax, lines, lambda re, cf: (re, cf))
+    draw_lines(ax, points, lines, lambda re, cf: (re, cf))
     frame(ax, points, RE_LABEL, CF_LABEL)
 
 
 def frame(ax: Axes, points: Sequence[ResultPoint], x: str, y: str) -> None:
     pipes = {point.pipe for point in points}
-    label_axes(ax, x, y, "All pipes" if len(pipes) > 1 else _pipe_title(points[0]))
+    label_axes(ax, x, y)
+    # A fixed height spares matplotlib a search for room, which is a sixth of the drawing time.
+    title = "All pipes" if len(pipes) > 1 else _pipe_title(points[0])
+    ax.set_title(title, loc="left", y=1, fontsize=FONT_SIZE)
     if any(point.synthetic for point in points):
-        ax.set_title("synthetic data", loc="right", fontsize=FONT_SIZE - 1, color=VERMILION)
+        ax.set_title("synthetic data", loc="right", y=1, fontsize=FONT_SIZE - 1, color=VERMILION)
     ax.tick_params(which="both", direction="in", top=True, right=True, width=0.6)
     for spine in ax.spines.values():
         spine.set_linewidth(0.6)
 
 
-def draw_lines(ax: Axes, lines: Sequence[ReferenceLine], project: Projection) -> None:
+def draw_lines(
+    ax: Axes, points: Sequence[ResultPoint], lines: Sequence[ReferenceLine], project: Projection
+) -> None:
     """Each line carries its name, except that several Newtonian lines go in the legend."""
     newtonian = [line.label for line in lines if line.kind == "newtonian"]
     for line in lines:
@@ -63,9 +68,8 @@ def draw_lines(ax: Axes, lines: Sequence[ReferenceLine], project: Projection) ->
             drawn.set_linestyle(_OTHER_WALLS[newtonian.index(line.label) % len(_OTHER_WALLS)])
             drawn.set_label(line.label)
         else:
-            # Outside the band that the data fill: toward more friction, or for Virk's, less.
             more_friction_is_up = project(line.Re, 2 * line.Cf)[1][0] > y[0]
-            _name_line(ax, line.label, x, y, (line.kind == "newtonian") == more_friction_is_up)
+            _name_line(ax, line.label, x, y, _is_clear_above(line, points) == more_friction_is_up)
 
 
 def legend_below(ax: Axes, grow: bool) -> None:
@@ -75,7 +79,7 @@ def legend_below(ax: Axes, grow: bool) -> None:
         return
     left_out = len(labels) - _MOST_LEGEND_ENTRIES
     handles, labels = handles[:_MOST_LEGEND_ENTRIES], labels[:_MOST_LEGEND_ENTRIES]
-    columns = max(1, min(len(labels), 4, 60 // (max(map(len, labels)) + 5)))
+    columns = max(1, min(len(labels), 4, 64 // (max(map(len, labels)) + 5)))
     ax.legend(
         [handle[0] if isinstance(handle, tuple) else handle for handle in handles],
         labels,
@@ -83,7 +87,7 @@ def legend_below(ax: Axes, grow: bool) -> None:
         title_fontsize=FONT_SIZE - 1,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        borderaxespad=4.0,
+        borderaxespad=5.0,
         ncols=columns,
         fontsize=FONT_SIZE - 1.5,
         frameon=False,
@@ -99,10 +103,6 @@ def legend_below(ax: Axes, grow: bool) -> None:
         figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * rows)
 
 
-def note(ax: Axes, text: str) -> None:
-    ax.text(0.03, 0.025, text, transform=ax.transAxes, fontsize=FONT_SIZE - 2, color=GREY)
-
-
 def short(name: str, length: int = 40) -> str:
     """Users' text cut in the middle, since names often differ only at their ends."""
     half = length // 2
@@ -112,7 +112,7 @@ def short(name: str, length: int = 40) -> str:
 def round_log_ticks(axis: Axis, most: int) -> None:
     axis.set_major_locator(_RoundLocator(most))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _tick_text(axis, value)))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 class _RoundLocator(Locator):
@@ -152,6 +152,13 @@ def _pipe_title(point: ResultPoint) -> str:
     bore = f"{1000 * point.diameter:.4g} mm" if point.diameter else ""
     name = short(point.pipe, 24)
     return name if bore in point.pipe else f"{name}, D = {bore}"
+
+
+def _is_clear_above(line: ReferenceLine, points: Sequence[ResultPoint]) -> bool:
+    """Whether the side of more friction is the freer of points, and so the place for a name."""
+    re, cf = np.log(np.array([(point.Re, point.Cf) for point in points], dtype=float)).T
+    excess = np.median(cf - np.interp(re, np.log(line.Re), np.log(line.Cf)))
+    return line.kind != "laminar" and bool(excess < (0.08 if line.kind == "newtonian" else -0.08))
 
 
 def _name_line(ax: Axes, label: str, x: Array, y: Array, above: bool) -> None:

@@ -37,6 +37,7 @@ def plot_friction(results: Any, ax: Axes | None = None, *, pipe: str | None = No
     map_axes.friction_axes(axes, points)
     for label, style, members in _series(points):
         _draw(axes, *_columns(members, "Re", "Cf", "Re_u", "Cf_u"), label=label, **style)
+        _join_one_test(axes, members, style["color"])
     map_axes.legend_below(axes, grow=ax is None)
     return axes
 
@@ -46,7 +47,7 @@ def plot_wi_points(
 ) -> Axes:
     """Cf against Re, each point coloured by ``"Wi"`` or ``"Wi_bulk"``."""
     points, axes = _select(results, pipe, quantity), axes_or_new(ax)
-    _colour_bar(axes, _coloured_points(axes, points, quantity, size=20), quantity)
+    _colour_bar(axes, _coloured_points(axes, points, quantity), quantity)
     map_axes.legend_below(axes, grow=ax is None)
     return axes
 
@@ -56,10 +57,10 @@ def plot_wi_contours(
 ) -> Axes:
     """Filled contours of ``"Wi"`` or ``"Wi_bulk"``, only between neighbouring points."""
     points, axes = _select(results, pipe, quantity), axes_or_new(ax)
-    colours = _coloured_points(axes, points, quantity, size=11)
     mesh = contour_mesh(points, quantity)
+    colours = _coloured_points(axes, points, quantity, on_contours=mesh is not None)
     if mesh is None:
-        map_axes.note(axes, "Too few neighbouring points for contours")
+        axes.plot([], [], " ", label="Too few neighbours for contours")
     else:
         levels = colour_levels(_known(points, quantity))
         # Interpolated between logarithms, as the axes are, whatever their limits become.
@@ -96,7 +97,7 @@ def plot_prandtl_karman(results: Any, ax: Axes | None = None, *, pipe: str | Non
     lines, x_limits, y_limits = prandtl_karman_view(points)
     axes.set(xscale="log", xlim=x_limits, ylim=y_limits)
     map_axes.round_log_ticks(axes.xaxis, 5)
-    map_axes.draw_lines(axes, lines, prandtl_karman)
+    map_axes.draw_lines(axes, points, lines, prandtl_karman)
     for label, style, members in _series(points):
         re, cf, re_u, cf_u = _columns(members, "Re", "Cf", "Re_u", "Cf_u")
         x, y = prandtl_karman(re, cf)
@@ -167,8 +168,16 @@ def _draw(
     )
 
 
+def _join_one_test(ax: Axes, points: Sequence[ResultPoint], colour: str) -> None:
+    """A faint line leads the eye along a test, if it is one sweep through distinct flows."""
+    re, cf = _columns(sorted(points, key=lambda point: point.Re or 0.0), "Re", "Cf")
+    one_test = len({(point.pipe, point.test) for point in points}) == 1
+    if one_test and points[0].test and not points[0].baseline and (re[1:] > 1.03 * re[:-1]).all():
+        ax.plot(re, cf, color=colour, linewidth=0.6, alpha=0.5, zorder=2)
+
+
 def _coloured_points(
-    ax: Axes, points: Sequence[ResultPoint], quantity: str, size: float
+    ax: Axes, points: Sequence[ResultPoint], quantity: str, on_contours: bool = False
 ) -> ScalarMappable:
     map_axes.friction_axes(ax, points)
     known = [point for point in points if getattr(point, quantity) is not None]
@@ -182,6 +191,7 @@ def _coloured_points(
     re, cf, re_u, cf_u, values = _columns(known, "Re", "Cf", "Re_u", "Cf_u", quantity)
     _draw(ax, re, cf, re_u, cf_u, label=None, color="#222222")
     levels = colour_levels(values.tolist())
+    size = 13 if on_contours else 20
     return ax.scatter(
         re,
         cf,
@@ -189,8 +199,8 @@ def _coloured_points(
         s=size if len(known) < 100 else size / 2,
         cmap=COLOUR_MAP,
         norm=Normalize(levels[0], levels[-1]),
-        edgecolors="#222222",
-        linewidths=0.4,
+        edgecolors="white" if on_contours else "#222222",
+        linewidths=0.5,
         zorder=4,
     )
 

@@ -12,25 +12,31 @@ LEVELS = ("serious", "check", "note")
 # The first pattern that matches names the topic. A sentence that matches none is shown under its
 # own words as one to check, so that a new or reworded warning can never sink among the notes.
 _TOPICS = (
-    ("serious", "A baseline is off its line", r"baseline lies"),
+    ("serious", "A baseline is off its line", r"The baseline lies|baseline, which is off"),
     ("check", "Flow still laminar", r"seems still laminar"),
     ("serious", "Beyond Virk’s asymptote", r"beyond Virk"),
-    ("serious", "Friction far from the Newtonian line", r"^Cf is .* (above|below) the .* line"),
-    ("serious", "Relaxation times from different nozzles", r"mix.* nozzle"),
-    ("check", "Repeats that disagree", r"disagree"),
-    ("check", "Plateaus that had not settled", r"not settled|unsettled|still (drifting|changing)"),
-    ("check", "Zero drift", r"zero.* (drift|moved)"),
+    ("serious", "Friction far from the Newtonian line", r"Cf is \S+ % (above|below) the .*line"),
+    ("serious", "Points that lack a file", r"has no usable|baseline could not be used"),
+    ("serious", "Relaxation times from different nozzles", r"mix relaxation times"),
+    ("check", "Repeats that disagree", r"(repeats?|sweeps)( at Re = \d+)? disagree"),
+    ("check", "Plateaus that had not settled", r"had not settled"),
+    ("check", "Zero drift", r"zero drifted"),
+    ("check", "No zero reading", r"no zero was subtracted"),
     ("check", "Entry length too short", r"entry length is too short"),
     ("check", "Transitional flow", r"flow is transitional"),
-    ("check", "No relaxation time", r"no exponential"),
-    ("check", "Poor flow-curve fits", r"fit is poor"),
+    ("check", "No relaxation time", r"so there is no relaxation time"),
+    ("check", "Doubtful thinning fits", r"Look at the ln D|weak evidence|is not exponential"),
+    ("check", "Poor flow-curve fits", r"fit is poor|fits decisively better"),
     ("check", "Re is the solvent’s", r"Re is the solvent's"),
     ("check", "Flows outside the measured baseline", r"outside the measured baseline"),
     ("check", "Large uncertainties", r"^(Cf|Re|Wi) is uncertain by"),
+    ("check", "Footage too coarse or too slow", r"A (magnification|frame rate) .* would"),
     ("note", "Wall viscosity extrapolated", r"wall viscosity is extrapolated"),
+    ("note", "Points dropped from sweeps", r"Dropped \d+ points? "),
     ("note", "Sweeps scaled to the loop’s temperature", r"scaled by water's ratio"),
     ("note", "Flow-curve parameters not determined", r"not determined by the data"),
-    ("note", "Maps without contours or Wi", r"no contours|No point has a Weissenberg"),
+    ("note", "Zero read on one side only", r"at rest on only one side"),
+    ("note", "Maps without contours or Wi", r"but no contours|No point has a Weissenberg"),
 )
 _LARGE_UNCERTAINTY = {"Cf": 0.05, "Re": 0.10, "Wi": 0.20}
 _UNUSABLE = ("serious", "Files that could not be used")
@@ -104,10 +110,10 @@ def _sentences(point: Mapping[str, Any]) -> list[str]:
 
 def _topic(sentence: str) -> tuple[str, str]:
     for level, title, pattern in _TOPICS:
-        if re.search(pattern, sentence, re.IGNORECASE):
+        if re.search(pattern, sentence):
             return level, title
     # Sentences that differ only in their numbers or file names are one topic.
-    general = re.sub(r"^\S*[./\\]\S*: ", "", sentence)
+    general = re.sub(r"^(?:(?:Sweep|Video) .+?|\S*[./\\]\S*): ", "", sentence)
     opening = re.split(r"[.:;] |\.$", re.sub(r"[-+]?\d+([.,]\d+)*(e[-+]?\d+)?", "…", general))[0]
     return "check", opening if len(opening) <= 80 else f"{opening[:79].rsplit(' ', 1)[0]} …"
 

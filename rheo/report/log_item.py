@@ -13,7 +13,11 @@ _FLOWS = {
     "volume_flow": ("Flow [L/s]", 1e3),
     "velocity": ("Velocity [m/s]", 1.0),
 }
-_PRESSURE = "Pressure drop [Pa]"
+_PRESSURES = {
+    "pressure_drop": ("Pressure drop", "Pa"),
+    "pressure_gradient": ("Gradient", "Pa/m"),
+    "wall_stress": ("Wall stress", "Pa"),
+}
 _WHOLE_SAMPLES, _CLOSE_SAMPLES = 500, 200
 
 
@@ -21,7 +25,7 @@ def log_item(log: MeasuredLog) -> Spec:
     if log.flow is None or log.pressure is None or not log.readings:
         facts = {"Rows": str(len(log.readings))}
         return {"kind": "log", "title": "Table of steady readings", "facts": facts, "charts": []}
-    time = axis("Time [s]" if log.timed else "Row")
+    time = _time_axis(log)
     label, scale = _FLOWS[log.readings[0].flow_kind]
     left_out = {"from": [s.start for s in log.left_out], "to": [s.end for s in log.left_out]}
     rest = [layer("span", "left-out", "Not a measurement", **left_out)] if log.left_out else []
@@ -33,7 +37,7 @@ def log_item(log: MeasuredLog) -> Spec:
             chart("The whole log", time, axis(label), [*rest, _trace(log.flow, scale)], 150),
             chart("", time, _pressure_axis(log), [*rest, _trace(log.pressure)], 170),
         ],
-        "plateaus": [_plateau(r, log.pressure, time) for r in log.readings if r.window],
+        "plateaus": [_plateau(r, log) for r in log.readings if r.window],
     }
 
 
@@ -42,19 +46,26 @@ def _trace(trace: Trace, scale: float = 1.0, most: int = _WHOLE_SAMPLES) -> Spec
     return layer("line", "trace", x=trace.time[kept], y=scale * trace.values[kept])
 
 
+def _time_axis(log: MeasuredLog) -> Spec:
+    return axis("Time [s]" if log.timed else "Row")
+
+
 def _pressure_axis(log: MeasuredLog) -> Spec:
     """Sized to the plateaus, which spikes or an isolated transducer would otherwise flatten."""
     levels = [0.0, *(r.zero or 0.0 for r in log.readings), *map(_as_logged, log.readings)]
     margin = 0.15 * np.ptp(levels)
-    return axis(_PRESSURE, limits=(min(levels) - margin, max(levels) + 2 * margin))
+    label = "{} [{}]".format(*_PRESSURES[log.readings[0].pressure_kind])
+    return axis(label, limits=(min(levels) - margin, max(levels) + 2 * margin))
 
 
 def _as_logged(reading: Reading) -> float:
-    return (reading.pressure_drop or 0.0) + (reading.zero or 0.0)
+    return reading.pressure_drop + (reading.zero or 0.0)
 
 
-def _plateau(reading: Reading, pressure: Trace, time: Spec) -> Spec:
-    assert reading.window and reading.start is not None and reading.end is not None
+def _plateau(reading: Reading, log: MeasuredLog) -> Spec:
+    pressure, clock = log.pressure, "s" if log.timed else "(rows)"
+    name, unit = _PRESSURES[reading.pressure_kind]
+    assert pressure and reading.window and reading.start is not None and reading.end is not None
     margin = 0.15 * (reading.end - reading.start)
     near = (pressure.time >= reading.start - margin) & (pressure.time <= reading.end + margin)
     close = Trace(time=pressure.time[near], values=pressure.values[near])
@@ -68,19 +79,19 @@ def _plateau(reading: Reading, pressure: Trace, time: Spec) -> Spec:
         layer("line", "fit", "Mean, before the zero is taken off", x=[first, last], y=[mean] * 2),
     ]
     facts = {
-        "Plateau": f"{reading.start:.0f} to {reading.end:.0f} s",
-        "Averaged": f"{first:.0f} to {last:.0f} s",
+        "Plateau": f"{reading.start:.6g} to {reading.end:.6g} {clock}",
+        "Averaged": f"{first:.6g} to {last:.6g} {clock}",
         "Settled": "yes" if reading.settled else "no",
         "Zero": "no rest in the log",
     }
     if reading.zero is not None:
-        facts["Zero"] = f"{with_uncertainty(reading.zero, reading.zero_u)} Pa"
+        facts["Zero"] = f"{with_uncertainty(reading.zero, reading.zero_u)} {unit}"
     if reading.zero_drift is not None:
-        facts["Zero drift"] = f"{reading.zero_drift:.3g} Pa"
-    y = axis(_PRESSURE, limits=(mean - reach, mean + reach))
+        facts["Zero drift"] = f"{reading.zero_drift:.3g} {unit}"
+    y = axis(f"{name} [{unit}]", limits=(mean - reach, mean + reach))
     return {
         "start": reading.start,
         "window": reading.window,
         "facts": facts,
-        "charts": [chart("This plateau", time, y, layers, 190)],
+        "charts": [chart("This plateau", _time_axis(log), y, layers, 190)],
     }

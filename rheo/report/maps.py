@@ -55,7 +55,7 @@ def pipe_maps(points: Sequence[ResultPoint]) -> Spec | None:
     }
 
 
-def baseline_chart(name: str, baseline: Mapping[str, Any]) -> Spec:
+def baseline_chart(baseline: Mapping[str, Any]) -> Spec:
     """The baseline's departure from its line, with the whole uncertainty of each flow."""
     departure = 100 * (np.array(baseline["ratio"]) - 1)
     u = np.maximum(100 * np.array(baseline["ratio_u"]), baseline["departure_u"])
@@ -67,7 +67,7 @@ def baseline_chart(name: str, baseline: Mapping[str, Any]) -> Spec:
         layer("dots", "used", "Measured", x=baseline["Re"], y=departure, u=u),
     ]
     return chart(
-        f"{name}: departure from the {baseline['reference']} line",
+        "Departure from the line",
         axis("Re", log=True, limits=span),
         axis("Departure [%]", limits=(-reach, reach)),
         layers,

@@ -60,7 +60,7 @@ def _page_data(results: Mapping[str, Any]) -> dict[str, Any]:
             {
                 "name": name,
                 "maps": pipe_maps([point for point in points if point.pipe == name]),
-                "baseline": baseline and baseline_chart(name, baseline),
+                "baseline": baseline and baseline_chart(baseline),
             }
         )
     shown = [

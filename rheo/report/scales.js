@@ -27,7 +27,7 @@ function makeScale(axis, values, from, to) {
     const share = value === null ? NaN : (warp(value) - low) / (high - low);
     return Number.isFinite(share) ? from + share * (to - from) : NaN;
   };
-  const most = Math.max(3, Math.round(Math.abs(to - from) / (to > from ? 62 : 36)));
+  const most = Math.max(4, Math.round(Math.abs(to - from) / (to > from ? 62 : 36)));
   scale.ticks = axis.log ? logTicks(10 ** low, 10 ** high, most) : linearTicks(low, high, most);
   return scale;
 }
@@ -51,7 +51,7 @@ function linearTicks(low, high, most) {
 }
 
 function logTicks(low, high, most) {
-  if (high / low < 3) return linearTicks(low, high, most);
+  if (high / low < 3) return linearTicks(low, high, most - 1);
   let ticks = [];
   for (const factors of [[1, 1.5, 2, 3, 4, 5, 7], [1, 2, 3, 5], [1, 2, 5], [1, 3], [1]]) {
     ticks = [];

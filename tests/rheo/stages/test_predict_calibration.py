@@ -1,0 +1,149 @@
+"""The calibration, on synthetic campaigns that obey its model: this checks code, not physics."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+
+from rheo import DataError, predict
+
+DENSITY, WATER = 998.2, 1.0016e-3
+BORES = {"small": 0.0267, "medium": 0.0409, "large": 0.0525}
+
+
+def true_cf(diameter, flow, time, zero_shear, a=14.0, b=0.5):
+    velocity = 4 * flow / (DENSITY * math.pi * diameter**2)
+    slope = min(max(a * (time * 8 * velocity / diameter * WATER / zero_shear) ** b, 4), 19)
+    root, re = 20.0, DENSITY * velocity * diameter / WATER
+    for _ in range(100):
+        root = 122 / 15 + slope * (math.log10(re / root) - 32 / 15)
+    return root**-2
+
+
+def campaign(seed=0, bores=BORES, a_of=lambda pipe: 14.0, times=(0.03, 0.3, 0.6, 1.0, 1.6)):
+    """Cf has 1 % of noise and the relaxation time 3 %. The weakest test is Newtonian."""
+    rng, points = np.random.default_rng(seed), []
+    for pipe, diameter in bores.items():
+        for test, scale in enumerate(times):
+            time, zero_shear = scale * 1e-3 * (diameter / 0.0267) ** 2, WATER * (1.1 + 0.1 * test)
+            for re in (6e4, 8e4, 1e5):
+                flow, velocity = (
+                    re * math.pi * diameter * WATER / 4,
+                    re * WATER / DENSITY / diameter,
+                )
+                cf = true_cf(diameter, flow, time, zero_shear, a_of(pipe)) * rng.normal(1, 0.01)
+                seen, wall = time * rng.normal(1, 0.03), 1.05 * WATER
+                points.append(
+                    {"test": str(test), "pipe": pipe, "diameter": diameter, "velocity": velocity}
+                    | {"density": DENSITY, "Re": re / 1.05, "Cf": cf, "solvent_viscosity": WATER}
+                    | {"Wi": seen * cf * DENSITY * velocity**2 / 2 / wall}
+                    | {
+                        "Wi_bulk": seen * 8 * velocity / diameter,
+                        "zero_shear_viscosity": zero_shear,
+                    }
+                )
+    return {"format": 1, "points": points}
+
+
+def unseen(results, **changes):
+    fluid = "cross: viscosity_zero=1.35 mPa*s, viscosity_inf=1.08 mPa*s, c=0.03, n=0.8"
+    case = {"diameter": 0.033, "mass_flow": 2.0, "relaxation_time": 1.2e-3, "viscosity": fluid}
+    return predict(**case | changes, calibration=results)
+
+
+def warned(result, words):
+    return any(words in sentence for sentence in result.warnings)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_an_unseen_pipe_and_fluid_come_within_five_percent(seed):
+    result, truth = unseen(campaign(seed)), true_cf(0.033, 2.0, 1.2e-3, 1.35e-3)
+    assert result.Cf == pytest.approx(truth, rel=0.01)
+    assert result.Cf_interval[0] < truth < result.Cf_interval[1]
+    assert (result.method, result.warnings) == ("calibrated", ())
+    fit = result.calibration
+    assert abs(fit.a - 14) < 3 * fit.a_u < 0.3 and abs(fit.b - 0.5) < 3 * fit.b_u < 0.03
+
+
+def test_held_out_errors_are_the_noise_and_stand_beside_owolabis():
+    fit = unseen(campaign()).calibration
+    for check, groups in ((fit.leave_one_test_out, 15), (fit.leave_one_pipe_out, 3)):
+        assert (check.groups, check.points) == (groups, 45)
+        assert fit.rms < check.rms < 0.03 < check.owolabi_rms
+
+
+def test_owolabis_error_is_that_of_its_own_predictions():
+    results, errors = campaign(bores={"small": 0.0267}), []
+    for point in results["points"]:
+        time = point["Wi_bulk"] * 0.0267 / (8 * point["velocity"])
+        flow = point["velocity"] * DENSITY * math.pi * 0.0267**2 / 4
+        owolabi = predict(
+            diameter=0.0267, mass_flow=flow, relaxation_time=time, viscosity=1.05 * WATER
+        )
+        errors.append(owolabi.Cf / point["Cf"] - 1)
+    expected = np.sqrt(np.mean(np.square(errors)))
+    assert unseen(results).calibration.owolabi_rms == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_pipe_that_breaks_the_model_shows_when_it_is_left_out():
+    sound, odd = (
+        unseen(campaign()),
+        unseen(campaign(a_of=lambda pipe: 10 if pipe == "large" else 14)),
+    )
+    assert odd.calibration.leave_one_pipe_out.rms > 1.3 * odd.calibration.leave_one_test_out.rms
+    assert odd.Cf_u > 5 * sound.Cf_u and warned(odd, "suits this campaign poorly")
+
+
+@pytest.mark.parametrize(
+    ("change", "name", "reduction"),
+    [
+        ({"relaxation_time": 0.05}, "Wi_bulk*beta", 78.7),
+        ({"relaxation_time": 1e-6}, "Wi_bulk*beta", 0),
+    ],
+)
+def test_beyond_the_calibration_it_warns_and_stops_at_the_lines(change, name, reduction):
+    result = unseen(campaign(), **change)
+    assert warned(result, f"{name} = ") and warned(result, "outside the calibrated range")
+    assert result.DR == pytest.approx(reduction, abs=0.5)
+
+
+def test_a_larger_pipe_or_a_single_one_is_warned_of():
+    assert warned(unseen(campaign(), diameter=0.1, mass_flow=6), "diameter = 0.1 is outside")
+    alone = unseen(campaign(bores={"only": 0.033}))
+    assert alone.calibration.leave_one_pipe_out is None and warned(
+        alone, "on a new pipe is unknown"
+    )
+
+
+def test_laminar_flow_ignores_the_calibration():
+    result = unseen(campaign(), mass_flow=0.02)
+    assert (result.method, result.Cf * result.Re) == ("laminar", pytest.approx(16))
+
+
+def test_a_fluid_with_no_plateau_uses_the_wall_viscosity_on_both_sides():
+    result = unseen(campaign(), viscosity="power-law: K=1.3e-3, n=0.98")
+    assert result.calibration.beta_at_wall and warned(result, "beta uses the wall viscosity")
+
+
+def test_a_pressure_drop_gives_back_its_flow():
+    drop = unseen(campaign(), length=2).pressure_drop
+    back = unseen(campaign(), length=2, mass_flow=None, pressure_drop=drop)
+    assert back.mass_flow == pytest.approx(2.0)
+
+
+@pytest.mark.parametrize(
+    "results", [campaign(times=(0.001,)), {"points": [{"Re": 6e4, "Cf": 0.003}]}]
+)
+def test_a_campaign_that_determines_nothing_is_refused(results):
+    with pytest.raises(DataError, match="cannot calibrate"):
+        unseen(results)
+
+
+def test_the_command_prints_the_errors_and_draws_the_fit(cli, tmp_path):
+    (tmp_path / "r.json").write_text(json.dumps(campaign() | {"synthetic": True}), "utf-8")
+    flow = ["--diameter", "33 mm", "--mass-flow", 2, "--relaxation-time", "1 ms"]
+    outcome = cli("predict", *flow, "--calibration", tmp_path / "r.json", "-o", tmp_path)
+    assert "each pipe left out" in outcome.stdout and "Owolabi" in outcome.stdout
+    assert "synthetic" in outcome.stderr
+    assert "synthetic data" in (tmp_path / "predict.svg").read_text("utf-8")
