@@ -17,13 +17,20 @@ DEFAULT_METHOD = "mishra-gupta"
 DEFAULT_TRANSITION = "srinivasan"
 METHODS = tuple(LAMINAR | TURBULENT)
 
-
-def curvature_ratio(diameter: Any, coil_diameter: Any, pitch: Any = 0.0) -> Any:
-    """Bore over the helix's diameter of curvature. Takes floats and numbers with uncertainties."""
-    return diameter / (coil_diameter * (1 + (pitch / (math.pi * coil_diameter)) ** 2))
+_LEAST_SPREAD = 0.02  # as careful water data scatter about the straight pipe's line
+_LONE_SPREAD = 0.1  # where there is no second correlation to compare with
 
 
-def helix_length(turns: Any, coil_diameter: Any, pitch: Any = 0.0) -> Any:
+def curvature_ratio(diameter: Any, coil_diameter: Any) -> Any:
+    return diameter / coil_diameter
+
+
+def curvature_diameter(coil_diameter: Any, pitch: Any) -> Any:
+    """The flat coil that bends as tightly as this helix (Mishra and Gupta 1979)."""
+    return coil_diameter * (1 + (pitch / (math.pi * coil_diameter)) ** 2)
+
+
+def helix_length(turns: Any, coil_diameter: Any, pitch: Any) -> Any:
     return turns * ((math.pi * coil_diameter) ** 2 + pitch**2) ** 0.5
 
 
@@ -54,17 +61,25 @@ class CoilLine:
         stated_from = TURBULENT[self.method].limits["Re"][0]
         return TURBULENT[self.method] if 0 < stated_from <= reynolds else LAMINAR[DEFAULT_METHOD]
 
+    def spread(self, reynolds: float) -> float:
+        """How far to trust this line: the relative scatter of the Newtonian laws that apply."""
+        laws = LAMINAR if reynolds < self.critical_reynolds else TURBULENT
+        logs = [
+            math.log(law.formula(reynolds, self.curvature))
+            for law in laws.values()
+            if not law.caveat and not law.broken_limits(reynolds, self.curvature)
+        ]
+        return max(float(np.std(logs, ddof=1)), _LEAST_SPREAD) if len(logs) > 1 else _LONE_SPREAD
+
     def warnings(self, reynolds: float) -> tuple[str, ...]:
         """A sentence for each range that this flow is outside, naming the range."""
         law, k = self.correlation(reynolds), self.curvature
-        values = {"Re": reynolds, "k": k, "De": reynolds * math.sqrt(k), "Re k²": reynolds * k**2}
         words = {"k": f"curvature ratio, {k:.3g},"}
         outside = [
             f"{used.author} holds for {_range(symbol, low, high)}; this "
             f"{words.get(symbol, symbol)} is outside that range."
             for used in (TRANSITIONS[self.transition], law)
-            for symbol, (low, high) in used.limits.items()
-            if not low <= values[symbol] <= high
+            for symbol, (low, high) in used.broken_limits(reynolds, k).items()
         ]
         return (*self._wrong_regime(reynolds), *outside, *filter(None, [law.caveat]))
 
@@ -75,14 +90,13 @@ class CoilLine:
             return []
         asked, used = (TURBULENT if laminar else LAMINAR)[self.method], self.correlation(reynolds)
         flow = f"laminar (Re < {critical:.0f})" if laminar else f"turbulent (Re > {critical:.0f})"
+        flow = f"The flow in this coil is {flow}"
         if asked is used:
-            return [
-                f"The flow in this coil is {flow}, although it is in the range of {used.author}."
-            ]
+            return [f"{flow}, yet in the stated range of {used.author}."]
         low, high = asked.limits.get("Re", (0, critical))
         stated = _range("Re", low or critical, high) if laminar else _range("Re", low, critical)
         return [
-            f"The flow in this coil is {flow}, outside the range of {asked.author}, {stated}. "
+            f"{flow}, outside the range of {asked.author}, {stated}. "
             f"{used.author} was used instead."
         ]
 

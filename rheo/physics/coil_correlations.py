@@ -1,7 +1,7 @@
 """Published correlations for smooth coiled tubes, each with its range. Every factor is Fanning's.
 
 ``k`` is the curvature ratio, bore over coil diameter, and ``De = Re sqrt(k)``. A new correlation
-is one entry in ``LAMINAR``, ``TURBULENT`` or ``TRANSITIONS``.
+is one entry in the table for its regime.
 """
 
 import math
@@ -23,6 +23,14 @@ class Correlation:
     formula: Callable[..., float]
     limits: dict[str, tuple[float, float]] = field(default_factory=dict)  # on Re, k, De or Re k²
     caveat: str = ""
+
+    def broken_limits(self, re: float, k: float) -> dict[str, tuple[float, float]]:
+        values = {"Re": re, "k": k, "De": re * math.sqrt(k), "Re k²": re * k**2}
+        return {
+            symbol: (low, high)
+            for symbol, (low, high) in self.limits.items()
+            if not low * (1 - 1e-9) <= values[symbol] <= high * (1 + 1e-9)
+        }
 
 
 def _from_fluids(name: str, scale: float = 1.0) -> Callable[..., float]:
@@ -104,7 +112,7 @@ LAMINAR = {
     ),
 }
 
-TURBULENT = {
+_NEWTONIAN_TURBULENT = {
     "mishra-gupta": Correlation(
         "Mishra and Gupta's (1979) turbulent law",
         lambda re, k: float(blasius_cf(re)) + 0.0075 * math.sqrt(k),
@@ -135,9 +143,14 @@ TURBULENT = {
         {"Re": (0, 1e5)},
         "The range of Cremer and Davies's correlation is not known; check it against another.",
     ),
+}
+
+POLYMER_FITS = {
     "sukkuea-pam": _sukkuea("0.10 vol % polyacrylamide", 0.2284, 0.1923, -0.3336),
     "sukkuea-pva": _sukkuea("0.03 vol % polyvinyl alcohol", 0.1590, 0.1780, -0.2763),
     # The thesis prints 0.1238, a tenth of what its own rows give.
     "sukkuea-anionic-pam": _sukkuea("0.07 vol % anionic polyacrylamide", 1.238, 0.3265, -0.5046),
     "sukkuea-cationic-pam": _sukkuea("0.05 vol % cationic polyacrylamide", 0.5149, 0.306, -0.3925),
 }
+
+TURBULENT = _NEWTONIAN_TURBULENT | POLYMER_FITS

@@ -1,0 +1,144 @@
+"""How ``rheo coil`` shows and writes each of its four kinds of result."""
+
+from typing import Any
+
+from rheo.cli import printing
+from rheo.cli.presenting import Presenter, shown
+from rheo.output.folder import OutputFolder
+from rheo.output.formats import file_stems
+from rheo.output.numbers import MISSING, with_uncertainty
+from rheo.stages.coil_fit import CoilFit
+from rheo.stages.coil_prediction import CoilPrediction
+from rheo.stages.coil_rating import Rating
+from rheo.stages.coil_result import UNITS, CoilPoint
+
+
+def _prediction(result: CoilPrediction) -> str:
+    return printing.fields(
+        [
+            ("Re", shown(result, "Re")),
+            ("De", f"{shown(result, 'De')}  (curvature ratio {result.curvature_ratio:.4g})"),
+            ("regime", f"{result.regime}; transition at Re = {result.Re_critical:.0f}"),
+            ("Cf (Fanning)", f"{shown(result, 'Cf')}  by {result.correlation}"),
+            ("over straight", f"{result.friction_ratio:.3f}"),
+            ("pressure drop", f"{shown(result, 'pressure_drop')} Pa in {result.length:.4g} m"),
+            ("pumping power", f"{shown(result, 'pumping_power')} W"),
+        ]
+    )
+
+
+def _write_prediction(result: CoilPrediction, folder: OutputFolder) -> None:
+    from rheo.plots.coil import plot_coil_prediction
+    from rheo.plots.style import new_figure, save_figure
+
+    folder.write_json("coil.json", result)
+    folder.write_csv("coil.csv", [result.to_dict()], UNITS)
+    figure = new_figure()
+    plot_coil_prediction(result, figure.add_subplot())
+    save_figure(figure, folder, "coil")
+
+
+def _points(points: list[CoilPoint]) -> str:
+    numbers = {
+        "velocity": "velocity [m/s]",
+        "pressure_drop": "pressure drop [Pa]",
+        "tap_loss": "tap loss [Pa]",
+        "Re": "Re",
+        "Cf": "Cf (Fanning)",
+        "Cf_predicted": "Cf predicted",
+        "DR_Re": "DR, equal Re [%]",
+        "DR": "DR, equal flow [%]",
+    }
+    names = [name for name in numbers if any(getattr(p, name) is not None for p in points)]
+    rows = ([p.test or MISSING, p.pipe or MISSING, *(shown(p, n) for n in names)] for p in points)
+    return printing.table(["fluid", "tube", *map(numbers.__getitem__, names)], rows)
+
+
+def _write_points(points: list[CoilPoint], folder: OutputFolder) -> None:
+    from rheo.plots.coil import coil_figures
+    from rheo.plots.style import save_figure
+
+    folder.write_json("coil.json", points)
+    rows = [point.to_dict() | point.labels for point in points]
+    filled = [
+        key
+        for key in rows[0]
+        if key not in ("budget", "labels") and any(r.get(key) is not None for r in rows)
+    ]
+    folder.write_csv("coil.csv", ({key: row.get(key) for key in filled} for row in rows), UNITS)
+    figures = coil_figures(points)
+    stems = file_stems([f"coil {name}".strip() for name in figures])
+    for stem, figure in zip(stems, figures.values(), strict=True):
+        save_figure(figure, folder, stem)
+
+
+def _fits(fits: list[CoilFit]) -> str:
+    def span(ends: tuple[float, float] | None, style: str) -> str:
+        return " to ".join(format(end, style) for end in ends) if ends else MISSING
+
+    rows = (
+        [
+            fit.test or MISSING,
+            *(shown(fit, name) for name in ("A", "B", "C", "r_squared")),
+            shown(fit, "rms", 100),
+            str(fit.count),
+            span(fit.Re_range, ".0f"),
+            span(fit.curvature_range, ".3g"),
+        ]
+        for fit in fits
+    )
+    headers = ["fluid", "A", "B", "C", "R²", "rms [%]", "points", "Re", "k"]
+    return "Cf = A k^B Re^C (Fanning)\n" + printing.table(headers, rows)
+
+
+def _write_fits(fits: list[CoilFit], folder: OutputFolder) -> None:
+    from rheo.plots.coil import grid_figure, plot_coil_fit
+    from rheo.plots.style import save_figure
+
+    folder.write_json("coil-fit.json", fits)
+    folder.write_csv("coil-fit.csv", (fit.to_dict() for fit in fits), UNITS)
+    save_figure(grid_figure(fits, plot_coil_fit), folder, "coil-fit")
+
+
+def _ratings(ratings: list[Rating]) -> str:
+    return "\n\n".join(f"#{n}  {_rating(rating)}" for n, rating in enumerate(ratings, 1))
+
+
+def _rating(rating: Rating) -> str:
+    def cell(row: dict[str, Any], key: str, best: float | None) -> str:
+        mark = "  best" if row["concentration"] == best else ""
+        return with_uncertainty(row[key], row[f"{key}_u"]) + mark
+
+    flow = f"{rating.mass_flow:.4g} kg/s" if rating.mass_flow else "equal flow"
+    unit = f" [{rating.concentration_unit}]" if rating.concentration_unit else ""
+    headers = [f"concentration{unit}", f"DR at Re {rating.Re:.0f} [%]", f"DR at {flow} [%]"]
+    rows = (
+        [
+            f"{row['concentration']:g}",
+            cell(row, "DR_Re", rating.best_at_equal_Re),
+            cell(row, "DR", rating.best_at_equal_flow),
+        ]
+        for row in _rating_rows(rating)
+    )
+    heading = ", ".join(filter(None, (rating.fluid, rating.pipe)))
+    return f"{heading}\n{printing.table(headers, rows, numbered=False)}"
+
+
+def _rating_rows(rating: Rating) -> list[dict[str, Any]]:
+    whole, keys = rating.to_dict(), ("concentration", "DR_Re", "DR_Re_u", "DR", "DR_u")
+    return [whole | {key: whole[key][i] for key in keys} for i in range(len(rating.concentration))]
+
+
+def _write_ratings(ratings: list[Rating], folder: OutputFolder) -> None:
+    from rheo.plots.coil import grid_figure, plot_rating
+    from rheo.plots.style import save_figure
+
+    folder.write_json("coil-best.json", ratings)
+    folder.write_csv("coil-best.csv", (row for r in ratings for row in _rating_rows(r)), UNITS)
+    save_figure(grid_figure(ratings, plot_rating), folder, "coil-best")
+
+
+PREDICTION = Presenter(_prediction, _write_prediction)
+POINTS = Presenter(_points, _write_points)
+FITS = Presenter(_fits, _write_fits)
+RATINGS = Presenter(_ratings, _write_ratings)

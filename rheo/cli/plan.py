@@ -1,0 +1,74 @@
+"""``rheo plan``: set-point flows for target Reynolds numbers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rheo.cli import options
+from rheo.cli.options import quantity
+from rheo.cli.presenting import Presenter, shown
+from rheo.cli.printing import table
+
+if TYPE_CHECKING:
+    from rheo.output.folder import OutputFolder
+    from rheo.stages.plan import SetPoint
+
+
+def command(
+    diameter: Annotated[str, quantity("Bore, such as '26.7 mm' or '26.7 +/- 0.1 mm'.")],
+    re: Annotated[list[str], typer.Option(metavar="N...", help="Target Reynolds numbers.")],
+    viscosity: Annotated[str | None, quantity("Viscosity. Water's if not given.")] = None,
+    density: options.Density = None,
+    temperature: Annotated[str | None, quantity("Such as '25 degC'. Else 20 °C.")] = None,
+    length: options.Length = None,
+    roughness: options.Roughness = None,
+    coil_diameter: Annotated[str | None, quantity("If the pipe is coiled.")] = None,
+    as_json: options.Json = False,
+    output: options.Output = None,
+) -> None:
+    """Give set-point flows, and the pressure drops to expect between Newtonian and Virk."""
+    from rheo.stages.plan import plan
+
+    points = plan(
+        diameter=diameter,
+        re=re,
+        viscosity=viscosity,
+        density=density,
+        temperature=temperature,
+        length=length,
+        roughness=roughness,
+        coil_diameter=coil_diameter,
+    )
+    Presenter(_summary, _write).present(points, as_json, output)
+
+
+def _summary(points: list[SetPoint]) -> str:
+    has_length = points[0].pressure_drop_virk is not None
+    key, unit = ("pressure_drop", "Pa") if has_length else ("pressure_gradient", "Pa/m")
+    ends = [f"{key}_newtonian", f"{key}_virk"]
+    headers = ["Re", "mass flow [kg/s]", "flow [L/min]", "velocity [m/s]"]
+    rows = (
+        [f"{p.Re:.6g}", shown(p, "mass_flow"), shown(p, "volume_flow", 6e4), shown(p, "velocity")]
+        + [shown(p, name) for name in ends]
+        for p in points
+    )
+    span = [getattr(point, name) for point in points for name in ends]
+    return (
+        table([*headers, f"Newtonian [{unit}]", f"Virk [{unit}]"], rows)
+        + f"\n\nThe transducer must read from {min(span):.5g} to {max(span):.5g} {unit}."
+        + ("" if has_length else " Give --length for pressure drops.")
+    )
+
+
+def _write(points: list[SetPoint], folder: OutputFolder) -> None:
+    from rheo.plots.plan import plot_plan
+    from rheo.plots.style import new_figure, save_figure
+    from rheo.stages.plan import UNITS
+
+    folder.write_json("plan.json", points)
+    folder.write_csv("plan.csv", (point.to_dict() for point in points), UNITS)
+    figure = new_figure()
+    plot_plan(points, figure.add_subplot())
+    save_figure(figure, folder, "plan")

@@ -1,0 +1,149 @@
+"""How ``rheo porous`` shows and writes each of its three kinds of result."""
+
+from statistics import fmean
+
+from rheo.cli import printing
+from rheo.cli.presenting import Presenter, shown
+from rheo.output.folder import OutputFolder
+from rheo.output.numbers import MISSING
+from rheo.stages.porous_fit import PorousFit
+from rheo.stages.porous_prediction import PorousPrediction
+from rheo.stages.porous_result import UNITS, PorousRun
+
+_ALONG = ("x", "pressure", "velocity", "wall_velocity")
+
+
+def _prediction(result: PorousPrediction) -> str:
+    parts = ", ".join(
+        f"{name} {value:+.4g} Pa"
+        for name in ("recovery", "friction", "gravity")
+        if (value := getattr(result, f"pressure_change_{name}"))
+    )
+    break_even = "none: friction wins even with a closed end"
+    if result.break_even_fraction is not None:
+        break_even = f"at an outlet fraction of {result.break_even_fraction:.3f}"
+    lines = [
+        ("inlet flow", f"{shown(result, 'mass_flow')} kg/s, Re {shown(result, 'Re')}"),
+        ("inlet pressure", result.inlet_pressure and f"{shown(result, 'inlet_pressure')} Pa"),
+        ("outlet fraction", f"{shown(result, 'outlet_fraction')}, wall Re {result.Re_wall:.4g}"),
+        ("model", f"Cf {result.Cf:.4g} (Fanning), recovery coefficient {result.recovery:.4g}"),
+        ("Cp", shown(result, "Cp")),
+        ("pressure change", f"{shown(result, 'pressure_change')} Pa  ({parts})"),
+        (
+            "lowest pressure",
+            f"{result.pressure_minimum - result.pressure[0]:+.4g} Pa from the inlet's, "
+            f"at {result.pressure_minimum_x:.4g} m",
+        ),
+        ("no net change", break_even),
+        (
+            "pressure rises",
+            result.break_even_Re_wall and f"above wall Re {result.break_even_Re_wall:.3g}",
+        ),
+        (
+            "emission varies",
+            result.emission_variation and f"by {shown(result, 'emission_variation', 100)} %",
+        ),
+    ]
+    return printing.fields((name, text) for name, text in lines if isinstance(text, str))
+
+
+def _write_prediction(result: PorousPrediction, folder: OutputFolder) -> None:
+    from rheo.plots.porous import prediction_figure
+    from rheo.plots.style import save_figure
+
+    folder.write_json("porous.json", result)
+    stations = zip(*(getattr(result, name) for name in _ALONG), strict=True)
+    folder.write_csv("porous.csv", (dict(zip(_ALONG, row, strict=True)) for row in stations), UNITS)
+    save_figure(prediction_figure(result), folder, "porous")
+
+
+def _runs(runs: list[PorousRun]) -> str:
+    names = ("length_ratio", "Re", "Re_wall", "outlet_fraction", "Cp", "Cp_predicted", "residual")
+    headers = [
+        "series",
+        "run",
+        "L/D",
+        "Re",
+        "wall Re",
+        "outlet fraction",
+        "Cp",
+        "predicted",
+        "residual",
+    ]
+    rows = ([r.series or MISSING, r.run or MISSING, *(shown(r, n) for n in names)] for r in runs)
+    text = printing.table(headers, rows)
+    if errors := [run.residual for run in runs if run.recommended and run.residual is not None]:
+        text += (
+            f"\n\nPredicted minus measured Cp, over {len(errors)} recommended runs: bias "
+            f"{fmean(errors):+.3f}, rms {fmean(error**2 for error in errors) ** 0.5:.3f}"
+        )
+    return text
+
+
+def _write_runs(runs: list[PorousRun], folder: OutputFolder) -> None:
+    from rheo.plots.porous import runs_figure
+    from rheo.plots.style import save_figure
+
+    folder.write_json("porous.json", runs)
+    folder.write_csv("porous.csv", (run.to_dict() for run in runs), UNITS)
+    save_figure(runs_figure(runs), folder, "porous")
+
+
+def _fit(fit: PorousFit) -> str:
+    power_law = f"a = {shown(fit, 'friction_coefficient')}, b = {shown(fit, 'friction_exponent')}"
+    height = f", e = {shown(fit, 'roughness', 1e6)} um" if fit.roughness else ""
+    headline = [
+        ("runs", f"{fit.count} in {len(fit.series)} series"),
+        (
+            "e/D",
+            f"{shown(fit, 'relative_roughness')}{height}  (rms {shown(fit, 'roughness_rms', 100)} %)",
+        ),
+        ("Cf = a Re^b", f"{power_law}  (Fanning; rms {shown(fit, 'friction_rms', 100)} %)"),
+        ("recovery k", shown(fit, "recovery")),
+    ]
+    series = (
+        [
+            s.series or MISSING,
+            *(shown(s, n) for n in ("count", "length_ratio", "Re", "Cf", "wall_exponent")),
+        ]
+        for s in fit.series
+    )
+    headers = ["series", "runs", "L/D", "Re", "Cf at zero suction", "wall exponent"]
+    blocks = [printing.fields(headline), printing.table(headers, series, numbered=False)]
+    if fit.recovery_by_Re:
+        names = ("Re", "count", "recovery", "recovery_from_lengths")
+        rows = ([shown(entry, name) for name in names] for entry in fit.recovery_by_Re)
+        blocks.append(printing.table(["Re", "runs", "k", "k from lengths"], rows, numbered=False))
+    return "\n\n".join([*blocks, _residuals(fit)])
+
+
+def _residuals(fit: PorousFit) -> str:
+    models = (("before fitting", fit.residuals), ("fitted", fit.fitted_residuals))
+    rows = (
+        [
+            model,
+            f"{entry.length_ratio:.4g}" if entry.length_ratio else "all",
+            str(entry.count),
+            f"{entry.bias:+.3f}",
+            f"{entry.rms:.3f}",
+            f"{100 * entry.within_10_percent:.0f} %",
+        ]
+        for model, entries in models
+        for entry in entries
+    )
+    headers = ["predicted minus measured Cp", "L/D", "runs", "bias", "rms", "within 10 %"]
+    return printing.table(headers, rows, numbered=False)
+
+
+def _write_fit(fit: PorousFit, folder: OutputFolder) -> None:
+    from rheo.plots.porous import fit_figure
+    from rheo.plots.style import save_figure
+
+    folder.write_json("porous-fit.json", fit)
+    folder.write_csv("porous-fit.csv", (entry.to_dict() for entry in fit.series), UNITS)
+    save_figure(fit_figure(fit), folder, "porous-fit")
+
+
+PREDICTION = Presenter(_prediction, _write_prediction)
+RUNS = Presenter(_runs, _write_runs)
+FIT = Presenter(_fit, _write_fit)

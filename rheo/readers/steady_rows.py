@@ -1,0 +1,54 @@
+"""A table of steady readings taken row by row, with the rounding of what was written down."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from rheo.readers.columns import Assignment, Found
+from rheo.readers.numbers import is_missing
+from rheo.units import conversion
+
+_MOST_DECIMALS = 8
+_STOPWATCH_U = 0.1  # s: a person starting and stopping the watch
+_SOLVENTS = ("water", "tap water", "distilled water", "di water", "h2o", "solvent", "baseline")
+
+
+def rows_of(found: Assignment, roles: Iterable[str]) -> list[dict[str, Any]]:
+    """For each row, each role's SI number or label; None where it is empty or has no column."""
+    columns: dict[str, list[Any]] = {}
+    for role in roles:
+        column = found.get(role)
+        if column is None:
+            columns[role] = [None] * len(found.table)
+        elif found.roles[role].kinds:
+            columns[role] = [x if math.isfinite(x) else None for x in column.values.tolist()]
+        else:
+            columns[role] = [None if is_missing(text) else text.strip() for text in column.labels]
+    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+
+
+def rounding(found: Found) -> float:
+    """The standard uncertainty, in SI, of rounding to the last decimal that the column uses."""
+    written = found.column.values[np.isfinite(found.column.values)]
+    for decimals in range(_MOST_DECIMALS):
+        if np.allclose(written, written.round(decimals), rtol=1e-12, atol=0):
+            scale = conversion(found.unit or "1", found.kind or "number").scale
+            # Round numbers such as 1 or 2 kg were aimed at, not read off a scale that coarse.
+            step = min(10.0**-decimals, 0.01 * float(np.abs(written).max(initial=0)))
+            return scale * step / math.sqrt(12)
+    return 0.0
+
+
+def timed_flow(amount: float | None, amount_u: float, time: float | None) -> tuple[Any, float]:
+    """A catch over its time, with the uncertainty of both. None if either is missing."""
+    if amount == 0:  # how a closed outlet is written, with or without a time
+        return 0.0, 0.0
+    if amount is None or not time or time < 0:
+        return None, 0.0
+    return amount / time, math.hypot(amount_u, amount * _STOPWATCH_U / time) / time
+
+
+def is_solvent(fluid: str | None) -> bool:
+    return (fluid or "").lower() in _SOLVENTS
