@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
@@ -145,6 +146,14 @@ def kinds_of(unit: str) -> tuple[str, ...]:
     return tuple(kind for kind in _FACTORS if key in _spellings(kind))
 
 
+def same_unit(first: str, second: str) -> bool:
+    """Whether two texts spell one unit, as ``°C`` and ``degC`` do."""
+    with suppress(UsageError):
+        for kind in set(kinds_of(first)) & set(kinds_of(second)):
+            return conversion(first, kind) == conversion(second, kind)
+    return first == second
+
+
 def example_unit(kind: str) -> str:
     """The SI unit of ``kind``, as a message would suggest it."""
     return _SI_UNITS.get(kind) or next(iter(_FACTORS[kind])).split()[0].replace("m3", "m^3")
@@ -198,6 +207,8 @@ def _words(kind: str) -> str:
 
 def _spelling(unit: str) -> str:
     """One spelling for the many ways that software writes a unit; letter case is kept."""
+    # Read in the wrong code page, the degree sign and the dot in Pa·s become other signs.
+    unit = re.sub(r"^[^\x00-\x7f]{1,3}(?=[CF]$)|(?<=Pa)[^\x00-\x7f]{1,3}(?=s$)", "", unit)
     text = unicodedata.normalize("NFKC", unit.replace("º", "°")).replace("−", "-")
     text = re.sub("[μΜ]", "u", text).replace("°", "deg")
     text = re.sub(r"(?i)[ _]per[ _]", "/", text)

@@ -7,6 +7,7 @@ from rheo.readers.clock import is_stamp
 from rheo.readers.headers import is_unit, split_header, unit_in
 from rheo.readers.numbers import is_missing, is_number
 from rheo.readers.tabular import Row
+from rheo.units import kinds_of, same_unit
 
 Heading = tuple[str, str | None]  # a column's name and unit
 
@@ -61,7 +62,7 @@ def _is_data(cells: list[str]) -> bool:
     first = cells[0] or next(filter(None, cells))
     if _is_reading(first) and first != "1":
         return True
-    if first.endswith((":", "：", "=")) or _COMMENT.match(first):
+    if first.endswith((":", "=")) or _COMMENT.match(first):
         return False
     readings = {cell for cell in cells if _is_reading(cell)}
     if readings == {"1"}:  # the unit of a pure number
@@ -123,10 +124,17 @@ def _headings(names: list[str], units: list[str]) -> list[Heading]:
         written = names[position] if position < len(names) else ""
         name, unit = split_header(written.lstrip("#% ") if position == 0 else written)
         below = unit_in(units[position]) if position < len(units) else None
-        headings.append((name, below or unit))
+        headings.append((name, _one_unit(unit, below)))
     while headings and headings[-1] == ("", None):
         headings.pop()
     return headings
+
+
+def _one_unit(in_name: str | None, below: str | None) -> str | None:
+    """Two different units are both kept, so that using the column fails with a message."""
+    if not (in_name and below) or below == "-":
+        return in_name or below
+    return below if same_unit(in_name, below) or not kinds_of(in_name) else f"{in_name} or {below}"
 
 
 def _drop_footer(rows: list[Row]) -> None:

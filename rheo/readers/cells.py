@@ -134,7 +134,8 @@ def _number_column(labels: Column, cells: Sequence[str], body: Body, marks: Mark
     if grouped is not None:
         warnings.append(
             f"{quoted(cells[grouped])} in {quoted(labels.name)} (line {body.lines[grouped]}) was "
-            f"read as {values[grouped]:g}, since the file's decimal mark is '{mark}'."
+            f"read as {values[grouped]:g}, since the file's decimal mark is '{mark}'; "
+            f"--decimal {mark} confirms that."
         )
     return replace(labels, values=values, numeric=True, warnings=tuple(warnings))
 

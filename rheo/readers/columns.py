@@ -7,7 +7,7 @@ import numpy as np
 
 from rheo.errors import DataError
 from rheo.readers.clock import is_stamp
-from rheo.readers.found import Found, first_cell, in_role
+from rheo.readers.found import Found, first_cell, in_role, unit_in_cells
 from rheo.readers.matching import Fit, Role, fit, kind_of, mentions
 from rheo.readers.numbers import is_missing
 from rheo.readers.overrides import is_none, pick_column, roles_called
@@ -94,8 +94,9 @@ def assign(
     used = {id(column) for column in settled.values()}
     doubts: dict[str, str] = {}
     misfits, best = {}, {}
+    filled = list(filter(_has_content, table.columns))
     fits = {
-        role: [(fit(role, column), column) for column in table.columns if _has_content(column)]
+        role: [(fit(role, column), column) for column in filled]
         for role in roles
         if role.name not in settled
     }
@@ -117,7 +118,11 @@ def assign(
                 found[role.name] = _sole(role, rivals, level, table)
             except DataError as doubt:
                 doubts[role.name] = str(doubt)
-    misfits = {name: column for name, column in misfits.items() if id(column) not in used}
+    misfits = {
+        name: column
+        for name, column in misfits.items()
+        if not any(fit(role, column) and kind_of(role, column.unit) for role in roles)
+    }
     by_name = {role.name: role for role in roles}
     return Assignment(table, by_name, found, doubts, misfits, best)
 
@@ -129,8 +134,10 @@ def _has_content(column: Column) -> bool:
 def _can_play(role: Role, column: Column, level: Fit, roles: Sequence[Role]) -> bool:
     if not role.kinds:
         return True
-    if not column.numeric:  # "0.8 psi" deserves a message, and a label such as "steady" none
+    if not column.numeric:  # "0.8 or so" deserves a message, and a label such as "steady" none
         cell = first_cell(column)
+        if unit := unit_in_cells(column):
+            return kind_of(role, unit) is not None
         return column.start is None and (
             is_stamp(cell) or (level == Fit.NAME and cell[:1].isdigit())
         )

@@ -15,6 +15,9 @@ SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",")  # a tie goes to the earlier one
 _DECLARED = re.compile(r'(?i)"?sep=([\t;|,])"?[\t;,]*$', re.MULTILINE)
 _SAMPLE_CHARACTERS = 12_000
+# East Asian keyboards type full-width forms. Those of separators and quotes stay as they are.
+_PLAIN = {code + 0xFEE0: chr(code) for code in range(33, 127) if chr(code) not in ',;|"'}
+_PLAIN |= {0xA0: " ", 0x3000: " "}
 
 
 def find_separator(text: str, decimal: str | None = None) -> str:
@@ -39,7 +42,7 @@ def split_text(text: str, separator: str, source: str, first_line: int = 1) -> S
             "that is not one regular table; split it, or remove the text among its numbers"
         )
     rows = []
-    for line, cells in _split(text, separator):
+    for line, cells in _split(text if text.isascii() else text.translate(_PLAIN), separator):
         if any(cells[limits.MAX_COLUMNS :]):
             raise DataError(
                 f"{source}, line {line + first_line - 1}: it is past the limit of "

@@ -1,6 +1,8 @@
 """A column converted to SI for a role."""
 
-from dataclasses import dataclass
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,9 +10,9 @@ from rheo.errors import DataError, UsageError
 from rheo.readers.cells import clock_column
 from rheo.readers.clock import is_layout, is_stamp
 from rheo.readers.matching import Role, kind_of
-from rheo.readers.numbers import is_missing
+from rheo.readers.numbers import AmbiguousNumber, is_missing, is_number, marks_shown, to_numbers
 from rheo.readers.tabular import Column, Floats, quoted
-from rheo.units import conversion, example_unit, kinds_of
+from rheo.units import conversion, example_unit, kinds_of, same_unit
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -36,12 +38,19 @@ def first_cell(column: Column) -> str:
     return next((cell for cell in column.text or () if not is_missing(cell)), "")
 
 
+def unit_in_cells(column: Column) -> str | None:
+    match = re.fullmatch(r"[-+\d.,]++(?:[eE][-+]?\d+)? ?(.+)", first_cell(column))
+    return match[1] if match and kinds_of(match[1]) else None
+
+
 def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
     """The column in SI; DataError, without the file's name, if that cannot be done."""
     if not role.kinds:
         return Found(role=role.name, column=column, values=column.values)
     if given_unit and is_layout(given_unit):
         column, given_unit = clock_column(column, given_unit), None
+    if not column.numeric:
+        column = _with_units_in_cells(column)
     if not column.numeric:
         raise DataError(_not_numbers(role, column))
     unit, warnings = given_unit or column.unit, list(column.warnings)
@@ -51,12 +60,22 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
             f"{quoted(column.name)} has no unit, and none is guessed; write it in the header, "
             f"or give it as in {option}"
         )
+    if unit is None and "time" in role.kinds and _like_serial_dates(column.values):
+        raise DataError(
+            f"{quoted(column.name)} has no unit, and its values look like a spreadsheet's dates; "
+            f'give --column "{role.name}={column.name} [day]" if they are, or else [s]'
+        )
     if unit is None and role.assume not in (None, "1", "-"):
         warnings.append(
             f"{quoted(column.name)} has no unit, so {role.assume} was assumed; "
             f'--column "{role.name}={column.name} [UNIT]" gives another.'
         )
-    if given_unit and column.unit and kinds_of(column.unit) and given_unit != column.unit:
+    if (
+        given_unit
+        and column.unit
+        and kinds_of(column.unit)
+        and not same_unit(given_unit, column.unit)
+    ):
         warnings.append(f"{quoted(column.header)} was read in {given_unit}, as asked.")
     unit = unit or role.assume or "1"
     kind = kind_of(role, unit) or role.kinds[0]
@@ -70,6 +89,27 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
     return Found(
         role=role.name, column=column, values=values, kind=kind, unit=unit, warnings=tuple(warnings)
     )
+
+
+def _like_serial_dates(values: Floats) -> bool:
+    """Spreadsheets count days from 1900."""
+    low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
+    return bool(30_000 < low <= high < min(80_000, low + 5))
+
+
+def _with_units_in_cells(column: Column) -> Column:
+    """Cells such as ``0.82 psi`` as numbers, if all have one unit; else the column unchanged."""
+    unit = unit_in_cells(column)
+    if unit is None or not same_unit(unit, column.unit or unit):
+        return column
+    cells = ["" if is_missing(cell) else cell for cell in column.text or ()]
+    numbers = [cell.removesuffix(unit).strip() for cell in cells]
+    marks = marks_shown(numbers)
+    if all(is_number(n) and n != cell for n, cell in zip(numbers, cells, strict=True) if cell):
+        with suppress(AmbiguousNumber):
+            values = to_numbers(numbers, marks.pop() if len(marks) == 1 else None)
+            return replace(column, values=values, unit=unit, numeric=True)
+    return column
 
 
 def _not_numbers(role: Role, column: Column) -> str:

@@ -11,14 +11,17 @@ from numpy.typing import NDArray
 from rheo.errors import DataError, UsageError
 from rheo.readers import joining
 from rheo.readers.columns import Assignment, Found, assign
-from rheo.readers.overrides import applies_to
+from rheo.readers.headers import name_words
+from rheo.readers.matching import name_fit
+from rheo.readers.overrides import applies_to, is_none, roles_called
 from rheo.readers.pipe_quantities import conditions_in, flow_in, lack_of, pressure_in
-from rheo.readers.roles import LABEL_ROLES, PIPE_LOG_ROLES
+from rheo.readers.roles import FLOW_ROLES, LABEL_ROLES, PIPE_LOG_ROLES, TIME
 from rheo.readers.table import read_table
 from rheo.readers.tabular import Floats, Integers, Table
 from rheo.readers.text import FilePath
 
 _Reading = tuple[Found, Assignment]  # a quantity, and the table that it came from
+_LONGEST_STEADY_TABLE = 50
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -79,9 +82,9 @@ def read_pipe_log(
         for found in conditions_in(assignment, pressure[0].role)
     }
     readings = [pressure, flow, *conditions.values()]
-    is_log = len(files) > 1 or (pressure[1].get("time") and not _is_timed_collection(*flow))
+    is_log = len(files) > 1 or _is_log(*flow)
     log = _time_log(readings) if is_log else _steady_table(readings)
-    notes = [note for a in assignments for note in a.warnings_for(_mishaps(a, bool(is_log)))]
+    notes = [note for a in assignments for note in a.warnings_for(_mishaps(a, is_log))]
     notes += [note for found, _ in readings for note in found.warnings]
     taken = {found.role: found.column.header for found, _ in readings}
     return replace(
@@ -90,23 +93,17 @@ def read_pipe_log(
 
 
 def _assigned(tables: list[Table], overrides: Mapping[str, str]) -> list[Assignment]:
-    """Each override goes to the files that have its column, or, to be refused, to all."""
-    homes = {
-        role: [table for table in tables if applies_to(table, choice)] or tables
-        for role, choice in overrides.items()
-    }
-    return [
-        assign(
-            table,
-            PIPE_LOG_ROLES,
-            {
-                role: choice if table in homes[role] else "none"
-                for role, choice in overrides.items()
-                if table in homes[role] or role != "time"
-            },
-        )
-        for table in tables
-    ]
+    """Each override goes to the file that has its column; of two, a flow's goes to the second."""
+    shares: list[dict[str, str]] = [{} for _ in tables]
+    for name, choice in overrides.items():
+        role = roles_called(name, PIPE_LOG_ROLES)[0]
+        homes = [n for n, table in enumerate(tables) if applies_to(table, choice)] or [0]
+        if role.name != "time" and not is_none(choice):
+            homes = homes[-1:] if role in FLOW_ROLES else homes[:1]
+        for number, share in enumerate(shares):
+            if number in homes or role.name != "time":
+                share[name] = choice if number in homes else "none"
+    return [assign(t, PIPE_LOG_ROLES, share) for t, share in zip(tables, shares, strict=True)]
 
 
 def _only(candidates: list[tuple[Found | None, Assignment]], role: str) -> _Reading:
@@ -124,9 +121,16 @@ def _only(candidates: list[tuple[Found | None, Assignment]], role: str) -> _Read
     return having[0]
 
 
-def _is_timed_collection(flow: Found, assignment: Assignment) -> bool:
+def _is_log(flow: Found, assignment: Assignment) -> bool:
     collected = assignment.found.get("collected")
-    return collected is not None and flow.column is collected.column
+    if collected is not None and flow.column is collected.column:
+        return False
+    time = assignment.get("time")
+    if time is None:
+        return False
+    # In a short table, a time under an unknown name is more likely a condition of each reading.
+    named = time.chosen or name_fit(TIME, name_words(time.column.name, time.column.unit))
+    return bool(named) or len(assignment.table) > _LONGEST_STEADY_TABLE
 
 
 def _mishaps(assignment: Assignment, is_log: bool) -> list[str]:

@@ -1,5 +1,7 @@
 """The roles that several commands share, and those of a pipe log."""
 
+from dataclasses import replace
+
 from rheo.readers.matching import Role, names
 
 _DROP_NAMES = names(
@@ -130,8 +132,9 @@ MANOMETER_ROLES = (MANOMETER_READING, LEG_HIGH, LEG_LOW, MANOMETER_DENSITY)
 FLOW_ROLES = (MASS_FLOW, VOLUME_FLOW, VELOCITY)
 CONDITION_ROLES = (TEMPERATURE, DIAMETER, LENGTH, COIL_DIAMETER, DENSITY, VISCOSITY)
 LABEL_ROLES = (PIPE, TEST, FLUID, RUN, FLAG)
+_DURATIONS = names("degrad, collect, relax, resid, dura, fill, mix, age, shear, wall, outlet")
 PIPE_LOG_ROLES = (
-    TIME,
+    replace(TIME, by_unit=True, unless=_DURATIONS),
     *PRESSURE_ROLES,
     *MANOMETER_ROLES,
     *FLOW_ROLES,

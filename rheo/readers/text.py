@@ -47,10 +47,13 @@ def read_text(path: FilePath) -> str:
     text = _decode(first_bytes(path, limits.MAX_FILE_BYTES))
     # A logger that lost power leaves zeros at the end; DOS programs leave Ctrl-Z.
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
-    if "\x00" in text or len(_CONTROL.findall(text, 0, 4096)) > 4:
+    if len(_CONTROL.findall(text, 0, 4096)) > 4:
         raise DataError(
             f"{path}: this is not a text file or a workbook; export the data as text or Excel"
         )
+    if "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise DataError(f"{path}, line {line}: the text is damaged by zero bytes; remove that line")
     if not text or text.isspace():
         raise DataError(f"{path}: the file is empty; save or export it again")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
@@ -72,4 +75,12 @@ def _decode(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        return _decode_legacy(content)
+
+
+def _decode_legacy(content: bytes) -> str:
+    """cp1252, unless this is UTF-8 with a stray byte or two."""
+    text = content.decode("utf-8", errors="replace")
+    strays = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", errors="ignore")) - strays
+    return text if sound >= strays else content.decode("cp1252", errors="replace")

@@ -10,6 +10,7 @@ from rheo.readers import limits
 from rheo.readers.columns import assign
 from rheo.readers.rheometers.roles import SAMPLE, STEP
 from rheo.readers.rheometers.steps import Step
+from rheo.readers.rheometers.sweeps import times_in
 
 _SEGMENT_AND_POINT = re.compile(r"(\d+)[|-]\d+")  # as HAAKE numbers its rows
 
@@ -18,7 +19,14 @@ def parts_of(step: Step, overrides: Mapping[str, str]) -> Iterator[Step]:
     choices = {role: overrides[role] for role in (STEP.name, SAMPLE.name) if role in overrides}
     found = assign(step.table, (SAMPLE, STEP), choices).found
     labels = [_filled_down(c.labels, segments=role == STEP.name) for role, c in found.items()]
-    if not labels and (first := step.table.columns[0]).text and not first.numeric:
+    first = step.table.columns[0] if step.table.columns else None
+    if (
+        not labels
+        and first
+        and first.text
+        and not first.numeric
+        and times_in(step.table) is not None
+    ):
         labels = [_filled_down(first.text, segments=True)]  # a step column in another language
     # A label that changes with nearly every row numbers the points, not the steps.
     labels = [cells for cells in labels if 2 * sum(1 for _ in groupby(cells)) <= len(cells)]

@@ -100,7 +100,7 @@ def _levels(notes: list[Row], before: dict[str, str]) -> dict[str, str]:
     """Test, result and interval. A new test or result ends the levels inside it."""
     levels = {level: name for level, name in before.items() if level != "interval"}
     for label, values in _pairs(notes):
-        key = key_of(label) if label.endswith((":", "：")) else ""
+        key = key_of(label) if label.endswith(":") else ""
         if key in _TEST_KEYS:
             levels = {"test": values[0]}
         elif key in _RESULT_KEYS:
