@@ -107,12 +107,14 @@ def _write(results: list[ShearResult], output: Path) -> None:
     from rheo.stages.shear import UNITS
 
     fits, points = [], []
+    blank = dict.fromkeys(key for result in results for key in result.parameters or ())
     for result in results:
         source = {"file": result.file, "curve": result.curve}
         low, high = result.window or (None, None)
         fits.append(
             source
             | {"name": result.name, "temperature": result.temperature, "model": result.model}
+            | blank
             | (result.parameters or {})
             | {"rms": result.rms, "lowest_rate": low, "highest_rate": high}
             | {"warnings": result.warnings}
