@@ -83,8 +83,35 @@ def settled_window(signals: Sequence[Array]) -> slice:
         mean = (total[stop] - total[start]) / length
         excess += np.maximum((squares[stop] - squares[start]) / length - mean**2, 1)
     # Between equal windows, as on a steady drift, the later is nearer the final state.
-    best = np.argmin(excess / length * (1 - 0.05 * stop / count))
+    best = np.argmin(excess / length * (1 - 0.3 * stop / count))
     return slice(int(start[best]) * rows // count, int(stop[best]) * rows // count)
+
+
+def decay_limit(signal: Array) -> tuple[float, float] | None:
+    """The level that an exponential decay is heading for, and its uncertainty.
+
+    None unless the signal is such a decay, to within its noise, and has most of it behind it.
+    """
+    finite = signal[np.isfinite(signal)]
+    values = block_medians(finite, max(finite.size // 24, 3)) if finite.size >= 24 else finite[:0]
+    if values.size < 8:
+        return None
+    time = np.linspace(0, 1, values.size)
+    rates = np.geomspace(1, 12, 250)
+    shapes = np.exp(-rates[:, None] * time)
+    centred = shapes - shapes.mean(axis=1, keepdims=True)
+    sizes = centred @ values / (centred**2).sum(axis=1)
+    misfits = ((values - values.mean() - sizes[:, None] * centred) ** 2).sum(axis=1)
+    best = int(np.argmin(misfits))
+    shape, size = shapes[best], float(sizes[best])
+    residual = values - values.mean() - size * centred[best]
+    rms = math.sqrt(misfits[best] / (values.size - 3))
+    noise = float(np.std(np.diff(residual))) / 2**0.5
+    if best in (0, rates.size - 1) or size <= 8 * rms or rms > max(1.5 * noise, 0.002 * size):
+        return None
+    jacobian = np.column_stack([np.ones_like(time), shape, time * shape])
+    u = rms * math.sqrt(np.linalg.inv(jacobian.T @ jacobian)[0, 0])
+    return float(values.mean() - size * shape.mean()), u
 
 
 def _spikes(values: Array) -> NDArray[np.bool_]:
@@ -92,7 +119,7 @@ def _spikes(values: Array) -> NDArray[np.bool_]:
     limit = _SPIKE_LIMIT * robust_std(values)
     if limit == 0:  # a quantised signal that mostly shows one step; its neighbours are no spikes
         limit = 1.5 * float(np.quantile(deviations, 0.9))
-    return deviations > limit
+    return deviations > max(limit, 10 * _NEGLIGIBLE * abs(float(np.median(values))))
 
 
 def _block_means(values: Array, count: int) -> Array:

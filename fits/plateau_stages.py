@@ -12,9 +12,9 @@ _SCATTER_STEP = 6.0
 _MOST_BLOCKS, _SHORTEST_BLOCK = 64, 6
 
 
-def find_stages(flow: Array, pressure: Array) -> list[slice]:
+def find_stages(flow: Array, pressure: Array, ample: float) -> list[slice]:
     """The rows of each stage. A valve to the transducer may open or shut at a constant flow."""
-    plateaus = find_plateaus(flow)
+    plateaus = find_plateaus(flow, ample)
     if not plateaus:
         return []
     shortest = int(np.median([p.length for p in plateaus])) // 4

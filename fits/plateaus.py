@@ -7,6 +7,7 @@ turn: narrow ones tell close set-points apart, wide ones keep a noisy or driftin
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -20,11 +21,11 @@ Array = NDArray[np.float64]
 
 _MOST_BLOCKS = 6000
 _FINEST_BAND = 0.00125  # half-width, as a fraction of the level
-_BAND_COUNT = 6
+_BAND_COUNT, _NARROW_BANDS = 6, 3
 _WIDENING = 3.0
 _LEVEL_ENOUGH, _SHARP = 0.6, 0.85  # time in the band over time in the wide one; a ramp has 1/3
 _SAME_LEVEL = 0.006
-_FEWEST_SAMPLES = 4
+_FEWEST_SAMPLES, _SHORT_SIGNAL = 4, 240
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -41,8 +42,11 @@ class Plateau:
         return self.stop - self.start
 
 
-def find_plateaus(signal: Array) -> list[Plateau]:
-    """The plateaus in order. NaN samples are skipped; spikes and short drop-outs are bridged."""
+def find_plateaus(signal: Array, ample: float = math.inf) -> list[Plateau]:
+    """The plateaus in order. NaN samples are skipped; spikes and short drop-outs are bridged.
+
+    A plateau far briefer than the others is dropped, unless it is flat for ``ample`` samples.
+    """
     rows = np.flatnonzero(np.isfinite(signal))
     if rows.size < _FEWEST_SAMPLES:
         return []
@@ -58,8 +62,10 @@ def find_plateaus(signal: Array) -> list[Plateau]:
         # In these units the band is +-1: relative at high levels, and the floor near zero.
         banded = np.arcsinh(smooth * band / floor) / band
         for wide in _level_stretches(banded, smooth, max(width + 1, _FEWEST_SAMPLES)):
-            found = _widen(found, wide, smooth, noise)
-    found = _join(_without_transients(_join(found, smooth, noise)), smooth, noise)
+            sharp = wide.sharp and step < _NARROW_BANDS
+            found = _widen(found, replace(wide, sharp=sharp), smooth, noise)
+    found = _without_stragglers(_join(found, smooth, noise), smooth.size)
+    found = _join(_without_transients(found, ample / size), smooth, noise)
     return [
         replace(p, start=int(rows[p.start * size]), stop=int(rows[p.stop * size - 1]) + 1)
         for p in found
@@ -70,9 +76,11 @@ def _smoothed(values: Array) -> tuple[Array, int, float]:
     """The least smoothing that makes the noise small, its width, and the noise that is left."""
     from scipy.ndimage import median_filter, uniform_filter1d
 
+    if values.size < _SHORT_SIGNAL:  # any more smoothing would blur its few samples per stage
+        return median_filter(values, 3, mode="mirror"), 3, _noise(values, 1)
     target = _FINEST_BAND / 3 * float(np.quantile(np.abs(values), 0.7))
     attempts = []
-    widest = max(min(values.size / 12, 5), values.size / 120, 3)
+    widest = max(values.size / 120, 5)
     for width in (w for w in (3, 5, 9, 15, 25, 41) if w <= widest):
         smooth = median_filter(values, width, mode="mirror")
         if _noise(values, 1) > target:
@@ -87,8 +95,6 @@ def _smoothed(values: Array) -> tuple[Array, int, float]:
 
 def _noise(values: Array, lag: int) -> float:
     """From second differences, which a ramp does not disturb."""
-    if values.size < 2 * lag + 3:
-        return _noise(values, lag // 2) if lag > 1 else 0.0
     return robust_std(values[2 * lag :] - 2 * values[lag:-lag] + values[: -2 * lag]) / 6**0.5
 
 
@@ -143,7 +149,10 @@ def _widen(found: list[Plateau], wide: Plateau, smooth: Array, noise: float) -> 
     """Let a stretch from a wider band replace those inside it, unless they are distinct stages."""
     inside = [p for p in found if wide.start <= (p.start + p.stop) / 2 < wide.stop]
     longest = max((p.length for p in inside), default=0)
-    stages = [p for p in inside if p.length >= (0.1 if p.sharp else 0.3) * longest]
+    # Beside one long stage, a sharp one may be short. Many short ones are a slow pulsation.
+    least_sharp = (0.03 if longest > wide.length / 2 else 0.1) * wide.length
+    least = max(0.3 * longest, 0.1 * wide.length)
+    stages = [p for p in inside if p.length >= (least_sharp if p.sharp else least)]
     distinct = any(not _same_level(a, b, smooth, noise) for a, b in pairwise(stages))
     if longest > wide.length or (distinct and sum(p.length for p in stages) > 0.4 * wide.length):
         return found
@@ -153,7 +162,7 @@ def _widen(found: list[Plateau], wide: Plateau, smooth: Array, noise: float) -> 
     stop = min(wide.stop, later[0].start if later else wide.stop)
     if stop - start < max(wide.length / 2, longest):
         return found
-    sharp = wide.sharp or any(p.sharp for p in stages)
+    sharp = wide.sharp or any(p.sharp and p.length > 0.4 * wide.length for p in inside)
     return [*earlier, replace(wide, start=start, stop=stop, sharp=sharp), *later]
 
 
@@ -181,12 +190,21 @@ def _join(plateaus: list[Plateau], smooth: Array, noise: float) -> list[Plateau]
     return joined
 
 
-def _without_transients(plateaus: list[Plateau]) -> list[Plateau]:
+def _without_stragglers(plateaus: list[Plateau], count: int) -> list[Plateau]:
+    """Drop what is brief beside the unsteady time around it: noise can level a ramp for a moment."""
+    stops, starts = [0, *(p.stop for p in plateaus)], [*(p.start for p in plateaus), count]
+    gaps = [start - stop for stop, start in zip(stops, starts, strict=True)]
+    return [p for p, gap in zip(plateaus, pairwise(gaps), strict=False) if p.length > 0.08 * sum(gap)]
+
+
+def _without_transients(plateaus: list[Plateau], ample: float) -> list[Plateau]:
     """Drop the crests of overshoots and the floors of drop-outs, which are brief by comparison."""
     if len(plateaus) < 3:
         return plateaus
     lengths = sorted(p.length for p in plateaus)
-    typical = lengths[min(2 * len(lengths) // 3, len(lengths) - 2)]
+    # Weighted by time, so that many brief ones do not set it; nor does a single long one.
+    by_time = int(np.searchsorted(np.cumsum(lengths), sum(lengths) / 3))
+    typical = lengths[min(by_time, len(lengths) - 2)]
     highest = max(abs(p.level) for p in plateaus)
 
     def lasts(index: int) -> bool:
@@ -196,7 +214,7 @@ def _without_transients(plateaus: list[Plateau]) -> list[Plateau]:
             return True  # however brief, a rest at either end gives the zero
         close = any(abs(p.level - plateau.level) < 0.05 * abs(plateau.level) for p in beside)
         if close or not plateau.sharp:
-            return plateau.length >= 0.3 * typical
-        return plateau.length >= 0.12 * min(typical, max(p.length for p in beside))
+            return plateau.length >= (0.3 if plateau.sharp else 0.4) * typical
+        return plateau.length >= min(0.12 * typical, 0.12 * max(p.length for p in beside), ample)
 
     return [plateau for index, plateau in enumerate(plateaus) if lasts(index)]

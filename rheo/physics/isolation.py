@@ -51,19 +51,22 @@ def isolation_reasons(stages: Sequence[Stage], rest_scatter: float) -> list[str 
 
 def resembles_degradation(stages: Sequence[Stage], index: int) -> bool:
     """Whether a sound stage stands where degradation would: the fastest, before a rising series."""
-    later = [stage.flow for stage in stages[index + 1 :]]
-    rising = len(later) >= 2 and later == sorted(later)
-    return index <= 1 and rising and stages[index].flow > later[-1] * (1 + _SAME_FLOW)
+    return index <= 1 and _tops_a_rising_series(stages[index], stages[index + 1 :])
+
+
+def _tops_a_rising_series(stage: Stage, later: Sequence[Stage]) -> bool:
+    flows = [other.flow for other in later]
+    return len(flows) >= 2 and flows == sorted(flows) and stage.flow > flows[-1] * (1 + _SAME_FLOW)
 
 
 def _faulty_signal(stage: Stage, stages: Sequence[Stage], rest_scatter: float) -> str | None:
     others = [other for other in stages if other is not stage]
     if stage.drop <= 0 or not stage.is_resolved:
         return "the transducer shows no pressure drop"
-    # A coarse converter leaves quiet stages constant too, so a stuck one must stand alone.
+    # A coarse converter leaves quiet stages constant too, so a stuck one must be the exception.
     live = [other.scatter > 0 for other in others] or [rest_scatter > 0]
     quieter_expected = rest_scatter > 0 or any(other.drop < stage.drop for other in others)
-    if stage.scatter == 0 and all(live) and quieter_expected:
+    if stage.scatter == 0 and 2 * sum(live) > len(live) and quieter_expected:
         return "the transducer is stuck or saturated"
     usual = [other.scatter / other.drop for other in others if other.drop > 0 and other.scatter]
     loudest = max((other.scatter for other in others), default=math.inf)
@@ -83,7 +86,7 @@ def _held(stage: Stage, earlier: Sequence[Stage]) -> str | None:
 
 def _off_trend(stage: Stage, earlier: Sequence[Stage], later: Sequence[Stage]) -> str | None:
     if later:
-        low, high = _expected(stage, later, first=not earlier)
+        low, high = _expected(stage, later, len(earlier))
     elif earlier and stage.flow > 1.1 * max(other.flow for other in earlier):
         low, high = 0.2 * min(other.drop for other in earlier), math.inf
     else:
@@ -91,22 +94,24 @@ def _off_trend(stage: Stage, earlier: Sequence[Stage], later: Sequence[Stage]) -
     if low <= stage.drop <= high:
         return None
     side = "low" if stage.drop < low else "high"
-    return f"its pressure drop is far too {side} for its flow, by the other stages"
+    return f"its pressure drop is too {side} for its flow, by the other stages"
 
 
-def _expected(stage: Stage, later: Sequence[Stage], *, first: bool) -> tuple[float, float]:
+def _expected(stage: Stage, later: Sequence[Stage], position: int) -> tuple[float, float]:
     """Bounds on a stage's pressure drop, from the later stage nearest to it in flow."""
     nearest = min(later, key=lambda other: abs(math.log(other.flow / stage.flow)))
     ratio = stage.flow / nearest.flow
     powers, margin = (_FLATTEST, _STEEPEST), 2.0
-    if stage.flow >= later[0].flow * (1 - _SAME_FLOW):  # the flow is about to be cut back
+    if position == 1 and _tops_a_rising_series(stage, later) and _power(later) > _LAMINAR_POWER:
+        powers, margin = (_power(later) - 0.15, _power(later) + 0.15), 1.05
+    elif stage.flow >= later[0].flow * (1 - _SAME_FLOW):  # the flow is about to be cut back
         power = _power(later)
         margin = 1.25
         if ratio > 1 + _SAME_FLOW:
             powers = (max(min(power, _TURBULENT_POWER) - 0.6, _FLATTEST), _STEEPEST)
             if power < _LAMINAR_POWER:  # this stage may be the first turbulent one
                 powers = (powers[0], _STEEPEST + math.log(_TRANSITION_JUMP) / math.log(ratio))
-    elif first:  # mixing, when the polymer is fresh or still dissolving
+    elif position == 0:  # mixing, when the polymer is fresh or still dissolving
         margin = 6.0
     low, high = sorted(nearest.drop * ratio**power for power in powers)
     return low / margin, high * margin

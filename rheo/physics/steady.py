@@ -1,55 +1,47 @@
-"""From a time log to steady readings: stages, the zero at rest, and what to leave out."""
+"""From a time log to steady readings, each less its zero and with its reasons for doubt."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from fits.plateau_means import Array, SteadyMean, settled_window, steady_mean
-from fits.plateau_stages import find_stages
-from rheo.errors import DataError
+from fits.plateau_means import Array, SteadyMean, steady_mean
 from rheo.physics import isolation
-from rheo.physics.readings import Channels, LeftOut, MeasuredLog, Reading, Trace
+from rheo.physics.log_stages import LogStage, chosen_stage, rests_and_flows
+from rheo.physics.readings import FLOW_UNITS, Channels, LeftOut, MeasuredLog, Reading, Trace
 from rheo.physics.stage_selection import refuse_reversed, select
 from rheo.physics.zero import zero_at
 
-_UNSETTLED = 0.005  # change in Cf across the averaged window
+_NOTABLE = 0.005  # a change in Cf
 _THINNED_STRETCHES = 600
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class _Stage:
-    rows: slice
-    window: slice
-    flow: SteadyMean
-    pressure: SteadyMean
 
 
 def steady_readings(
     log: Channels, flows: Sequence[float] = (), windows: Sequence[tuple[float, float]] = ()
 ) -> MeasuredLog:
     """One reading for each steady plateau at one of the ``flows``, or for each time window."""
-    found = [_average(log, rows, settle=True) for rows in find_stages(log.flow, log.pressure)]
-    rests, flowing = _part_rests([stage for stage in found if stage])
+    rests, flowing = rests_and_flows(log)
     if windows:
-        flowing = [_chosen(log, window) for window in windows]
+        flowing = [chosen_stage(log, window) for window in windows]
     readings = [_reading(log, stage, rests) for stage in flowing]
     judged = [_for_judging(r, stage) for r, stage in zip(readings, flowing, strict=True)]
     refuse_reversed(log, judged)
-    rest_scatter = max((rest.pressure.scatter for rest in rests), default=0.0)
-    kept, left_out, warnings = (
-        (readings, [], []) if windows else select(log, readings, judged, rest_scatter, flows)
-    )
-    for rest in rests:
-        start, end = log.span(rest.rows)
+    left_out: list[LeftOut] = []
+    warnings: list[str] = []
+    if not windows:
+        rest_scatter = max((rest.pressure.scatter for rest in rests), default=0.0)
+        readings, left_out, warnings = select(log, readings, judged, rest_scatter, flows)
+        warnings += [] if flows else _unsteady_stretches(log, rests, flowing)
+    for start, end in (log.span(rest.rows) for rest in rests):
         reason = "at rest, it gives the zero"
         left_out.append(LeftOut(start=start, end=end, flow=0.0, kind="rest", reason=reason))
     return MeasuredLog(
         file=log.file,
-        readings=tuple(kept),
+        readings=tuple(readings),
         left_out=tuple(sorted(left_out, key=lambda stage: stage.start)),
         flow=_thinned(log.time, log.flow),
         pressure=_thinned(log.time, log.pressure),
@@ -59,64 +51,16 @@ def steady_readings(
     )
 
 
-def _average(log: Channels, rows: slice, *, settle: bool) -> _Stage | None:
-    window = rows
-    if settle:
-        part = settled_window([log.flow[rows], log.pressure[rows]])
-        window = slice(rows.start + part.start, rows.start + part.stop)
-    flow, pressure = steady_mean(log.flow[window]), steady_mean(log.pressure[window])
-    if flow is None:
-        return None
-    if pressure is None:  # listed all the same, as a stage with no pressure drop
-        pressure = SteadyMean(mean=0, u=math.inf, scatter=0, trend=0, trend_u=0, count=0, spikes=0)
-    # The plateau was found with a wide band, which takes in the ends of the ramps.
-    close = np.abs(log.flow[rows] - flow.mean) <= max(0.01 * abs(flow.mean), flow.scatter)
-    on_level = rows.start + np.flatnonzero(close)
-    start, last = on_level.min(initial=window.start), on_level.max(initial=window.stop - 1)
-    return _Stage(
-        rows=slice(int(start), int(last) + 1), window=window, flow=flow, pressure=pressure
-    )
-
-
-def _chosen(log: Channels, window: tuple[float, float]) -> _Stage:
-    start, stop = log.time.searchsorted(window[0]), log.time.searchsorted(window[1], "right")
-    stage = _average(log, slice(int(start), int(stop)), settle=False)
-    if stage is None or not stage.pressure.count:
-        raise DataError(
-            f"{log.file}: the window {window[0]:g}:{window[1]:g} holds no readings; the log runs "
-            f"from {log.time[0]:g} to {log.time[-1]:g}."
-        )
-    return stage
-
-
-def _part_rests(stages: list[_Stage]) -> tuple[list[_Stage], list[_Stage]]:
-    """The stages at rest that give a zero, and those that flow."""
-    fastest = max((abs(stage.flow.mean) for stage in stages), default=0.0)
-    ends = [abs(stage.flow.mean) for stage in stages[:1] + stages[-1:]]
-    # A flow meter has an offset too: a log that starts or ends just off zero shows how much.
-    still = max([0.002 * fastest, *(1.5 * flow for flow in ends if flow < 0.02 * fastest)])
-
-    def rests(stage: _Stage) -> bool:
-        return abs(stage.flow.mean) <= max(still, stage.flow.scatter / 2)
-
-    def meter_dropped_out(index: int) -> bool:
-        beside = [s for s in stages[max(index - 1, 0) : index + 2] if not rests(s)]
-        zeros = [s.pressure.mean for s in stages if rests(s) and s is not stages[index]]
-        reading = stages[index].pressure.mean
-        to_zero = min((abs(reading - zero) for zero in zeros), default=abs(reading))
-        return len(beside) == 2 and min(abs(reading - s.pressure.mean) for s in beside) < to_zero
-
-    at_rest = [s for i, s in enumerate(stages) if rests(s) and not meter_dropped_out(i)]
-    return [s for s in at_rest if s.pressure.count], [s for s in stages if not rests(s)]
-
-
-def _reading(log: Channels, stage: _Stage, rests: list[_Stage]) -> Reading:
+def _reading(log: Channels, stage: LogStage, rests: list[LogStage]) -> Reading:
     start, end = log.span(stage.rows)
     window = log.span(stage.window)
     zero = zero_at(sum(window) / 2, [(sum(log.span(r.window)) / 2, r.pressure) for r in rests])
-    drop = stage.pressure.mean - (zero.value or 0.0)
-    trend = stage.pressure.trend - zero.rate * (window[1] - window[0])
-    unsettled = _unsettled(stage.flow, replace(stage.pressure, mean=drop, trend=trend))
+    drop = replace(
+        stage.pressure,
+        mean=stage.pressure.mean - (zero.value or 0.0),
+        trend=stage.pressure.trend - zero.rate * (window[1] - window[0]),
+    )
+    unsettled = _unsettled(log, stage, drop)
     temperature = None
     if log.temperature is not None:
         temperature = steady_mean(log.temperature[stage.window]) or steady_mean(log.temperature)
@@ -124,8 +68,8 @@ def _reading(log: Channels, stage: _Stage, rests: list[_Stage]) -> Reading:
         flow=stage.flow.mean,
         flow_u=stage.flow.u,
         flow_kind=log.flow_kind,
-        pressure_drop=drop,
-        pressure_drop_u=math.hypot(stage.pressure.u, trend / 2 if unsettled else 0),
+        pressure_drop=drop.mean,
+        pressure_drop_u=math.hypot(drop.u, drop.trend / 2 if unsettled else 0),
         temperature=temperature.mean if temperature else None,
         temperature_u=temperature.u if temperature else 0.0,
         start=start,
@@ -135,25 +79,41 @@ def _reading(log: Channels, stage: _Stage, rests: list[_Stage]) -> Reading:
         zero_u=zero.u,
         zero_drift=zero.drift,
         settled=not unsettled,
-        warnings=(*zero.warnings(drop), *unsettled, *_spikes(stage)),
+        warnings=(
+            *zero.warnings(drop.mean),
+            *unsettled,
+            *_spikes(stage),
+            *_flow_offset(log, stage, rests),
+        ),
     )
 
 
-def _unsettled(flow: SteadyMean, drop: SteadyMean) -> list[str]:
+def _unsettled(log: Channels, stage: LogStage, drop: SteadyMean) -> list[str]:
+    # The window is chosen to hide a drift, so a faint one in it counts if the plateau confirms it.
+    start = stage.rows.start + (stage.window.stop - stage.rows.start) // 5
+    wider = slice(min(start, stage.window.start), stage.window.stop)
+
+    def drifts(channel: SteadyMean, signal: Array, limit: float) -> bool:
+        faint = abs(channel.trend) > max(limit, 2 * channel.trend_u)
+        whole = steady_mean(signal[wider]) if faint else None
+        confirmed = whole is not None and whole.drifts(2 * limit) and whole.trend * channel.trend > 0
+        return channel.drifts(limit) or confirmed
+
+    channels = (("pressure drop", drop, log.pressure, 1), ("flow", stage.flow, log.flow, 2))
     changes = [
         f"the {name} changed by {100 * channel.trend / channel.mean:+.2g} %"
-        for name, channel, power in (("pressure drop", drop, 1), ("flow", flow, 2))
-        if channel.mean and channel.drifts(_UNSETTLED / power * abs(channel.mean))
+        for name, channel, signal, power in channels
+        if channel.mean and drifts(channel, signal, _NOTABLE / power * abs(channel.mean))
     ]
     if not changes:
         return []
     return [
-        f"The plateau had not settled: {' and '.join(changes)} across the averaged window. Hold "
-        "it longer; a pressure drop that rises at a constant flow suggests a degrading polymer."
+        f"The plateau had not settled: {' and '.join(changes)} across the averaged window. Hold it "
+        "longer; a pressure drop that rises at a constant flow suggests a degrading polymer."
     ]
 
 
-def _spikes(stage: _Stage) -> list[str]:
+def _spikes(stage: LogStage) -> list[str]:
     return [
         f"{mean.spikes} of {mean.spikes + mean.count} {name} samples were dropped as spikes; check "
         "for air in the lines or a loose wire."
@@ -162,7 +122,31 @@ def _spikes(stage: _Stage) -> list[str]:
     ]
 
 
-def _for_judging(reading: Reading, stage: _Stage) -> isolation.Stage:
+def _flow_offset(log: Channels, stage: LogStage, rests: list[LogStage]) -> list[str]:
+    least = min((rest.flow for rest in rests), key=lambda flow: abs(flow.mean), default=None)
+    # A meter that cannot read below zero turns its noise into a small offset.
+    if least is None or abs(least.mean) <= max(_NOTABLE / 2 * stage.flow.mean, least.scatter):
+        return []
+    return [
+        f"The flow meter reads {least.mean:.3g} {FLOW_UNITS[log.flow_kind]} at rest. That was not "
+        "subtracted; each 1 % of the flow is 2 % of Cf."
+    ]
+
+
+def _unsteady_stretches(log: Channels, rests: list[LogStage], flowing: list[LogStage]) -> list[str]:
+    """Stretches that could have held a set-point, so that none is lost in silence."""
+    spans = sorted((stage.rows.start, stage.rows.stop) for stage in (*rests, *flowing))
+    held = np.median([stage.rows.stop - stage.rows.start for stage in flowing])
+    gaps = [slice(a[1], b[0]) for a, b in pairwise([(0, 0), *spans, (log.time.size, 0)])]
+    return [
+        "The flow never became steady between {:.6g} and {:.6g}{}, so that stretch gives no "
+        "point.".format(*log.span(gap), " s" * log.timed)
+        for gap in gaps
+        if gap.stop - gap.start > 2 * held
+    ]
+
+
+def _for_judging(reading: Reading, stage: LogStage) -> isolation.Stage:
     return isolation.Stage(
         flow=reading.flow,
         drop=reading.pressure_drop,

@@ -1,0 +1,125 @@
+"""A log's steady stages, each averaged over its settled part: those at rest, and those that flow."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fits.plateau_means import SteadyMean, decay_limit, settled_window, steady_mean
+from fits.plateau_stages import find_stages
+from rheo.errors import DataError
+from rheo.physics.readings import Channels
+
+_AMPLE_HOLD = 45.0  # s: a flat stretch this long was meant, however long the others are
+_METER_OFFSET = 0.02  # of the highest flow, at most
+_NO_SIGNAL = SteadyMean(mean=0, u=math.inf, scatter=0, trend=0, trend_u=0, count=0, spikes=0)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LogStage:
+    rows: slice
+    window: slice  # the rows averaged
+    flow: SteadyMean
+    pressure: SteadyMean
+
+
+def rests_and_flows(log: Channels) -> tuple[list[LogStage], list[LogStage]]:
+    """The stages at rest that give a zero, and the stages that flow, each in time order."""
+    duration = float(np.ptp(log.time)) if log.timed else 0.0
+    ample = _AMPLE_HOLD * log.time.size / duration if duration else math.inf
+    found = (_settled(log, rows) for rows in find_stages(log.flow, log.pressure, ample))
+    stages = [stage for stage in found if stage]
+    resting = _resting(stages)
+    rests = [
+        _after_coasting(log, stage, stages[index - 1]) if index and not resting[index - 1] else stage
+        for index, stage in enumerate(stages)
+        if resting[index] and stage.pressure.count and not _meter_dropped_out(stages, resting, index)
+    ]
+    if stages and not resting[-1]:
+        rests += _unfinished_rest(log, stages[-1])
+    return rests, [stage for stage, rest in zip(stages, resting, strict=True) if not rest]
+
+
+def chosen_stage(log: Channels, window: tuple[float, float]) -> LogStage:
+    """All of a window of time that the user gave."""
+    start, stop = log.time.searchsorted(window[0]), log.time.searchsorted(window[1], "right")
+    stage = _averaged(log, slice(int(start), int(stop)))
+    if stage is None or not stage.pressure.count:
+        raise DataError(
+            f"{log.file}: the window {window[0]:g}:{window[1]:g} holds no readings; the log runs "
+            f"from {log.time[0]:g} to {log.time[-1]:g}."
+        )
+    return stage
+
+
+def _averaged(log: Channels, window: slice) -> LogStage | None:
+    flow, pressure = steady_mean(log.flow[window]), steady_mean(log.pressure[window])
+    return flow and LogStage(rows=window, window=window, flow=flow, pressure=pressure or _NO_SIGNAL)
+
+
+def _settled(log: Channels, rows: slice) -> LogStage | None:
+    part = settled_window([log.flow[rows], log.pressure[rows]])
+    stage = _averaged(log, slice(rows.start + part.start, rows.start + part.stop))
+    if stage is None:
+        return None
+    # The plateau was found with a wide band, which takes in the ends of the ramps.
+    flow, window = stage.flow, stage.window
+    close = np.abs(log.flow[rows] - flow.mean) <= max(0.01 * abs(flow.mean), flow.scatter)
+    on_level = rows.start + np.flatnonzero(close)
+    start, last = on_level.min(initial=window.start), on_level.max(initial=window.stop - 1)
+    return replace(stage, rows=slice(int(start), int(last) + 1))
+
+
+def _resting(stages: list[LogStage]) -> list[bool]:
+    flows = [abs(stage.flow.mean) for stage in stages]
+    fastest = max(flows, default=0.0)
+    # A flow meter has an offset too: a log that starts or ends just off zero shows how much.
+    offsets = [flow for flow in flows[:1] + flows[-1:] if flow < _METER_OFFSET * fastest]
+    still = max([0.002 * fastest, *(1.5 * offset for offset in offsets)])
+    return [flow <= max(still, s.flow.scatter / 2) for flow, s in zip(flows, stages, strict=True)]
+
+
+def _meter_dropped_out(stages: list[LogStage], resting: list[bool], index: int) -> bool:
+    """Whether the pressure shows that the liquid flowed on while the flow read zero."""
+    if not 0 < index < len(stages) - 1 or resting[index - 1] or resting[index + 1]:
+        return False
+    levels = [stage.pressure.mean for stage in stages]
+    zeros = [level for i, level in enumerate(levels) if resting[i] and i != index] or [0.0]
+    to_flowing = min(abs(levels[index] - levels[i]) for i in (index - 1, index + 1))
+    return to_flowing < min(abs(levels[index] - zero) for zero in zeros)
+
+
+def _coasting(after: LogStage, stop: int) -> slice:
+    """The rows from a stage's end, less the first quarter, when the pump may still be pushing."""
+    return slice(after.rows.stop + (stop - after.rows.stop) // 4, stop)
+
+
+def _after_coasting(log: Channels, rest: LogStage, before: LogStage) -> LogStage:
+    """A loop coasts, so a short rest may end before the pressure has fallen to its zero."""
+    pressure, rows = rest.pressure, _coasting(before, rest.window.stop)
+    falling = pressure.trend < -pressure.trend_u or rest.flow.trend < -2 * rest.flow.trend_u
+    if falling and rest.window.start > rows.start and (limit := decay_limit(log.pressure[rows])):
+        return replace(rest, pressure=replace(pressure, mean=limit[0], u=limit[1]))
+    if pressure.drifts(0):
+        return replace(rest, pressure=replace(pressure, u=math.hypot(pressure.u, pressure.trend)))
+    return rest
+
+
+def _unfinished_rest(log: Channels, last: LogStage) -> list[LogStage]:
+    """A final rest that the loop was still coasting through, if its zero can be told well."""
+    rows = _coasting(last, log.time.size)
+    flow, zero = decay_limit(log.flow[rows]), decay_limit(log.pressure[rows])
+    stage = _averaged(log, rows)
+    if not (flow and zero and stage) or abs(flow[0]) > _METER_OFFSET * last.flow.mean:
+        return []
+    if zero[1] > 0.002 * (last.pressure.mean - zero[0]):
+        return []
+    return [
+        replace(
+            stage,
+            flow=replace(stage.flow, mean=flow[0], u=flow[1]),
+            pressure=replace(stage.pressure, mean=zero[0], u=zero[1], scatter=0.0),
+        )
+    ]
