@@ -6,7 +6,6 @@ import re
 import sys
 import unicodedata
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -15,12 +14,12 @@ from rheo.errors import RheoError, UsageError
 from rheo.version import __version__
 
 # Each name is a module of this package with a function called ``command``.
-_COMMANDS = {
-    "Campaigns": ("demo", "init", "run", "map"),
-    "Single stages": ("inspect", "shear", "filament", "pipe"),
-    "Planning and prediction": ("predict", "plan", "degradation", "calibrate"),
-    "Other flows": ("profile", "coil", "porous"),
-}
+_COMMANDS = (
+    *("demo", "init", "run", "map"),  # campaigns
+    *("inspect", "shear", "filament", "pipe"),  # single stages
+    *("predict", "plan", "degradation", "calibrate"),  # around the experiment
+    *("profile", "coil", "porous"),  # other flows
+)
 _TAKE_SEVERAL_NUMBERS = ("--re", "--target")
 _ASCII = {"−": "-", "–": "-", "±": "+/-", "∞": "inf", "≈": "~", "≤": "<=", "≥": ">=", "→": "->"}
 _ASCII |= {"⁺": "+", "√": "sqrt", "·": "*", "°": "deg", "μ": "u", "µ": "u", "λ": "lambda"}
@@ -30,17 +29,17 @@ def build_app(only: str | None = None) -> typer.Typer:
     """The application; naming the command that will run saves loading the others."""
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_root)
-    for names in _COMMANDS.values():
-        for name in names:
-            if only in (None, name) and find_spec(f"rheo.cli.{name}"):
-                app.command(name)(import_module(f"rheo.cli.{name}").command)
+    for name in _COMMANDS if only is None else [only]:
+        command = import_module(f"rheo.cli.{name}").command
+        first_line = (command.__doc__ or "").partition("\n")[0]
+        app.command(name, short_help=first_line)(command)
     return app
 
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = _repeat_options(sys.argv[1:] if arguments is None else arguments)
     _survive_narrow_consoles()
-    named = [name for names in _COMMANDS.values() for name in names if [name] == arguments[:1]]
+    named = [name for name in arguments[:1] if name in _COMMANDS]
     try:
         build_app(*named)(arguments, prog_name="rheo")
     except RheoError as error:
