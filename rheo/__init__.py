@@ -11,7 +11,7 @@ from rheo.version import __version__
 
 _HOMES = {
     "calibrate": "rheo.stages.calibrate",
-    "coil": "rheo.stages.coil",
+    "coil": "rheo.stages.coil.stage",
     "degradation": "rheo.stages.degradation",
     "demo": "rheo.synthetic.demo",
     "draw_maps": "rheo.plots.map_set",
@@ -20,7 +20,7 @@ _HOMES = {
     "inspect": "rheo.stages.inspect",
     "pipe": "rheo.stages.pipe",
     "plan": "rheo.stages.plan",
-    "porous": "rheo.stages.porous",
+    "porous": "rheo.stages.porous.stage",
     "predict": "rheo.stages.predict",
     "profile": "rheo.stages.profile",
     "run": "rheo.campaign.run",

@@ -58,9 +58,9 @@ def command(
 ) -> None:
     """Predict the pressure drop in a coil, or reduce readings to friction and drag reduction."""
     from rheo.cli import coil_output
-    from rheo.stages.coil import coil
-    from rheo.stages.coil_fit import fit_coil
-    from rheo.stages.coil_rating import best_concentration
+    from rheo.stages.coil.fit import fit_coil
+    from rheo.stages.coil.rating import best_concentration
+    from rheo.stages.coil.stage import coil
 
     if (fit or best) and (file is None or fit == best):
         raise UsageError("--fit and --best each need a FILE, and cannot be used together.")

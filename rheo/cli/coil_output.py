@@ -7,10 +7,10 @@ from rheo.cli.presenting import Presenter, shown
 from rheo.output.folder import OutputFolder
 from rheo.output.formats import file_stems
 from rheo.output.numbers import MISSING, with_uncertainty
-from rheo.stages.coil_fit import CoilFit
-from rheo.stages.coil_prediction import CoilPrediction
-from rheo.stages.coil_rating import Rating
-from rheo.stages.coil_result import UNITS, CoilPoint
+from rheo.stages.coil.fit import CoilFit
+from rheo.stages.coil.prediction import CoilPrediction
+from rheo.stages.coil.rating import Rating
+from rheo.stages.coil.result import UNITS, CoilPoint
 
 
 def _prediction(result: CoilPrediction) -> str:

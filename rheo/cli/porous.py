@@ -66,8 +66,8 @@ def command(
 ) -> None:
     """Predict pressure and flow along a porous tube, or reduce and fit measured runs."""
     from rheo.cli import porous_output
-    from rheo.stages.porous import porous
-    from rheo.stages.porous_fit import fit_porous
+    from rheo.stages.porous.fit import fit_porous
+    from rheo.stages.porous.stage import porous
 
     if (fit and file is None) or (window and not fit):
         raise UsageError("--window needs --fit, and --fit needs a FILE.")

@@ -6,9 +6,9 @@ from rheo.cli import printing
 from rheo.cli.presenting import Presenter, shown
 from rheo.output.folder import OutputFolder
 from rheo.output.numbers import MISSING
-from rheo.stages.porous_fit import PorousFit
-from rheo.stages.porous_prediction import PorousPrediction
-from rheo.stages.porous_result import UNITS, PorousRun
+from rheo.stages.porous.fit import PorousFit
+from rheo.stages.porous.prediction import PorousPrediction
+from rheo.stages.porous.result import UNITS, PorousRun
 
 _ALONG = ("x", "pressure", "velocity", "wall_velocity")
 

@@ -13,10 +13,10 @@ from rheo.plots import series
 from rheo.plots.map_axes import CF_LABEL, RE_LABEL, short
 from rheo.plots.series import draw_points, values
 from rheo.plots.style import COLOURS, GREY, axes_or_new, label_axes, new_figure, plain, series_style
-from rheo.stages.coil_fit import CoilFit
-from rheo.stages.coil_prediction import CoilPrediction
-from rheo.stages.coil_rating import Rating
-from rheo.stages.coil_result import CoilPoint
+from rheo.stages.coil.fit import CoilFit
+from rheo.stages.coil.prediction import CoilPrediction
+from rheo.stages.coil.rating import Rating
+from rheo.stages.coil.result import CoilPoint
 from rheo.stages.record import grouped
 
 Projection = Callable[[Any, Any], tuple[Any, Any]]

@@ -13,9 +13,9 @@ from rheo.plots import series
 from rheo.plots.map_axes import RE_LABEL
 from rheo.plots.series import draw_points, values
 from rheo.plots.style import BLUE, GREY, ORANGE, axes_or_new, label_axes, new_figure, series_style
-from rheo.stages.porous_fit import PorousFit
-from rheo.stages.porous_prediction import PorousPrediction
-from rheo.stages.porous_result import PorousRun
+from rheo.stages.porous.fit import PorousFit
+from rheo.stages.porous.prediction import PorousPrediction
+from rheo.stages.porous.result import PorousRun
 from rheo.stages.record import grouped
 
 _DISTANCE = "Distance from the inlet [m]"

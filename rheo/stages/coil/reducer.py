@@ -20,8 +20,8 @@ from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
 from rheo.readers.coil_table import CoilTable
 from rheo.readers.steady_rows import is_solvent
-from rheo.stages.coil_readings import coil_reading
-from rheo.stages.coil_result import CoilPoint
+from rheo.stages.coil.readings import coil_reading
+from rheo.stages.coil.result import CoilPoint
 from rheo.stages.rig import Rig
 from rheo.units import GRAVITY, Quantity
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fits.linear import Array, fit_power_law
 from rheo.physics.porous_calibration import zero_suction_cp
-from rheo.stages.porous_result import PorousRun
+from rheo.stages.porous.result import PorousRun
 from rheo.stages.record import Record, finite, grouped
 
 _SAME_REYNOLDS = 1.2  # the most that the inlet Re may span within one series

@@ -9,7 +9,7 @@ import numpy as np
 from rheo.physics.drag import Baseline, measure_baseline, reference_cf
 from rheo.physics.friction import newtonian_cf
 from rheo.physics.pipe import Pipe
-from rheo.stages.coil_result import CoilPoint
+from rheo.stages.coil.result import CoilPoint
 
 _WITHIN_SCATTER = 0.02
 

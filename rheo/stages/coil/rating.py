@@ -9,7 +9,7 @@ import numpy as np
 
 from rheo.errors import DataError
 from rheo.physics.drag import MEASURED
-from rheo.stages.coil_result import CoilPoint
+from rheo.stages.coil.result import CoilPoint
 from rheo.stages.record import Record, grouped, shared_warnings
 from rheo.units import Quantity, positive_si
 

@@ -5,10 +5,10 @@ from os import PathLike
 
 from rheo.errors import UsageError
 from rheo.stages.given import Liquid, dimension, refuse, require, signed
-from rheo.stages.porous_conditions import parse_conditions, parse_wall
-from rheo.stages.porous_model import PorousModel
-from rheo.stages.porous_prediction import PorousPrediction, predict_porous
-from rheo.stages.porous_result import PorousRun
+from rheo.stages.porous.conditions import parse_conditions, parse_wall
+from rheo.stages.porous.model import PorousModel
+from rheo.stages.porous.prediction import PorousPrediction, predict_porous
+from rheo.stages.porous.result import PorousRun
 from rheo.stages.rig import Rig
 from rheo.units import Quantity, to_si
 
@@ -61,7 +61,7 @@ def porous(
         return _predict(rig, Liquid.parse(**liquid), model, flow, wall, local_friction)
     refuse("with a table", **flow, **wall, local_friction=local_friction or None)
     from rheo.readers.porous_table import read_porous_table
-    from rheo.stages.porous_runs import RunReducer
+    from rheo.stages.porous.runs import RunReducer
 
     table = read_porous_table(
         path, diameter_given=diameter is not None, columns=columns, decimal=decimal

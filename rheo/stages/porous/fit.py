@@ -14,8 +14,8 @@ from rheo.physics.friction import TURBULENT_LIMIT, colebrook_cf
 from rheo.physics.porous import pressure_coefficient
 from rheo.physics.porous_laws import MOMENTUM_COEFFICIENT
 from rheo.stages.given import reynolds_window
-from rheo.stages.porous_result import PorousRun
-from rheo.stages.porous_series import Series, by_reynolds, column, describe, into_series
+from rheo.stages.porous.result import PorousRun
+from rheo.stages.porous.series import Series, by_reynolds, column, describe, into_series
 from rheo.stages.record import Record, finite, grouped, shared_warnings
 
 

@@ -16,8 +16,8 @@ from rheo.physics.coil import (
     helix_length,
 )
 from rheo.physics.coil_correlations import TRANSITIONS
-from rheo.stages.coil_prediction import CoilPrediction, predict_coil
-from rheo.stages.coil_result import CoilPoint
+from rheo.stages.coil.prediction import CoilPrediction, predict_coil
+from rheo.stages.coil.result import CoilPoint
 from rheo.stages.given import Liquid, choice, dimension, positive, refuse, require
 from rheo.stages.rig import Rig
 from rheo.units import Quantity, to_si
@@ -99,8 +99,8 @@ def _pitch(pitch: Quantity | None, rig: Rig) -> float:
 
 def _reduce(path: Any, baseline: Any, reading: dict[str, Any], **settings: Any) -> list[CoilPoint]:
     from rheo.readers.coil_table import read_coil_table
-    from rheo.stages.coil_points import coil_points
-    from rheo.stages.coil_reducer import CoilReducer
+    from rheo.stages.coil.points import coil_points
+    from rheo.stages.coil.reducer import CoilReducer
 
     reading["diameter_given"] = "diameter" in settings["rig"].given
     reading["manometer_given"] = settings["manometer"] is not None

@@ -12,8 +12,8 @@ from rheo.physics import porous
 from rheo.physics.friction import TURBULENT_LIMIT
 from rheo.physics.porous_laws import suction_warnings
 from rheo.physics.porous_profile import PorousTube, Profile, emission_variation
-from rheo.stages.porous_conditions import Conditions
-from rheo.stages.porous_model import PorousModel
+from rheo.stages.porous.conditions import Conditions
+from rheo.stages.porous.model import PorousModel
 from rheo.stages.record import Record, finite
 from rheo.units import GRAVITY
 

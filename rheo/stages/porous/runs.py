@@ -15,8 +15,8 @@ from rheo.physics.porous_laws import suction_warnings
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
 from rheo.readers.porous_table import PorousTable
 from rheo.stages.given import dimension, uncertain
-from rheo.stages.porous_model import PorousModel
-from rheo.stages.porous_result import PorousRun
+from rheo.stages.porous.model import PorousModel
+from rheo.stages.porous.result import PorousRun
 from rheo.stages.record import with_u
 from rheo.stages.rig import Rig, each_row
 from rheo.units import GRAVITY

@@ -6,9 +6,9 @@ from typing import Any
 
 from rheo.errors import DataError
 from rheo.physics.drag import Baseline
-from rheo.stages.coil_baseline import coil_baseline
-from rheo.stages.coil_reducer import CoilReducer
-from rheo.stages.coil_result import CoilPoint
+from rheo.stages.coil.baseline import coil_baseline
+from rheo.stages.coil.reducer import CoilReducer
+from rheo.stages.coil.result import CoilPoint
 from rheo.stages.record import grouped
 from rheo.stages.rig import each_row
 

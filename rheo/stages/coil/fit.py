@@ -9,7 +9,7 @@ import numpy as np
 
 from fits.linear import fit_power_law
 from rheo.errors import DataError
-from rheo.stages.coil_result import CoilPoint
+from rheo.stages.coil.result import CoilPoint
 from rheo.stages.given import reynolds_window
 from rheo.stages.record import Record, finite, grouped, shared_warnings
 

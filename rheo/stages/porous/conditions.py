@@ -12,7 +12,7 @@ from uncertainties import nominal_value, std_dev
 from rheo.errors import UsageError
 from rheo.physics.porous_profile import PorousTube, Profile, WallLaw
 from rheo.stages.given import Liquid, check_speed, positive, refuse, require, signed, uncertain
-from rheo.stages.porous_model import PorousModel
+from rheo.stages.porous.model import PorousModel
 from rheo.units import Quantity, to_si
 
 _STEEPEST_WALL_LAW = 5.0

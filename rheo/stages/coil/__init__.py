@@ -1,0 +1,1 @@
+"""Coiled tubes: predictions, reduced readings, fits and ratings of additives."""

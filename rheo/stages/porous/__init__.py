@@ -1,0 +1,1 @@
+"""Porous tubes: predictions, reduced runs and calibration."""
