@@ -2,18 +2,34 @@
 
 from __future__ import annotations
 
+import logging
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from rheo.campaign.tasks import Task, failure_reply, perform
+from rheo.campaign.pool import Worker
+from rheo.campaign.tasks import Task, failure_reply
 from rheo.errors import DataError, UsageError
 
 _CONNECT_TIMEOUT = 4  # seconds
 _WORKER_TIMEOUT = 120  # seconds without any worker; a batch queue may be slow to start them
 _RESUME = "What has finished is kept, and the next run resumes from there."
+
+
+_of_thread = threading.local()
+
+
+def perform_apart(request: str) -> str:
+    """Runs on a Dask worker, each of whose threads hands its tasks to a process of its own.
+
+    Matplotlib is not safe to share between threads, and fits would only queue for the interpreter.
+    """
+    if not hasattr(_of_thread, "worker"):
+        _of_thread.worker = Worker()
+    return str(_of_thread.worker.ask(request))
 
 
 class Cluster:
@@ -28,12 +44,19 @@ class Cluster:
 
     def replies(self, tasks: Sequence[Task[Any]]) -> Iterator[tuple[int, str]]:
         """Each task's place in the sequence and its reply, as they finish."""
-        self._client = self._client or self._connect()
+        if self._client is None:
+            self._client = self._connect()
+            if not self._has_workers():
+                logging.getLogger("rheo").warning(
+                    "warning: The scheduler at %s has no workers yet. Waiting up to %d s for one.",
+                    self._address,
+                    _WORKER_TIMEOUT,
+                )
         finished: SimpleQueue[Any] = SimpleQueue()
         places = {}
         for index, task in enumerate(tasks):
             # Not pure: the same request gives another reply once its file has changed.
-            future = self._client.submit(perform, task.request(), pure=False, priority=-index)
+            future = self._client.submit(perform_apart, task.request(), pure=False, priority=-index)
             future.add_done_callback(finished.put)
             places[future] = index
         while places:

@@ -44,9 +44,9 @@ def decode(data: Any, hint: Any) -> Any:
     if not isinstance(data, dict):
         return data
     if _BYTES in data:
-        return base64.b64decode(data[_BYTES])
+        return base64.urlsafe_b64decode(data[_BYTES])
     if _ARRAY in data:
-        raw = bytearray(zlib.decompress(base64.b64decode(data[_ARRAY])))
+        raw = bytearray(zlib.decompress(base64.urlsafe_b64decode(data[_ARRAY])))
         return np.frombuffer(raw, dtype=data["dtype"]).reshape(data["shape"])
     if _DICT in data:
         arguments = get_args(_container(hint, (dict, Mapping))) or (str, Any)
@@ -90,4 +90,5 @@ def _hints(kind: Any) -> dict[str, Any]:
 
 
 def _text(content: bytes) -> str:
-    return base64.b64encode(content).decode("ascii")
+    # With no slash in it, no part of it can be taken for a folder's path.
+    return base64.urlsafe_b64encode(content).decode("ascii")

@@ -13,9 +13,11 @@ from typing import Any
 from imaging.formats import FootageError, source_files
 from rheo.campaign.fingerprints import Fingerprint, fingerprint, key_of
 from rheo.campaign.measuring import FileJob, Outcome
-from rheo.campaign.patterns import is_pattern
+from rheo.campaign.pairing import NAME_THE_FOLDER
+from rheo.campaign.patterns import is_pattern, matches
 from rheo.campaign.runner import Runner
 from rheo.campaign.tasks import Failure, Task
+from rheo.campaign.wording import in_campaign_terms
 from rheo.stages.results import InputFile, Problem
 
 _SECONDS_PER_FILE, _BYTES_PER_SECOND = 0.15, 1e8
@@ -71,12 +73,13 @@ class Inputs:
         tasks = {use: use.task for use in uses if isinstance(use.task, Task)}
         outcomes = runner.outcomes(what, list(tasks.values()), later)
         for use, outcome in zip(tasks, outcomes, strict=True):
-            self._outcomes[use] = outcome
             if isinstance(outcome, Failure):
+                outcome = Failure(in_campaign_terms(outcome.message, use.role))
                 self.complain(use.test, use.name, outcome.message)
             else:
                 known = self._findings.setdefault((use.role, use.name), [])
                 known += [finding for finding in outcome.findings if finding not in known]
+            self._outcomes[use] = outcome
 
     def outcome(self, use: Use) -> Any:
         """What :meth:`measure` made of it, or a Failure."""
@@ -113,16 +116,20 @@ class Inputs:
         path = self.folder / name
         try:
             if not path.exists():
-                return Failure(self._missing(name))
+                return Failure(self._missing(role, name))
             return fingerprint(source_files(path) if role == "video" else [path])
         except FootageError as error:
             return Failure(str(error).replace(os.fspath(path), name))
         except OSError as error:
             return Failure(f"{name} cannot be read: {error.strerror or error}.")
 
-    def _missing(self, name: str) -> str:
+    def _missing(self, role: str, name: str) -> str:
         if is_pattern(self.folder, name):
-            return f"{name} matches no file. Paths are relative to the campaign file."
+            if not (found := matches(self.folder, name)):
+                return f"{name} matches no file. Paths are relative to the campaign file."
+            if role == "video":
+                return f"{name} matches {len(found)} pictures. {NAME_THE_FOLDER}"
+            return f"{name} is a pattern, but a {role} is named in full, as in {found[0]}."
         written, neighbours = PurePosixPath(name), {}
         with suppress(OSError):
             neighbours = {

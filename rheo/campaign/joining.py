@@ -12,6 +12,7 @@ from rheo.campaign import schema
 from rheo.campaign.inputs import Inputs, Use
 from rheo.campaign.planning import PointPlan
 from rheo.campaign.tasks import Failure
+from rheo.campaign.wording import in_campaign_terms, reworded
 from rheo.errors import RheoError
 from rheo.physics.drag import MEASURED, Baseline, measure_baseline
 from rheo.physics.pipe import PipePoint
@@ -25,6 +26,7 @@ _FLAGGED_BASELINE = (
     "The drag reduction is measured against this pipe's baseline, which is off its Newtonian "
     "line; if the cause is the rig, Cf is off too."
 )
+_LIKELY_WI_BULK = 200.0  # milliseconds taken for seconds give about 1000
 _LOST_BASELINE = "This pipe's baseline could not be used, so a line stands in for it in DR."
 
 
@@ -44,6 +46,15 @@ def join(campaign: schema.Campaign, plans: Sequence[PointPlan], inputs: Inputs) 
         evidence=tuple(joiner.evidence(plan) for plan, point in made if point),
         pipes=pipes,
     )
+
+
+def _unlikely_wi(plan: PointPlan, point: PipePoint) -> list[str]:
+    if plan.relaxation_time is None or (point.Wi_bulk or 0) < _LIKELY_WI_BULK:
+        return []
+    return [
+        f"A relaxation time of {point.relaxation_time:g} s gives Wi_bulk = {point.Wi_bulk:.0f}, "
+        "far beyond what drag-reducing solutions reach. A bare number is in seconds."
+    ]
 
 
 class _Joiner:
@@ -81,7 +92,8 @@ class _Joiner:
             *of_sweeps,
             *of_reduction,
             *of_videos,
-            *point.warnings,
+            *reworded(point.warnings, "log"),
+            *_unlikely_wi(plan, point),
             *self._baseline_warnings(test, point, baseline),
         )
         point = replace(
@@ -97,7 +109,7 @@ class _Joiner:
             coil_diameter=pipe.coil_diameter,
             nozzle=nozzle if time is not None else None,
             synthetic=self._campaign.synthetic,
-            log=test.log,
+            log=plan.log.name,
             sweeps=tuple(use.name for use in plan.sweeps),
             videos=tuple(use.name for use in plan.videos),
         )
@@ -121,11 +133,12 @@ class _Joiner:
         if rheology:
             with suppress(RheoError):
                 point = reduce(viscosity_known=False)
-        file, place = test.log, reading.place
+        file, place = plan.log.name, reading.place
         if point and plan.sweeps:
             file = place = plan.sweeps[0].name
-        self._inputs.complain(test.name, file, f"{place}: {cause}")
-        return point, [f"{place}: {cause}"]
+        message = in_campaign_terms(f"{place}: {cause}", "log")
+        self._inputs.complain(test.name, file, message)
+        return point, [message]
 
     def _rheology(self, plan: PointPlan) -> tuple[Rheology | None, list[str]]:
         repeats = [outcome.rheology for outcome in self._sound(plan.sweeps)]

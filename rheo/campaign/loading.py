@@ -27,10 +27,12 @@ _TABLES: dict[str | int, type[schema.Table]] = {
     "sweeps": schema.SweepEntry,
     "videos": schema.VideoEntry,
 }
+_IN_A_TEST = ("rheometer", "camera")
 _EITHER_OR = (("sweeps", "viscosity"), ("videos", "relaxation_time"))
 _WORDING = {
     "missing": "is missing",
     "too_short": "cannot be empty",
+    "too_long": "has too many entries",
     "model_type": "must be a table of keys",
     "dict_type": "must be a table of keys",
     "list_type": "must be a list; start each test with [[tests]], in double brackets",
@@ -80,9 +82,8 @@ def _explained(errors: Iterable[Mapping[str, Any]], document: Any) -> list[tuple
         place = _as_written(error["loc"], document)
         if error["type"] == "extra_forbidden":
             keys = _keys_at(place[:-1])
-            nearest = _nearest(str(place[-1]), keys)
-            misspelt.add((*place[:-1], nearest))
-            text = f"unknown key. {_advice(str(place[-1]), nearest, keys)}"
+            misspelt.add((*place[:-1], _nearest(str(place[-1]), keys)))
+            text = f"unknown key. {_advice(str(place[-1]), keys)}"
         else:
             text = _WORDING.get(error["type"]) or error["msg"].removeprefix("Value error, ")
         mistakes.append((place, text.replace("Input should", "must")))
@@ -116,12 +117,17 @@ def _nearest(word: str, choices: Iterable[str]) -> str | None:
     return by_lower[close[0]] if close else None
 
 
-def _advice(key: str, nearest: str | None, keys: list[str]) -> str:
-    if nearest:
+def _advice(key: str, keys: list[str]) -> str:
+    homes = [name for name, table in _TABLES.items() if key in table.model_fields]
+    if inner := [f"'{home}.{key}'" for home in homes if home in keys and home in _IN_A_TEST]:
+        return f"Did you mean {' or '.join(inner)}?"
+    if homes:
+        return f"It belongs under {' or '.join(f'[{home}]' for home in homes[:2])}."
+    if key in schema.Campaign.model_fields:
+        return "It belongs at the top of the file, before the first table."
+    if nearest := _nearest(key, keys):
         return f"Did you mean '{nearest}'?"
-    homes = [f"[{name}]" for name, table in _TABLES.items() if key in table.model_fields]
-    elsewhere = f"It belongs under {' or '.join(homes[:2])}. " if homes else ""
-    return f"{elsewhere}The keys here are {', '.join(sorted(keys))}."
+    return f"The keys here are {', '.join(sorted(keys))}."
 
 
 def _tests(document: dict[str, Any]) -> list[tuple[int, dict[str, Any]]]:
@@ -150,7 +156,7 @@ def _conflicts(document: dict[str, Any]) -> Iterator[tuple[Place, str]]:
 
 def _missing_files(document: dict[str, Any], folder: Path) -> Iterator[tuple[Place, str]]:
     for index, test in _tests(document):
-        for key in ("log", "flow_log", "sweeps", "videos"):
+        for key in ("log", "calibration", "sweeps", "videos"):
             value = test.get(key)
             for name in value if isinstance(value, list) else [value]:
                 named = isinstance(name, str) and name and not name.startswith(FILL_IN)

@@ -9,8 +9,9 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from rheo.campaign.wording import reworded
 from rheo.output.formats import jsonable
-from rheo.physics.readings import MeasuredLog
+from rheo.physics.readings import Reading
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import Solvent
 from rheo.stages.filament_result import FilamentResult
@@ -36,7 +37,7 @@ class TableJob(FileJob):
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LogJob(TableJob):
     solvent: Solvent
-    flow_log: str | None = None
+    second_path: str | None = None  # where pressure and flow were logged apart
     calibration: str | None = None
     manometer: float | None = None  # its liquid's density
     flows: list[Quantity] | None = None
@@ -65,7 +66,7 @@ class Outcome:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LogOutcome(Outcome):
-    log: MeasuredLog  # without its traces
+    readings: tuple[Reading, ...]  # each with the warnings about the whole log too
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -84,7 +85,7 @@ def measure_log(job: LogJob) -> LogOutcome:
 
     log = read_log(
         job.path,
-        flow_file=job.flow_log,
+        flow_file=job.second_path,
         flows=job.flows,
         windows=job.plateaus,
         columns=job.columns,
@@ -93,8 +94,13 @@ def measure_log(job: LogJob) -> LogOutcome:
         decimal=job.decimal,
         solvent=job.solvent,
     )
+    of_all = _named(log.warnings, job)
+    readings = tuple(
+        replace(reading, warnings=reworded((*of_all, *reading.warnings), "log"))
+        for reading in log.readings
+    )
     return LogOutcome(
-        log=replace(log, flow=None, pressure=None),
+        readings=readings,
         findings=tuple(jsonable(log.left_out)),
         evidence=(log_evidence(log, name=job.name),),
     )
@@ -115,8 +121,9 @@ def measure_sweep(job: SweepJob) -> SweepOutcome:
     )
     if job.temperature is not None:
         fits = [replace(fit, temperature=job.temperature) for fit in fits]
+    rheology = rheology_of(fits)
     return SweepOutcome(
-        rheology=rheology_of(fits),
+        rheology=replace(rheology, warnings=reworded(rheology.warnings, "sweep")),
         findings=tuple(_summary(fit, _OF_A_SWEEP) for fit in fits),
         evidence=tuple(sweep_evidence(fit, name=job.name) for fit in fits),
     )
@@ -127,12 +134,12 @@ def measure_video(job: VideoJob) -> VideoOutcome:
     from rheo.stages.filament import measure
 
     result = measure(job.path, job.settings, threads=1)  # the other cores have other files
-    result = replace(result, warnings=(*result.warnings, *_other_rate(job, result.fps)))
+    doubts = reworded((*result.warnings, *_other_rate(job, result.fps)), "video")
     nothing: dict[str, Any] = {
         key: getattr(result, key)[:0] for key in ("time", "diameter", "used")
     }
     return VideoOutcome(
-        thinning=replace(result, snapshots=(), **nothing),
+        thinning=replace(result, snapshots=(), warnings=_named(doubts, job), **nothing),
         findings=(_summary(result, _OF_A_VIDEO),),
         evidence=(recording_evidence(result, name=job.name),),
     )
@@ -146,6 +153,10 @@ def _other_rate(job: VideoJob, used: float) -> list[str]:
         f"The recording's own rate, {used:.6g} fps, was used and not the campaign's {stated:.6g}. "
         "To overrule it, give 'fps' beside the file's name in 'videos'."
     ]
+
+
+def _named(warnings: tuple[str, ...], job: FileJob) -> tuple[str, ...]:
+    return tuple(text if job.name in text else f"{job.name}: {text}" for text in warnings)
 
 
 def _summary(result: Any, keys: tuple[str, ...]) -> dict[str, Any]:

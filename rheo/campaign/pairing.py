@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from imaging.formats.numbering import PICTURE_SUFFIXES
 from rheo.campaign.patterns import is_pattern, matches, recordings
 from rheo.campaign.schema import Entry, PerPoint
 from rheo.errors import DataError
@@ -15,8 +15,10 @@ from rheo.physics.readings import FLOW_UNITS, Reading
 
 Item = TypeVar("Item")
 
+NAME_THE_FOLDER = "If these are the frames of one recording, name their folder instead."
+
 _MOST_LISTED = 30
-_MORE_THAN_POINTS = 100  # so many numbered pictures are frames, not recordings
+_MOST_STACKS = 20  # more pictures than this are frames, not recordings
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +45,7 @@ def pair_files(
     if not found:
         return groups * len(readings)  # reported as a missing file
     _check_count(f"{key} = '{first}' matches {_count(found, 'file', 'files')}", found, readings)
-    return [[source] for source in groups[0]]
+    return [[Source(name, files.entries[0])] for name in found]
 
 
 def pair_values(key: str, given: PerPoint[Item], readings: Sequence[Reading]) -> list[Item]:
@@ -56,14 +58,20 @@ def pair_values(key: str, given: PerPoint[Item], readings: Sequence[Reading]) ->
 
 
 def sources(entry: Entry, folder: Path) -> list[Source]:
-    names = (
-        name for written in entry.file if written for name in matches(folder, written) or [written]
-    )
+    """What matches nothing, or only loose frames, stays as written, and is reported later."""
+    names = []
+    for written in filter(None, entry.file):
+        found = matches(folder, written)
+        names += [written] if not found or _are_frames(found) else found
     return [Source(name, entry) for name in recordings(names)]
 
 
 def flow_text(reading: Reading) -> str:
     return f"{reading.flow:.4g} {FLOW_UNITS[reading.flow_kind]}"
+
+
+def _are_frames(names: list[str]) -> bool:
+    return sum(name.lower().endswith(PICTURE_SUFFIXES) for name in names) > _MOST_STACKS
 
 
 def _check_count(what: str, found: list[str], readings: Sequence[Reading]) -> None:
@@ -77,12 +85,12 @@ def _mismatch(what: str, found: list[str], readings: Sequence[Reading]) -> DataE
     lines = [f"{what}, but the log has {points}, so none was paired."]
     lines += _numbered("Plateaus" if timed else "Rows", [_describe(r) for r in readings])
     lines += _numbered("Files", found)
-    if len(found) > _MORE_THAN_POINTS and re.search(r"(?i)\.(tiff?|png|bmp|jpe?g)$", found[0]):
-        lines.append("If these are the frames of one recording, name their folder instead.")
+    if _are_frames(found):
+        lines.append(NAME_THE_FOLDER)
     elif timed:
         lines.append(
-            "If a plateau is not a measurement, such as the mixing stage, give the set-points as "
-            "the pipe's 'flows'."
+            "If a plateau is not a measurement, such as the mixing stage, list only the "
+            "set-points in the pipe's 'flows'."
         )
     lines.append('Otherwise give a list with one entry per point, and "" for a point with no file.')
     return DataError("\n".join(lines))

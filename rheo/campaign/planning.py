@@ -17,6 +17,8 @@ from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import Solvent
 from rheo.stages.filament_settings import Settings
 
+SOLVENT_WORDS = frozenset(("water", "baseline", "solvent", "wasser", "eau", "agua"))
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PointPlan:
@@ -36,10 +38,11 @@ class PointPlan:
 def log_use(campaign: Campaign, test: Test, inputs: Inputs) -> Use:
     options = merged(schema.LogOptions, campaign.pipes[test.pipe], test)
     calibration = options.get("calibration")
+    second = test.log[1] if len(test.log) > 1 else None
     job = measuring.LogJob(
-        path=inputs.path(test.log),
-        name=test.log,
-        flow_log=test.flow_log and inputs.path(test.flow_log),
+        path=inputs.path(test.log[0]),
+        name=test.log[0],
+        second_path=second and inputs.path(second),
         calibration=calibration and inputs.path(calibration),
         flows=None if test.plateaus else options.get("flows"),
         plateaus=test.plateaus,
@@ -48,7 +51,7 @@ def log_use(campaign: Campaign, test: Test, inputs: Inputs) -> Use:
         manometer=options.get("manometer"),
         solvent=campaign.fluid.as_solvent(),
     )
-    others = (("log", test.flow_log), ("calibration", calibration))
+    others = (("log", second), ("calibration", calibration))
     also = [(role, name) for role, name in others if name]
     return inputs.use(test.name, "log", measuring.measure_log, job, also)
 
@@ -63,7 +66,7 @@ class Planner:
 
     def plan(self, log: Use) -> list[PointPlan]:
         outcome = self._inputs.outcome(log)
-        found = outcome.log.readings if isinstance(outcome, measuring.LogOutcome) else ()
+        found = outcome.readings if isinstance(outcome, measuring.LogOutcome) else ()
         readings = [self._at_stated_temperature(reading) for reading in found]
         sweeps = self._files("sweeps", readings, self._sweep)
         videos = self._files("videos", readings, self._video)
@@ -81,7 +84,7 @@ class Planner:
                 videos=videos[index],
                 relaxation_time=times[index] if times else None,
                 nozzle=self._camera().get("nozzle"),
-                warnings=tuple(self._warnings),
+                warnings=(*self._warnings, *self._mislabelled(reading)),
             )
             for index, reading in enumerate(readings)
         ]
@@ -106,6 +109,21 @@ class Planner:
         if {"consistency", "flow_index"} <= row.keys():
             return Rheology.from_model("power-law", row)
         return Rheology.constant(row["viscosity"]) if row.get("viscosity", 0) > 0 else None
+
+    def _mislabelled(self, reading: Reading) -> list[str]:
+        """A table may hold solvent and solution rows, but a test is of one liquid."""
+        test, label = self._test, str(reading.labels.get("fluid", "")).strip()
+        of_solution = test.sweeps or test.viscosity or test.videos or test.relaxation_time
+        solvents = (*SOLVENT_WORDS, (self._campaign.fluid.solvent or "water").lower())
+        if not label or test.baseline == (label.lower() in solvents):
+            return []
+        if not test.baseline and not of_solution:
+            return []
+        taken = "counts as the baseline" if test.baseline else "was given the test's rheology"
+        return [
+            f"The table calls this row's fluid '{label}', yet it {taken}. Keep the solvent's "
+            "rows in a file and a test of their own, with 'baseline = true'."
+        ]
 
     def _degradation(self, reading: Reading) -> float | None:
         stated, tabulated = self._test.degradation, reading.labels.get("degradation")
@@ -132,8 +150,8 @@ class Planner:
         try:
             return pair(key, given, readings)
         except DataError as error:
-            test = self._test
-            self._inputs.complain(test.name, test.log, f"{test.log}: {error}")
+            log = self._test.log[0]
+            self._inputs.complain(self._test.name, log, f"{log}: {error}")
             self._warnings.append(f"{str(error).splitlines()[0]} What depends on them is missing.")
             return None
 

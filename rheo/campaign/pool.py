@@ -33,13 +33,13 @@ class LocalPool:
 
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
-        self._workers: list[_Worker] = []
+        self._workers: list[Worker] = []
 
     def expect(self, seconds: float) -> None:
         """Start as many workers as this much work can keep busy."""
         wanted = min(self._jobs, int(seconds / _START_UP))
         while wanted > max(len(self._workers), 1) or len(self._workers) == 1:
-            self._workers.append(_Worker())
+            self._workers.append(Worker())
 
     def replies(self, tasks: Sequence[Task[Any]]) -> Iterator[tuple[int, str]]:
         """Each task's place in the sequence and its reply, as they finish."""
@@ -70,7 +70,7 @@ class LocalPool:
             self._workers.pop().close()
 
 
-class _Worker:
+class Worker:
     """One process with one task at a time, so that its death can be blamed on that task."""
 
     def __init__(self) -> None:

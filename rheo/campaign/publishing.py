@@ -51,13 +51,10 @@ def publish(
     figures: dict[str, bytes],
 ) -> None:
     document = results.to_dict()
-    rows = (
-        {k: v for k, v in point.items() if not isinstance(v, dict)} for point in document["points"]
-    )
     with OutputFolder(destination) as folder:
         for name, content in figures.items():
             folder.write_bytes(name, content)
         folder.write_text(_REPORT, render_report(document, evidence))
-        folder.write_csv(_CSV, rows, CAMPAIGN_UNITS)
+        folder.write_csv(_CSV, (point.to_row() for point in results.points), CAMPAIGN_UNITS)
         folder.write_json(_JSON, document)
     folder.remove_outdated(_FIGURES, keep=figures)

@@ -15,7 +15,6 @@ from rheo.campaign.fingerprints import versions
 from rheo.campaign.inputs import Inputs, Use
 from rheo.campaign.joining import Joined, join
 from rheo.campaign.loading import CampaignFile, load_campaign
-from rheo.campaign.measuring import LogOutcome
 from rheo.campaign.planning import Planner, PointPlan, log_use
 from rheo.campaign.pool import LocalPool, core_count
 from rheo.campaign.publishing import check_output, draw_figures, publish
@@ -25,7 +24,7 @@ from rheo.errors import DataError, UsageError
 from rheo.plots.map_set import map_warnings
 from rheo.stages.results import CampaignResults, describe_problems
 
-_LONG_WORK = 60.0  # seconds
+_LONG_WORK = 10.0  # seconds
 _SECONDS_PER_TEST = 1.0  # of the work that follows a new log, beside a pipe's figures
 _SECONDS_PER_PIPE = 4.0
 
@@ -55,6 +54,11 @@ def run(
         The address of a Dask scheduler whose workers do the work instead.
     progress
         Called as ``progress(what, done, total)``.
+
+    Returns
+    -------
+    CampaignResults
+        Its ``points`` have the keys of ``results.json`` as attributes; ``to_dict()`` is that file.
     """
     workers = choose_workers(jobs, scheduler)
     path = campaign_path(campaign)
@@ -68,7 +72,7 @@ def run(
         joined = join(file.campaign, plans, inputs)
         if not joined.points:
             raise DataError(f"No point could be made. {describe_problems(inputs.problems())}")
-        results = _results(file, plans, joined, inputs)
+        results = _results(file, joined, inputs)
         figures, undrawn = draw_figures(results, runner)
     results = replace(results, problems=(*results.problems, *undrawn))
     publish(destination, results, joined.evidence, figures)
@@ -114,20 +118,12 @@ def _warn_before_long_work(inputs: Inputs, uses: Sequence[Use]) -> None:
     seconds = sum(use.task.seconds for use in uses if isinstance(use.task, Task))
     if inputs.problems() and seconds > _LONG_WORK:
         logging.getLogger("rheo").warning(
-            "%s\nGoing on with the rest. If you stop to mend this, what has finished is kept.",
+            "warning: %s\nGoing on with the rest. If you stop to mend this, what has finished is kept.",
             describe_problems(inputs.problems()),
         )
 
 
-def _results(
-    file: CampaignFile, plans: Sequence[PointPlan], joined: Joined, inputs: Inputs
-) -> CampaignResults:
-    of_logs = [
-        text if log.name in text else f"{log.name}: {text}"
-        for log in dict.fromkeys(plan.log for plan in plans)
-        if isinstance(outcome := inputs.outcome(log), LogOutcome)
-        for text in outcome.log.warnings
-    ]
+def _results(file: CampaignFile, joined: Joined, inputs: Inputs) -> CampaignResults:
     of_pipes = [
         f"Pipe '{name}': {text}"
         for name, pipe in joined.pipes.items()
@@ -140,7 +136,7 @@ def _results(
         points=joined.points,
         pipes=joined.pipes,
         problems=inputs.problems(),
-        warnings=tuple(dict.fromkeys([*of_pipes, *of_logs, *map_warnings(joined.points)])),
+        warnings=tuple(dict.fromkeys([*of_pipes, *map_warnings(joined.points)])),
         settings=file.as_written,
         versions=versions(),
         inputs=inputs.files(),

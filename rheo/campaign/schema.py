@@ -166,8 +166,7 @@ class PipeTable(LogOptions):
 class Test(LogOptions, Optics):
     name: values.Text
     pipe: values.Text
-    log: values.FileName
-    flow_log: values.FileName | None = None
+    log: Annotated[OneOrMore[values.FileName], Field(max_length=2)]  # pressure and flow
     plateaus: OneOrMore[values.TimeWindow] | None = None
     temperature: values.Temperature | None = None
     baseline: StrictBool = False

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import platform
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
@@ -84,7 +85,8 @@ def without_folder(text: str, folder: Path) -> str:
     """JSON text with the paths under a folder made relative, so that it is the same anywhere."""
     if folder == folder.parent:
         return text
-    return text.replace(json.dumps(f"{folder}{os.sep}")[1:-1], "")
+    prefix = re.escape(json.dumps(f"{folder}{os.sep}")[1:-1])
+    return re.sub(rf"{prefix}(?<![\w./]{prefix})", "", text)  # not /data/ in /mnt/data/
 
 
 def _check_worker(version: str, files: list[str]) -> None:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from pydantic import PlainValidator
+from pydantic import BeforeValidator, PlainValidator
 
 from rheo.errors import RheoError, UsageError
 from rheo.physics.manometer import gauge_density
@@ -15,7 +15,6 @@ from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import water_density
 from rheo.physics.viscosity_text import model_name
 from rheo.stages.filament_settings import Settings
-from rheo.stages.shear_points import GivenWindow
 from rheo.units import ZERO_CELSIUS, Quantity, positive_si, to_si, to_si_with_uncertainty
 
 FILL_IN = "FILL IN"
@@ -96,7 +95,19 @@ def _model(value: Quantity) -> str:
     return "auto" if str(value).strip().lower() == "auto" else model_name(str(value))
 
 
+def _model_as_text(value: Any) -> Any:
+    """``{model = "cross", exponent = 0.8, ...}`` as the command line spells it."""
+    if not isinstance(value, dict):
+        return value
+    if "model" not in value:
+        raise ValueError("needs a 'model' beside its parameters, as in model = \"cross\"")
+    parameters = ", ".join(f"{key}={item}" for key, item in value.items() if key != "model")
+    return f"{value['model']}: {parameters}"
+
+
 def _rate_window(value: Quantity) -> str:
+    from rheo.stages.shear_points import GivenWindow  # it loads scipy
+
     GivenWindow.parse(str(value))
     return str(value)
 
@@ -138,7 +149,9 @@ Duration = Annotated[float, _checked(lambda value: _not_negative(value, "time"))
 Temperature = Annotated[float, _checked(_temperature)]
 MassFraction = Annotated[float, _checked(_mass_fraction)]
 RelaxationTime = Annotated[tuple[float, float | None], _checked(_relaxation_time)]
-Viscosity = Annotated[Any, _checked(lambda value: Rheology.parse(value, _IT))]
+Viscosity = Annotated[
+    Any, _checked(lambda value: Rheology.parse(value, _IT)), BeforeValidator(_model_as_text)
+]
 Model = Annotated[str, _checked(_model)]
 RateWindow = Annotated[str, _checked(_rate_window)]
 TimeWindow = Annotated[

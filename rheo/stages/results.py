@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -79,7 +80,7 @@ class CampaignResults:
     points: tuple[CampaignPoint, ...]  # in test order, then time order
     pipes: dict[str, PipeSummary]
     problems: tuple[Problem, ...]
-    warnings: tuple[str, ...]  # about the campaign, a pipe or a whole log; points have their own
+    warnings: tuple[str, ...]  # about the campaign or a pipe; points have their own
     settings: dict[str, Any]  # the campaign file as written
     versions: dict[str, str]
     inputs: tuple[InputFile, ...]
@@ -104,10 +105,15 @@ class CampaignResults:
 
 
 def describe_problems(problems: Sequence[Problem]) -> str:
-    """Every problem in one message."""
-    lines = [f"{len(problems)} problem{'' if len(problems) == 1 else 's'}:"]
+    """Every problem in one message. Those that differ only in their numbers share a line."""
+    alike: dict[tuple[object, ...], list[Problem]] = {}
     for problem in problems:
+        words = re.sub(r"[-+]?\d[\d.e+-]*", "", problem.message)
+        alike.setdefault((problem.file, problem.tests, words), []).append(problem)
+    lines = [f"{len(alike)} problem{'' if len(alike) == 1 else 's'}:"]
+    for problem, *others in alike.values():
         tests = ", ".join(f"'{name}'" for name in problem.tests)
         place = f"Test{'s' if len(problem.tests) > 1 else ''} {tests}: " if tests else ""
-        lines.append(f"- {place}{problem.message}".replace("\n", "\n    "))
+        more = f" (And {len(others)} more like it in this file.)" if others else ""
+        lines.append(f"- {place}{problem.message}{more}".replace("\n", "\n    "))
     return "\n".join(lines)
