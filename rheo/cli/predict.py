@@ -95,6 +95,10 @@ def _summary(result: Prediction) -> str:
     if result.pressure_drop is not None:
         drop = with_uncertainty(result.pressure_drop, result.pressure_drop_u)
         lines.append(("pressure drop", f"{drop} Pa"))
+    if result.flow_index is not None:
+        lines.append(
+            ("power law", f"K = {result.consistency:.4g} Pa*s^n, n = {result.flow_index:.3g}")
+        )
     if result.Wi is not None:
         lines.append(("Wi", f"{result.Wi:.3g}; Wi_bulk {result.Wi_bulk:.3g}"))
     lines.append(("drag reduction", ranged("DR", "%", ".1f")))

@@ -16,6 +16,7 @@ from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, prandtl_karman
 from rheo.physics.rheology import Rheology
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+_HALF_DECADE = math.sqrt(10)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -84,6 +85,27 @@ def solve(case: Case) -> Flow:
         return _from_velocity(case, case.mass_flow / (case.density * case.area))
     assert case.gradient is not None
     return _from_stress(case, case.gradient * case.diameter / 4)
+
+
+def with_local_power_law(case: Case) -> Case:
+    """The case with the power law that its flow curve follows over the decade about the wall rate.
+
+    Laminar flow needs none, since it is integrated over the whole curve.
+    """
+    flow = solve(case)
+    if flow.regime == "laminar":
+        return case
+    for _ in range(30):
+        rate = flow.wall_shear_rate
+        index = 1 + math.log10(
+            case.viscosity(rate * _HALF_DECADE) / case.viscosity(rate / _HALF_DECADE)
+        )
+        consistency = case.viscosity(rate) * rate ** (1 - index)
+        case = replace(case, power=power_law.PowerLaw(consistency=consistency, flow_index=index))
+        flow = solve(case)
+        if math.isclose(flow.wall_shear_rate, rate, rel_tol=1e-7):
+            return case
+    raise ArithmeticError("no power law is consistent with its own wall shear rate")
 
 
 def law_cf(case: Case, velocity: float, rate: float) -> float:

@@ -36,13 +36,18 @@ def outcomes(case: Case, flow: Flow) -> dict[str, float]:
     }
 
 
+def solvent_cf(case: Case, flow: Flow) -> float:
+    """Of the solvent alone, at the same flow."""
+    re = case.reynolds(flow.velocity, case.solvent_viscosity)
+    return float(newtonian_cf(re, case.roughness / case.diameter))
+
+
 def reference_cf(case: Case, flow: Flow) -> float:
     """What drag reduction is against: the solvent at equal flow, or for a power-law fluid Dodge
-    and Metzner's law at equal Re. An inelastic fluid is its own reference.
+    and Metzner's law at equal Re. An inelastic fluid, and laminar flow, is its own reference.
     """
-    if case.method in POLYMER_METHODS:
-        re = case.reynolds(flow.velocity, case.solvent_viscosity)
-        return float(newtonian_cf(re, case.roughness / case.diameter))
+    if flow.method in POLYMER_METHODS:
+        return solvent_cf(case, flow)
     if case.power is not None and flow.method == "shaver":
         return float(power_law.dodge_metzner_cf(flow.Re, case.power.flow_index))
     return flow.Cf
@@ -126,7 +131,7 @@ def _law_shifts(case: Case, flow: Flow, law: tuple[float, float]) -> Array:
             moved = outcomes(case, solve(replace(case, gradient=case.gradient / factor)))
         for name in ("Cf", "pressure_gradient", "share"):
             moved[name] *= factor
-        if case.method not in (*POLYMER_METHODS, "shaver"):
+        if flow.method not in (*POLYMER_METHODS, "shaver"):
             moved["share"] = 1.0
         shifts.append(_log_ratios(moved, centre))
     return np.array(shifts)

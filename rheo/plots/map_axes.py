@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
-from matplotlib.transforms import offset_copy
 
 from rheo.plots.map_geometry import Array, ReferenceLine, reference_lines, reynolds_span
+from rheo.plots.map_line_names import name_lines
 from rheo.plots.style import FONT_SIZE, VERMILION, label_axes, plain
 from rheo.readers.results import ResultPoint
 
@@ -46,7 +46,7 @@ def frame(ax: Axes, points: Sequence[ResultPoint], x: str, y: str) -> None:
     pipes = {point.pipe for point in points}
     label_axes(ax, x, y)
     # A fixed height spares matplotlib a search for room, which is a sixth of the drawing time.
-    title = "All pipes" if len(pipes) > 1 else _pipe_title(points[0])
+    title = "All pipes" if len(pipes) > 1 else pipe_name(points[0])
     ax.set_title(title, loc="left", y=1, fontsize=FONT_SIZE)
     if any(point.synthetic for point in points):
         ax.set_title("synthetic data", loc="right", y=1, fontsize=FONT_SIZE - 1, color=VERMILION)
@@ -60,6 +60,7 @@ def draw_lines(
 ) -> None:
     """Each line carries its name, except that several Newtonian lines go in the legend."""
     newtonian = [line.label for line in lines if line.kind == "newtonian"]
+    named = []
     for line in lines:
         x, y = project(line.Re, line.Cf)
         (drawn,) = ax.plot(x, y, color=_INK, linewidth=0.9, linestyle=_DASHES[line.kind], zorder=2)
@@ -68,8 +69,9 @@ def draw_lines(
             drawn.set_linestyle(_OTHER_WALLS[newtonian.index(line.label) % len(_OTHER_WALLS)])
             drawn.set_label(line.label)
         else:
-            more_friction_is_up = project(line.Re, 2 * line.Cf)[1][0] > y[0]
-            _name_line(ax, line.label, x, y, _is_clear_above(line, points) == more_friction_is_up)
+            named.append((drawn, line.label))
+    places = np.array([(point.Re, point.Cf) for point in points], dtype=float).T
+    name_lines(ax, named, np.column_stack(project(*places)))
 
 
 def legend_below(ax: Axes, grow: bool) -> None:
@@ -148,38 +150,8 @@ def _tick_text(axis: Axis, value: float) -> str:
     return power if float(mantissa) == 1 else f"{float(mantissa):g}×{power}"
 
 
-def _pipe_title(point: ResultPoint) -> str:
+def pipe_name(point: ResultPoint) -> str:
+    """The name of a point's pipe, with its bore unless the name gives it."""
     bore = f"{1000 * point.diameter:.4g} mm" if point.diameter else ""
     name = short(point.pipe, 24)
-    return name if bore in point.pipe else f"{name}, D = {bore}"
-
-
-def _is_clear_above(line: ReferenceLine, points: Sequence[ResultPoint]) -> bool:
-    """Whether the side of more friction is the freer of points, and so the place for a name."""
-    re, cf = np.log(np.array([(point.Re, point.Cf) for point in points], dtype=float)).T
-    excess = np.median(cf - np.interp(re, np.log(line.Re), np.log(line.Cf)))
-    return line.kind != "laminar" and bool(excess < (0.08 if line.kind == "newtonian" else -0.08))
-
-
-def _name_line(ax: Axes, label: str, x: Array, y: Array, above: bool) -> None:
-    """Write along the middle of the part of a line that is in view."""
-    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    seen = np.flatnonzero((left <= x) & (x <= right) & (bottom <= y) & (y <= top))
-    if len(seen) < 3 or math.log(x[seen[-1]] / x[seen[0]]) < 0.12 * math.log(right / left):
-        return
-    middle = seen[len(seen) // 2]
-    angle = math.atan2(y[middle + 1] - y[middle - 1], x[middle + 1] - x[middle - 1])
-    ax.text(
-        x[middle],
-        y[middle],
-        label,
-        transform=offset_copy(ax.transData, ax.figure, y=4.5 if above else -4.5, units="points"),  # type: ignore[arg-type]
-        rotation=math.degrees(angle),
-        rotation_mode="anchor",
-        transform_rotates_text=True,
-        ha="center",
-        va="bottom" if above else "top",
-        fontsize=FONT_SIZE - 1.5,
-        color=_INK,
-        clip_on=True,
-    )
+    return name if bore in point.pipe else f"{name} ({bore})"

@@ -31,6 +31,13 @@ def map_warnings(results: Any) -> tuple[str, ...]:
     return tuple(warnings)
 
 
+def unshown_warnings(points: Sequence[ResultPoint]) -> list[str]:
+    """For maps drawn apart from the run that warned of their points."""
+    count = sum(point.has_warnings for point in points if is_drawable(point))
+    sentence = f"The results hold warnings on {count} of these points, which the maps do not show."
+    return [sentence] if count else []
+
+
 def _missing_wi(points: Sequence[ResultPoint]) -> list[str]:
     with_wi = [point for point in points if point.Wi is not None or point.Wi_bulk is not None]
     if not with_wi:

@@ -47,13 +47,13 @@ def reference_lines(
     walls = sorted({_wall_of(point) for point in points})
     for roughness, curvature in walls:
         if curvature:
-            label = f"Newtonian coil, curvature {curvature:.2g}"
+            label = f"Newtonian coil, d/D = {curvature:.2g}"
             laws.append((label, "newtonian", CoilLine(curvature).cf, 0, math.inf))
             continue
         label = f"Colebrook, ε/D = {roughness:.2g}" if roughness else "Prandtl–Kármán"
         law = partial(friction.turbulent_cf, relative_roughness=roughness)
         laws.append((label, "newtonian", law, friction.LAMINAR_LIMIT, math.inf))
-    if span[0] < friction.TURBULENT_LIMIT:
+    if span[0] < friction.LAMINAR_LIMIT and not all(curvature for _, curvature in walls):
         laws.append(("Laminar", "laminar", friction.laminar_cf, 0, friction.TURBULENT_LIMIT))
     note = " (straight pipe)" if any(curvature for _, curvature in walls) else ""
     laws.append((f"Virk’s asymptote{note}", "virk", friction.virk_cf, _VIRK_ONSET, math.inf))
@@ -80,7 +80,7 @@ def prandtl_karman_view(
     # Each line reaches a given Re sqrt(Cf) at its own Re, so they are drawn wide and then cut.
     low, high = reynolds_span(points)
     lines = reference_lines(points, (low / 8, high * 8))
-    lines = [line for line in lines if line.kind != "laminar" or low < line.Re[-1]]
+    lines = [line for line in lines if line.kind != "laminar" or low < friction.LAMINAR_LIMIT]
     for line in lines:
         line_x, line_y = prandtl_karman(line.Re, line.Cf)
         y = np.append(y, np.interp(np.log(ends), np.log(line_x), line_y))

@@ -16,7 +16,7 @@ Indices = NDArray[np.intp]
 _SAME_PLACE = 0.01  # in ln Re and ln Cf: about a point's own error bar
 _LEAST_SPREAD = 0.04  # in ln Re and ln Cf: points this close to one curve outline no area
 _WIDEST_HOLE = 1.6  # radius of an empty circle, in typical spacings of the points
-_LONGEST_STEP = np.log([3.0, 2.0])  # in Re and in Cf, however sparse all the points are
+_LONGEST_STEP = np.log([3.0, 2.5])  # in Re and in Cf, however sparse all the points are
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -11,7 +11,7 @@ from typing import Any
 from rheo.errors import DataError
 from rheo.output.folder import OutputFolder
 from rheo.output.formats import file_stems
-from rheo.plots.map_checks import map_warnings
+from rheo.plots.map_checks import map_warnings, unshown_warnings
 from rheo.plots.map_geometry import is_drawable
 from rheo.readers.results import ResultPoint, read_points
 
@@ -61,11 +61,24 @@ def draw_maps(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
 ) -> MapSet:
-    """Draw every map into the folder ``output``, as PNG and SVG.
+    """Draw every map that the results allow, as PNG and SVG.
 
-    ``results`` is a results file, any table with Re and Cf, the results of ``rheo.run`` or
-    ``rheo.pipe``, or a list of these. ``columns`` and ``decimal`` settle what a table leaves open,
-    as in ``columns={"darcy": "f"}``.
+    Parameters
+    ----------
+    results
+        A results file, any table with Re and Cf (a file or a DataFrame), what :func:`run` or
+        :func:`pipe` returned, or a list of these.
+    output : path
+        The folder for the figures.
+    columns : dict, optional
+        Which column of a table is which, as in ``{"darcy": "f"}``.
+    decimal : {".", ","}, optional
+        The decimal mark, where a table leaves it open.
+
+    Returns
+    -------
+    MapSet
+        ``points`` drawn, the paths of the ``figures``, and ``warnings``.
     """
     points = read_points(results, columns=columns, decimal=decimal)
     jobs = map_jobs(points)
@@ -81,7 +94,7 @@ def draw_maps(
     return MapSet(
         points=sum(map(is_drawable, points)),
         figures=tuple(map(str, written)),
-        warnings=map_warnings(points),
+        warnings=(*map_warnings(points), *unshown_warnings(points)),
     )
 
 

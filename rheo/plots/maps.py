@@ -1,7 +1,4 @@
-"""The Wi-Re-Cf maps. Each function takes results, points or a path, and returns its axes.
-
-Error bars are one standard uncertainty. ``pipe`` keeps only the pipe of that name.
-"""
+"""The Wi-Re-Cf maps. Error bars are one standard uncertainty."""
 
 from __future__ import annotations
 
@@ -32,7 +29,21 @@ _HOLLOW = {"marker": "o", "color": "#444444", "markerfacecolor": "white"}
 
 
 def plot_friction(results: Any, ax: Axes | None = None, *, pipe: str | None = None) -> Axes:
-    """Cf against Re: a series for each test, or for each pipe if there are several."""
+    """Draw Cf against Re: a series for each test, or for each pipe if there are several.
+
+    Parameters
+    ----------
+    results
+        As for :func:`draw_maps`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure one column wide.
+    pipe : str, optional
+        Show only the pipe of this name.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     points, axes = _select(results, pipe), axes_or_new(ax)
     map_axes.friction_axes(axes, points)
     for label, style, members in _series(points):
@@ -43,26 +54,61 @@ def plot_friction(results: Any, ax: Axes | None = None, *, pipe: str | None = No
 
 
 def plot_wi_points(
-    results: Any, ax: Axes | None = None, *, pipe: str | None = None, quantity: str = "Wi"
+    results: Any,
+    ax: Axes | None = None,
+    *,
+    pipe: str | None = None,
+    quantity: str = "Wi",
+    limits: tuple[float, float] | None = None,
 ) -> Axes:
-    """Cf against Re, each point coloured by ``"Wi"`` or ``"Wi_bulk"``."""
+    """Draw Cf against Re, each point coloured by its Weissenberg number.
+
+    Parameters
+    ----------
+    results, ax, pipe
+        As for :func:`plot_friction`.
+    quantity : {"Wi", "Wi_bulk"}
+    limits : (float, float), optional
+        A range for the colour scale to cover, so that several panels can share one. It is
+        widened to hold every point.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     points, axes = _select(results, pipe, quantity), axes_or_new(ax)
-    _colour_bar(axes, _coloured_points(axes, points, quantity), quantity)
+    levels = colour_levels([*_known(points, quantity), *(limits or ())])
+    _colour_bar(axes, _coloured_points(axes, points, quantity, levels), quantity)
     map_axes.legend_below(axes, grow=ax is None)
     return axes
 
 
 def plot_wi_contours(
-    results: Any, ax: Axes | None = None, *, pipe: str | None = None, quantity: str = "Wi"
+    results: Any,
+    ax: Axes | None = None,
+    *,
+    pipe: str | None = None,
+    quantity: str = "Wi",
+    limits: tuple[float, float] | None = None,
 ) -> Axes:
-    """Filled contours of ``"Wi"`` or ``"Wi_bulk"``, only between neighbouring points."""
+    """Draw filled contours of the Weissenberg number, only between neighbouring points.
+
+    Parameters
+    ----------
+    results, ax, pipe, quantity, limits
+        As for :func:`plot_wi_points`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     points, axes = _select(results, pipe, quantity), axes_or_new(ax)
+    levels = colour_levels([*_known(points, quantity), *(limits or ())])
     mesh = contour_mesh(points, quantity)
-    colours = _coloured_points(axes, points, quantity, on_contours=mesh is not None)
+    colours = _coloured_points(axes, points, quantity, levels, on_contours=mesh is not None)
     if mesh is None:
         axes.plot([], [], " ", label="Too few neighbours for contours")
     else:
-        levels = colour_levels(_known(points, quantity))
         # Interpolated between logarithms, as the axes are, whatever their limits become.
         on_axes = axes.transLimits + axes.transAxes
         grid = Triangulation(np.log10(mesh.Re), np.log10(mesh.Cf), mesh.triangles)
@@ -77,14 +123,26 @@ def plot_wi_contours(
 def plot_friction_against_wi(
     results: Any, ax: Axes | None = None, *, pipe: str | None = None, quantity: str = "Wi_bulk"
 ) -> Axes:
-    """Cf against ``"Wi_bulk"`` or ``"Wi"``, a series for each pipe."""
+    """Draw Cf against the Weissenberg number, with the series of :func:`plot_friction`.
+
+    Parameters
+    ----------
+    results, ax, pipe
+        As for :func:`plot_friction`.
+    quantity : {"Wi_bulk", "Wi"}
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     points = [p for p in _select(results, pipe, quantity) if getattr(p, quantity) is not None]
     axes = axes_or_new(ax)
     axes.set_yscale("log")
     for label, style, members in _series(points):
         columns = _columns(members, quantity, "Cf", f"{quantity}_u", "Cf_u")
         _draw(axes, *columns, label=label, **style)
-    axes.set_xlim(left=0)
+    cf = _known(points, "Cf")
+    axes.set(xlim=(0, 1.03 * axes.get_xlim()[1]), ylim=(min(cf) / 1.2, max(cf) * 1.2))
     map_axes.round_log_ticks(axes.yaxis, 7)
     map_axes.frame(axes, points, _WI_LABELS[quantity], map_axes.CF_LABEL)
     map_axes.legend_below(axes, grow=ax is None)
@@ -92,7 +150,17 @@ def plot_friction_against_wi(
 
 
 def plot_prandtl_karman(results: Any, ax: Axes | None = None, *, pipe: str | None = None) -> Axes:
-    """1/sqrt(Cf) against Re sqrt(Cf), where the Newtonian line and Virk's are straight."""
+    """Draw 1/sqrt(Cf) against Re sqrt(Cf), where the Newtonian line and Virk's are straight.
+
+    Parameters
+    ----------
+    results, ax, pipe
+        As for :func:`plot_friction`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     points, axes = _select(results, pipe), axes_or_new(ax)
     lines, x_limits, y_limits = prandtl_karman_view(points)
     axes.set(xscale="log", xlim=x_limits, ylim=y_limits)
@@ -102,6 +170,7 @@ def plot_prandtl_karman(results: Any, ax: Axes | None = None, *, pipe: str | Non
         re, cf, re_u, cf_u = _columns(members, "Re", "Cf", "Re_u", "Cf_u")
         x, y = prandtl_karman(re, cf)
         _draw(axes, x, y, x * np.hypot(re_u / re, cf_u / cf / 2), y * cf_u / cf / 2, label, **style)
+        _join_one_test(axes, members, style["color"], prandtl_karman)
     map_axes.frame(axes, points, r"$Re\,\sqrt{C_f}$", r"$1/\sqrt{C_f}$")
     map_axes.legend_below(axes, grow=ax is None)
     return axes
@@ -140,7 +209,11 @@ def _series(
         if not point.baseline:
             groups.setdefault(point.pipe if by_pipe else point.test, []).append(point)
     series = [
-        (map_axes.short(name) or None, series_style(index), members)
+        (
+            (map_axes.pipe_name(members[0]) if by_pipe else map_axes.short(name)) or None,
+            series_style(index),
+            members,
+        )
         for index, (name, members) in enumerate(groups.items())
     ]
     if baselines := [point for point in points if point.baseline]:
@@ -160,24 +233,32 @@ def _draw(
         yerr=y_u if y_u.any() else None,
         label=label,
         linestyle="none",
-        markersize=3.4 if len(x) < 100 else 2.2,
-        markeredgewidth=0.6,
+        markersize=3.0 if len(x) < 100 else 2.2,
+        markeredgewidth=0.5,
         elinewidth=0.6,
         zorder=3,
         **style,
     )
 
 
-def _join_one_test(ax: Axes, points: Sequence[ResultPoint], colour: str) -> None:
+def _join_one_test(
+    ax: Axes, points: Sequence[ResultPoint], colour: str, project: map_axes.Projection | None = None
+) -> None:
     """A faint line leads the eye along a test, if it is one sweep through distinct flows."""
     re, cf = _columns(sorted(points, key=lambda point: point.Re or 0.0), "Re", "Cf")
     one_test = len({(point.pipe, point.test) for point in points}) == 1
     if one_test and points[0].test and not points[0].baseline and (re[1:] > 1.03 * re[:-1]).all():
-        ax.plot(re, cf, color=colour, linewidth=0.6, alpha=0.5, zorder=2)
+        ax.plot(
+            *(project(re, cf) if project else (re, cf)),
+            color=colour,
+            linewidth=0.6,
+            alpha=0.5,
+            zorder=2,
+        )
 
 
 def _coloured_points(
-    ax: Axes, points: Sequence[ResultPoint], quantity: str, on_contours: bool = False
+    ax: Axes, points: Sequence[ResultPoint], quantity: str, levels: Array, on_contours: bool = False
 ) -> ScalarMappable:
     map_axes.friction_axes(ax, points)
     known = [point for point in points if getattr(point, quantity) is not None]
@@ -190,13 +271,14 @@ def _coloured_points(
             _draw(ax, *_columns(others, "Re", "Cf", "Re_u", "Cf_u"), label=label, **style)
     re, cf, re_u, cf_u, values = _columns(known, "Re", "Cf", "Re_u", "Cf_u", quantity)
     _draw(ax, re, cf, re_u, cf_u, label=None, color="#222222")
-    levels = colour_levels(values.tolist())
-    size = 13 if on_contours else 20
+    size = (11 if on_contours else 16) / (1 if len(known) < 100 else 2)
+    if on_contours:  # a dark ring round a light one shows on every colour
+        ax.scatter(re, cf, s=1.9 * size, color="#222222", linewidths=0, zorder=3)
     return ax.scatter(
         re,
         cf,
         c=values,
-        s=size if len(known) < 100 else size / 2,
+        s=size,
         cmap=COLOUR_MAP,
         norm=Normalize(levels[0], levels[-1]),
         edgecolors="white" if on_contours else "#222222",

@@ -14,7 +14,19 @@ from rheo.stages.predict_result import Prediction
 
 
 def plot_prediction(result: Prediction, ax: Axes | None = None) -> Axes:
-    """The prediction and its interval, on the fluid's curve from a third to thrice its flow."""
+    """Draw a prediction and its interval, on the fluid's curve from a third to thrice its flow.
+
+    Parameters
+    ----------
+    result : Prediction
+        From :func:`predict`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure one column wide.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     axes = style.axes_or_new(ax)
     re, cf = result.curve
     low, high = result.Cf_interval
@@ -49,7 +61,17 @@ def plot_prediction(result: Prediction, ax: Axes | None = None) -> Axes:
 
 
 def plot_prediction_fit(result: Prediction, ax: Axes | None = None) -> Axes:
-    """Each calibration point's slope A against ``Wi_bulk beta``, with the fitted law."""
+    """Draw each calibration point's slope A against ``Wi_bulk beta``, with the fitted law.
+
+    Parameters
+    ----------
+    result, ax
+        As for :func:`plot_prediction`; the prediction must have had a calibration.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     fit = result.calibration
     if fit is None:
         raise UsageError("This prediction was made without a calibration.")

@@ -38,6 +38,8 @@ _OPTIONAL = (
     Role("degradation", ("time",), ("degradation time",)),
     Role("roughness", ("length",)),
     Role("nozzle", ("length",)),
+    Role("relaxation_time", ("time",)),
+    Role("wall_viscosity", ("viscosity",)),
     Role("solvent_viscosity", ("viscosity",)),
     Role("zero_shear_viscosity", ("viscosity",)),
     *(Role(name, (name,)) for name in ("mass_flow", "velocity", "density", "temperature")),
@@ -45,7 +47,7 @@ _OPTIONAL = (
 _LABELS = (
     roles.PIPE,
     Role("test", (), ("test name",), ("series", "fluid", "solution", "facility")),
-    *map(Role, ("polymer", "baseline", "synthetic")),
+    *map(Role, ("polymer", "baseline", "synthetic", "warnings")),
 )
 _CONVENTIONS = {"fanning": "Cf", "darcy": "darcy", "moody": "darcy"}
 _FORMULA_GUARD = re.compile(r"^'(?= *[=+\-@\t\r])")  # added to our CSV for spreadsheets' sake
@@ -58,6 +60,11 @@ def read_friction_rows(
     table = read_table(path, decimal=decimal)
     every_role = (_REYNOLDS, _FANNING, _DARCY, _EITHER, *_OPTIONAL, *_LABELS)
     found = assign(table, every_role, columns or _conventions_in_brackets(table))
+    if _holds_raw_readings(found):
+        raise DataError(
+            f"{table.source} holds flows but no Re and no Cf. Reduce it first, with 'rheo pipe "
+            "FILE -o DIR', and give the table that this writes."
+        )
     values: dict[str, Any] = {"Re": found.need("Re").values}
     values["Cf"], remarks = _fanning(found)
     for role in _OPTIONAL:
@@ -72,6 +79,11 @@ def read_friction_rows(
     shared = {"remarks": (*table.warnings, *remarks)}
     rows = zip(*values.values(), strict=True)
     return [dict(zip(values, row, strict=True)) | shared for row in rows]
+
+
+def _holds_raw_readings(found: Assignment) -> bool:
+    reduced = any(name in found.doubts or found.get(name) for name in ("Re", "Cf", "darcy"))
+    return not reduced and "mass_flow" not in found.doubts and bool(found.get("mass_flow"))
 
 
 def _conventions_in_brackets(table: Table) -> dict[str, str]:

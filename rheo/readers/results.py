@@ -16,7 +16,7 @@ from rheo.readers.text import read_text
 FORMAT = 1
 """The newest layout of ``results.json`` that this release writes and reads."""
 
-_TEXTS, _FLAGS = ("test", "pipe", "polymer"), ("baseline", "synthetic")
+_TEXTS, _FLAGS = ("test", "pipe", "polymer"), ("baseline", "synthetic", "baseline_flagged")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -28,6 +28,8 @@ class ResultPoint:
     polymer: str = ""
     baseline: bool = False
     synthetic: bool = False
+    has_warnings: bool = False
+    baseline_flagged: bool = False  # its pipe's baseline is off the Newtonian line
     Re: float | None = None
     Re_u: float | None = None
     Cf: float | None = None
@@ -49,6 +51,8 @@ class ResultPoint:
     diameter: float | None = None
     roughness: float | None = None
     coil_diameter: float | None = None
+    relaxation_time: float | None = None
+    wall_viscosity: float | None = None
     nozzle: float | None = None
     solvent_viscosity: float | None = None
     zero_shear_viscosity: float | None = None
@@ -144,6 +148,8 @@ def _from_document(document: Any, origin: str) -> list[ResultPoint]:
         pipe = pipes.get(str(row.get("pipe")))
         geometry = pipe if isinstance(pipe, Mapping) else {}
         inherited = {key: geometry.get(key) for key in ("diameter", "roughness", "coil_diameter")}
+        if isinstance(baseline := geometry.get("baseline"), Mapping):
+            inherited["baseline_flagged"] = baseline.get("flagged")
         points.append(_point({**shared, **inherited, **row}, f"{origin}, point {number}"))
     return points
 
@@ -160,7 +166,10 @@ def _point(row: Mapping[str, Any], place: str) -> ResultPoint:
     values: dict[str, Any] = {key: _number(row.get(key), key, place) for key in _NUMBERS}
     values |= {key: _text(row.get(key)) for key in _TEXTS}
     values |= {key: _text(row.get(key)).lower() in ("true", "yes", "1") for key in _FLAGS}
-    remarks = row.get("remarks")
+    remarks, labels = row.get("remarks"), row.get("labels")
+    values["has_warnings"] = bool(_text(row.get("warnings") or None))
+    if not values["test"] and isinstance(labels, Mapping):
+        values["test"] = _text(labels.get("fluid"))
     if not values["pipe"] and values["diameter"]:
         values["pipe"] = f"{1000 * values['diameter']:.4g} mm"
     return ResultPoint(**values, remarks=remarks if isinstance(remarks, tuple) else ())

@@ -13,7 +13,7 @@ from uncertainties import nominal_value, std_dev
 from rheo.errors import DataError, UsageError
 from rheo.physics import power_law
 from rheo.physics.pipe import Pipe
-from rheo.physics.prediction import Case, Flow, solve
+from rheo.physics.prediction import Case, Flow, solve, with_local_power_law
 from rheo.physics.prediction_error import COVERAGE, POLYMER_METHODS, intervals, law_error, outcomes
 from rheo.readers.results import read_points
 from rheo.stages import given, predict_case, predict_limits
@@ -46,32 +46,44 @@ def predict(
 ) -> Prediction:
     """Predict Cf, the pressure gradient and the drag reduction in a straight pipe.
 
+    Quantities are SI numbers or text with a unit, such as ``"26.7 +/- 0.1 mm"``.
+
     Parameters
     ----------
-    mass_flow, volume_flow, pressure_drop
-        Exactly one. A pressure drop needs ``length``, and the flow is then solved for.
-    sweep, viscosity, consistency, flow_index
+    diameter, length, roughness : quantity
+        The pipe. Its wall is smooth by default, and a length is needed only for a pressure drop.
+    mass_flow, volume_flow, pressure_drop : quantity
+        Exactly one. With a pressure drop, the flow is solved for.
+    relaxation_time : quantity, optional
+        The polymer's. Without it the fluid is taken to be inelastic.
+    sweep, viscosity, consistency, flow_index : optional
         The solution's viscosity: a rheometer's export, a value or model, or a power law. Without
-        any, it is the solvent's: water at ``temperature``, or ``solvent_viscosity``.
-    calibration
+        any, it is the solvent's.
+    density, solvent_viscosity, temperature : quantity, optional
+        By default water's, at the sweep's temperature or else at 20 °C.
+    calibration : optional
         A campaign's results, or their file, to fit the model to.
-    method
+    method : str, optional
         ``newtonian``, ``owolabi``, ``calibrated``, ``dodge-metzner``, ``shaver`` or ``laminar``.
         By default, the one that uses all that was given.
-    curve, columns, decimal
-        How to read the sweep, as in :func:`rheo.shear`.
+    curve, columns, decimal : optional
+        How to read the sweep, as in :func:`shear`.
+
+    Returns
+    -------
+    Prediction
+        Its attributes are the keys of ``rheo predict --json``.
     """
     pipe = Pipe.parse(diameter=diameter, length=length, roughness=roughness)
     time = predict_case.parse_relaxation_time(relaxation_time)
-    elastic = nominal_value(time) > 0
+    elastic = time is not None and nominal_value(time) > 0
     if method is not None:
         method = given.choice(method, predict_case.METHODS, "--method")
     if sweep is None:
         given.refuse("without --sweep", curve=curve, column=columns, decimal=decimal)
-    model = "power-law" if method in power_law.METHODS else "auto"
     fluid = predict_case.parse_fluid(
         sweep=sweep,
-        sweep_options={"model": model, "curve": curve, "columns": columns, "decimal": decimal},
+        sweep_options={"curve": curve, "columns": columns, "decimal": decimal},
         viscosity=viscosity,
         consistency=consistency,
         flow_index=flow_index,
@@ -79,7 +91,7 @@ def predict(
         solvent_viscosity=solvent_viscosity,
         temperature=temperature,
     )
-    method = predict_case.choose_method(method, fluid, elastic, calibration is not None)
+    method = predict_case.choose_method(method, fluid, time, calibration is not None)
     if method in power_law.METHODS and pipe.roughness:
         raise UsageError(f"The {method} law is for smooth pipes: leave out --roughness.")
     drive, size = predict_case.parse_drive(
@@ -106,11 +118,15 @@ def predict(
     )
     spreads = {name: std_dev(x) / nominal_value(x) for name, x in inputs.items() if std_dev(x)}
     try:
+        if method in power_law.METHODS and case.power is None:
+            case = with_local_power_law(case)
         flow = solve(case)
         given.check_speed(flow.velocity)
         warnings = predict_limits.fluid_warnings(case, flow, fluid, solvent_viscosity is not None)
         if elastic and method not in POLYMER_METHODS:
             warnings.append(f"The {method} method takes no account of the relaxation time.")
+        if calibration is not None and fitted is None:
+            warnings.append(f"The {method} method takes no account of the calibration.")
         return _prediction(case, flow, spreads, pipe.length, fitted, warnings)
     except (ArithmeticError, ValueError):
         raise DataError(
@@ -143,7 +159,8 @@ def _prediction(
     at_equal_re = reduction if case.method not in POLYMER_METHODS else 0.0
     if flow.method in POLYMER_METHODS:
         at_equal_re = _percent_removed(flow.Cf / case.bounds(flow.Re)[1])
-    warnings = [*flow.warnings, *predict_limits.law_warnings(case, flow), *warnings]
+    of_law = predict_limits.law_warnings(case, flow) + predict_limits.solvent_warnings(case, flow)
+    warnings = [*flow.warnings, *of_law, *warnings]
     calibrated = calibration if flow.method == "calibrated" else None
     if calibrated:
         warnings += [*predict_limits.range_warnings(case, flow, calibrated), *calibrated.warnings]
@@ -176,6 +193,8 @@ def _prediction(
         wall_viscosity=viscosity,
         Wi=case.relaxation_time * rate or None,
         Wi_bulk=case.relaxation_time * 8 * flow.velocity / case.diameter or None,
+        consistency=case.power.consistency if case.power else None,
+        flow_index=case.power.flow_index if case.power else None,
         diameter=case.diameter,
         roughness=case.roughness,
         density=case.density,

@@ -13,13 +13,11 @@ from fits.bounded_power import BoundedPower, fit_bounded_power
 from rheo.errors import DataError
 from rheo.physics import drag_laws
 from rheo.physics.drag_laws import Array
-from rheo.physics.friction import TURBULENT_LIMIT, prandtl_karman_cf, turbulent_cf
-from rheo.physics.nozzles import nozzle_warnings
-from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
+from rheo.physics.friction import prandtl_karman_cf, turbulent_cf
 from rheo.readers.results import ResultPoint
+from rheo.stages.predict_points import select_points
 from rheo.stages.record import Record
 
-_NEEDED = ("Re", "Cf", "Wi", "Wi_bulk", "velocity", "density", "diameter")
 _POOR_ERROR = 0.10
 
 
@@ -66,16 +64,17 @@ class _Sample:
     """The usable points, as columns."""
 
     def __init__(self, points: Sequence[ResultPoint], beta_at_wall: bool) -> None:
-        self.re, self.cf, self.wi, wi_bulk, velocity, density, self.diameter = (
-            np.array([getattr(point, key) for point in points], dtype=float) for key in _NEEDED
-        )
-        self.solvent = np.array([_solvent_viscosity(point) for point in points])
-        inertia = density * velocity * self.diameter
+        def column(key: str) -> Array:
+            return np.array([getattr(point, key) for point in points], dtype=float)
+
+        self.re, self.cf, self.wi, self.diameter = map(column, ("Re", "Cf", "Wi", "diameter"))
+        self.solvent = column("solvent_viscosity")
+        inertia = column("density") * column("velocity") * self.diameter
         self.re_solvent = inertia / self.solvent
-        zero_shear = np.array([point.zero_shear_viscosity for point in points], dtype=float)
-        self.beta = self.solvent / (inertia / self.re if beta_at_wall else zero_shear)
-        self.elasticity = wi_bulk * self.beta
-        roughness = np.array([point.roughness or 0.0 for point in points]) / self.diameter
+        thickest = inertia / self.re if beta_at_wall else column("zero_shear_viscosity")
+        self.beta = self.solvent / thickest
+        self.elasticity = column("Wi_bulk") * self.beta
+        roughness = np.nan_to_num(column("roughness")) / self.diameter
         self.least, self.most = np.vectorize(drag_laws.friction_bounds)(self.re, roughness)
         rough = np.vectorize(turbulent_cf)(self.re_solvent, roughness)
         self.wall_factor = rough / prandtl_karman_cf(self.re_solvent)
@@ -105,11 +104,8 @@ class _Sample:
 
 def calibrate_law(points: Sequence[ResultPoint], source: str, beta_at_wall: bool) -> Calibration:
     """DataError if the points cannot determine the law."""
-    polymer = [point for point in points if not point.baseline]
-    usable = [point for point in polymer if _is_usable(point)]
-    with_plateau = [point for point in usable if point.zero_shear_viscosity]
-    beta_at_wall = beta_at_wall or 2 * len(with_plateau) < len(usable)
-    usable = usable if beta_at_wall else with_plateau
+    selection = select_points(points, beta_at_wall)
+    usable, beta_at_wall = selection.points, selection.beta_at_wall
     sample = _Sample(usable, beta_at_wall) if usable else None
     law = sample.fit(slice(None)) if sample else None
     if sample is None or law is None:
@@ -143,7 +139,7 @@ def calibrate_law(points: Sequence[ResultPoint], source: str, beta_at_wall: bool
         beta_at_wall=beta_at_wall,
         synthetic=any(point.synthetic for point in usable),
         warnings=(
-            *_data_warnings(points, usable, len(polymer), beta_at_wall),
+            *selection.warnings,
             *_fit_warnings(law, rms, by_test, by_pipe),
         ),
         law=law,
@@ -151,15 +147,6 @@ def calibrate_law(points: Sequence[ResultPoint], source: str, beta_at_wall: bool
         slopes=sample.slopes,
         pipes=tuple(point.pipe for point in usable),
     )
-
-
-def _is_usable(point: ResultPoint) -> bool:
-    complete = all((getattr(point, key) or 0) > 0 for key in _NEEDED)
-    return complete and (point.Re or 0) >= TURBULENT_LIMIT and not point.coil_diameter
-
-
-def _solvent_viscosity(point: ResultPoint) -> float:
-    return point.solvent_viscosity or Solvent().viscosity_at(point.temperature or ROOM_TEMPERATURE)
 
 
 def _held_out(sample: _Sample, labels: Sequence[Any], owolabi: Array) -> HeldOut | None:
@@ -183,25 +170,6 @@ def _held_out(sample: _Sample, labels: Sequence[Any], owolabi: Array) -> HeldOut
 
 def _rms(errors: Array) -> float:
     return float(np.sqrt(np.mean(errors**2)))
-
-
-def _data_warnings(
-    points: Sequence[ResultPoint], usable: Sequence[ResultPoint], polymer: int, beta_at_wall: bool
-) -> list[str]:
-    warnings = list(dict.fromkeys(remark for point in points for remark in point.remarks))
-    if any(point.synthetic for point in usable):
-        warnings.append("The calibration's data are synthetic, so this predicts no real fluid.")
-    if len(usable) < polymer:
-        warnings.append(
-            f"The calibration leaves out {polymer - len(usable)} of {polymer} points, which are "
-            "not turbulent, are in a coil, or lack a relaxation time or a viscosity."
-        )
-    if beta_at_wall:
-        warnings.append(
-            "A zero-shear viscosity is not determined for this fluid or for most of the "
-            "calibration's, so beta uses the wall viscosity in both."
-        )
-    return warnings + nozzle_warnings(point.nozzle for point in usable)
 
 
 def _fit_warnings(

@@ -11,6 +11,7 @@ from uncertainties import nominal_value, std_dev
 
 from rheo.errors import UsageError
 from rheo.physics import power_law
+from rheo.physics.prediction_error import POLYMER_METHODS
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
 from rheo.stages import given
@@ -79,29 +80,36 @@ def parse_fluid(
 
 
 def parse_relaxation_time(quantity: Quantity | None) -> Any:
-    """Zero, which describes no polymer, if there is none."""
-    if quantity is None or to_si(quantity, "time", "--relaxation-time") == 0:
+    """Zero is allowed: it describes a fluid with no elasticity."""
+    if quantity is None:
+        return None
+    if to_si(quantity, "time", "--relaxation-time") == 0:
         return 0.0
     return given.positive(quantity, "time", "--relaxation-time")
 
 
-def choose_method(method: str | None, fluid: Fluid, elastic: bool, calibrated: bool) -> str:
+def choose_method(method: str | None, fluid: Fluid, time: Any, calibrated: bool) -> str:
     """The method asked for, if the arguments suit it; else the one that they imply."""
-    if calibrated and not elastic:
-        raise UsageError("--calibration needs the fluid's --relaxation-time.")
+    if time is None and (calibrated or method == "owolabi"):
+        asker = "--calibration" if calibrated else "--method owolabi"
+        raise UsageError(f"{asker} needs the fluid's --relaxation-time.")
+    elastic = time is not None and nominal_value(time) > 0
     if elastic:
         implied = "calibrated" if calibrated else "owolabi"
     else:
         implied = power_law.METHODS[0] if fluid.power else "newtonian"
     if method is None:
         return implied
-    if method in power_law.METHODS and fluid.power is None:
+    if method == "laminar" and fluid.power is None:
+        raise UsageError(
+            "--method laminar holds a power-law fluid laminar above Re = 2100, and needs "
+            "--consistency and --flow-index. Any flow below that is laminar without it."
+        )
+    if method in power_law.METHODS and fluid.is_solvent:
         raise UsageError(f"--method {method} needs --consistency and --flow-index, or a --sweep.")
-    if method == "owolabi" and not elastic:
-        raise UsageError("--method owolabi needs a --relaxation-time above zero.")
     if method == "calibrated" and not calibrated:
         raise UsageError("--method calibrated needs --calibration and --relaxation-time.")
-    return method
+    return implied if method in POLYMER_METHODS and not elastic else method
 
 
 def parse_drive(

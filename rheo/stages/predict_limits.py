@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from rheo.physics.drag_laws import OWOLABI_CEILING
 from rheo.physics.prediction import Case, Flow, law_cf
-from rheo.physics.prediction_error import POLYMER_METHODS
-from rheo.physics.solvent import ROOM_TEMPERATURE, water_density
+from rheo.physics.prediction_error import POLYMER_METHODS, solvent_cf
 from rheo.stages.predict_calibration import Calibration
 from rheo.stages.predict_case import Fluid
+from rheo.stages.predict_points import is_like_water
 
 _LONG_RELAXATION = 1.0  # s: far beyond the dilute solutions that these laws describe
 # How far beyond its calibrated range each quantity may lie, as a factor, without a warning.
@@ -24,8 +24,7 @@ def fluid_warnings(case: Case, flow: Flow, fluid: Fluid, solvent_given: bool) ->
     warnings = [*fluid.warnings, *case.rheology.warnings]
     warnings += case.rheology.warnings_at(flow.wall_shear_rate)
     polymer = case.method in POLYMER_METHODS
-    other_density = abs(case.density / water_density(ROOM_TEMPERATURE) - 1) > 0.05
-    if other_density and not solvent_given and (polymer or fluid.is_solvent):
+    if not is_like_water(case.density) and not solvent_given and (polymer or fluid.is_solvent):
         warnings.append(
             "The density is not water's, but the solvent was given water's viscosity. Give "
             f"{'--solvent-viscosity' if polymer else '--viscosity'}."
@@ -34,6 +33,11 @@ def fluid_warnings(case: Case, flow: Flow, fluid: Fluid, solvent_given: bool) ->
         warnings.append(
             "No sweep or viscosity was given, so the solution has its solvent's viscosity: Re and "
             "the wall shear rate are upper limits."
+        )
+    if polymer and case.viscosity(flow.wall_shear_rate) < 0.97 * case.solvent_viscosity:
+        warnings.append(
+            "The wall viscosity is below the solvent's, which no solution reaches. Check the "
+            "temperature and the solvent, or use a model with a high-rate plateau, such as Cross."
         )
     if case.relaxation_time >= _LONG_RELAXATION:
         warnings.append(
@@ -70,6 +74,20 @@ def law_warnings(case: Case, flow: Flow) -> list[str]:
             "Drag reduction needs a --relaxation-time."
         )
     return warnings
+
+
+def solvent_warnings(case: Case, flow: Flow) -> list[str]:
+    """Where the drag reduction alone would mislead about what the polymer gains."""
+    if case.method not in POLYMER_METHODS:
+        return []
+    ratio = flow.Cf / solvent_cf(case, flow)
+    compared = f"the solution needs {ratio:.3g} times the solvent's pressure gradient at this flow"
+    if flow.method == "laminar":
+        rest = f"; {compared}" if abs(ratio - 1) > 0.01 else ""
+        return [f"The flow is laminar, where elasticity removes no drag, so DR is zero{rest}."]
+    if ratio > 1.001:
+        return [f"DR is negative since viscosity outweighs elasticity: {compared}."]
+    return []
 
 
 def range_warnings(case: Case, flow: Flow, calibration: Calibration) -> list[str]:

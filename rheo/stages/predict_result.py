@@ -12,7 +12,12 @@ from rheo.stages.record import Record
 
 Interval = tuple[float, float]
 
-_UNITS = POINT_UNITS | {"pressure_gradient": "Pa/m", "volume_flow": "m^3/s", "roughness": "m"}
+_UNITS = POINT_UNITS | {
+    "consistency": "Pa*s^n",
+    "pressure_gradient": "Pa/m",
+    "volume_flow": "m^3/s",
+    "roughness": "m",
+}
 UNITS = {name + end: unit for name, unit in _UNITS.items() for end in ("", "_low", "_high")}
 
 
@@ -51,6 +56,8 @@ class Prediction(Record):
     wall_viscosity: float
     Wi: float | None
     Wi_bulk: float | None
+    consistency: float | None  # of the power law used, if one was
+    flow_index: float | None
     diameter: float
     roughness: float
     density: float
