@@ -1,8 +1,9 @@
 """Time and memory of ``rheo run`` on synthetic campaigns of 105 and 1,050 points.
 
-    python benchmarks/campaign_scale.py [--points 105 1050] [--jobs N]
+    python benchmarks/campaign_scale.py [--times 1 10] [--jobs N]
 
-Every polymer point has its own sweep and recording, so 1,050 points need 2 GB of temporary space.
+The larger is the smaller ten times over. Its files are hard links, which saves time and space in
+making them; each has its own name, and is read and fitted anew.
 Memory is the largest sum of the resident sizes of the command and its workers.
 """
 
@@ -10,6 +11,9 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -17,14 +21,15 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
 import psutil
 
 from rheo.synthetic.demo import write_campaign
 from rheo.synthetic.demo_files import Design
 
-REYNOLDS = (60e3, 70e3, 80e3, 90e3, 100e3)
-POINTS_PER_ROUND = 3 * len(REYNOLDS)  # one test in each of the three pipes
+# Three pipes, each with water and six polymer tests, at five flows.
+SINGH = Design(
+    reynolds=(60e3, 70e3, 80e3, 90e3, 100e3), degradation_times=(0, 30, 80, 200, 500, 1200)
+)
 RHEO = (sys.executable, "-m", "rheo")
 
 
@@ -54,8 +59,7 @@ def start_up(*command: str) -> float:
     return min(times)
 
 
-def worst_errors(folder: Path, points: list[dict[str, float]]) -> str:
-    truth = json.loads((folder / "truth.json").read_bytes())["points"]
+def worst_errors(truth: list[dict[str, float]], points: list[dict[str, float]]) -> str:
     pairs = list(zip(points, truth, strict=True))
     return ", ".join(
         f"{key} {100 * max(abs(p[key] / t[key] - 1) for p, t in pairs if t[key]):.2f} %"
@@ -63,33 +67,48 @@ def worst_errors(folder: Path, points: list[dict[str, float]]) -> str:
     )
 
 
-def measure(size: int, options: list[str]) -> None:
-    polymer_tests = max(size // POINTS_PER_ROUND - 1, 1)
-    times = np.geomspace(100, 1700, polymer_tests).round().astype(int) - 100
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        write_campaign(folder, Design(reynolds=REYNOLDS, degradation_times=times.tolist()))
-        command = (*RHEO, "run", str(folder / "campaign.toml"), *options)
-        (first, memory), (again, _) = timed(*command), timed(*command)
-        points = json.loads((folder / "results/results.json").read_bytes())["points"]
-        report = (folder / "results/report.html").stat().st_size / 1e6
-        print(
-            f"{len(points)} points: {first:.1f} s ({1e3 * first / len(points):.0f} ms a point), "
-            f"peak {memory:.0f} MB, rerun {again:.1f} s ({100 * again / first:.0f} %), "
-            f"report {report:.1f} MB\n  worst errors: {worst_errors(folder, points)}",
-            flush=True,
-        )
+def repeat(original: Path, folder: Path, times: int) -> None:
+    """The campaign's tests over and over, each time with files of their own names."""
+    head, marker, rest = (original / "campaign.toml").read_text("utf-8").partition("[pipes.")
+    tables = (marker + rest).split("\n\n")
+    pipes = [table for table in tables if table.startswith("[pipes.")]
+    tests = "\n\n".join(table for table in tables if table not in pipes)
+    rounds = []
+    for number in range(1, times + 1):
+        shutil.copytree(original, folder / str(number), copy_function=os.link)
+        moved = re.sub(r"(?m)^(log|sweeps|videos) = \"", rf'\1 = "{number}/', tests)
+        rounds.append(re.sub(r'(?m)^(name = ".*)"', rf'\1 #{number}"', moved))
+    (folder / "campaign.toml").write_text("\n\n".join([head, *pipes, *rounds]), "utf-8")
+
+
+def measure(original: Path, times: int, options: list[str]) -> None:
+    folder = original.with_name(f"{times}-times")
+    repeat(original, folder, times)
+    command = (*RHEO, "run", str(folder / "campaign.toml"), *options)
+    (first, memory), (again, _) = timed(*command), timed(*command)
+    points = json.loads((folder / "results/results.json").read_bytes())["points"]
+    truth = json.loads((original / "truth.json").read_bytes())["points"] * times
+    report = (folder / "results/report.html").stat().st_size / 1e6
+    print(
+        f"{len(points)} points: {first:.1f} s ({1e3 * first / len(points):.0f} ms a point), "
+        f"peak {memory:.0f} MB, rerun {again:.1f} s ({100 * again / first:.0f} %), "
+        f"report {report:.1f} MB\n  worst errors: {worst_errors(truth, points)}",
+        flush=True,
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--points", type=int, nargs="+", default=[105, 1050])
+    parser.add_argument("--times", type=int, nargs="+", default=[1, 10], help="of 105 points")
     parser.add_argument("--jobs")
     arguments = parser.parse_args()
     ours, theirs = start_up(*RHEO, "--help"), start_up(sys.executable, "-c", "import pandas")
     print(f"rheo --help {ours:.2f} s; import pandas {theirs:.2f} s", flush=True)
-    for size in arguments.points:
-        measure(size, ["--jobs", arguments.jobs] if arguments.jobs else [])
+    with tempfile.TemporaryDirectory() as scratch:
+        original = Path(scratch) / "original"
+        write_campaign(original, SINGH)
+        for times in arguments.times:
+            measure(original, times, ["--jobs", arguments.jobs] if arguments.jobs else [])
 
 
 if __name__ == "__main__":

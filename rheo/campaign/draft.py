@@ -1,14 +1,14 @@
-"""A first campaign file for a folder. What only the user knows is marked, never guessed."""
+"""A first campaign file for a folder. What only the user knows is marked, as is each guess."""
 
 from __future__ import annotations
 
 import json
-import math
 import os
 import re
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
+from rheo.campaign import guesses
 from rheo.campaign.pairing import flow_text
 from rheo.campaign.patterns import matches, recordings
 from rheo.campaign.schema import FORMAT
@@ -16,9 +16,8 @@ from rheo.campaign.survey import Find, survey
 from rheo.campaign.values import FILL_IN
 from rheo.errors import DataError, UsageError
 
-_SOLVENT_WORDS = {"water", "baseline", "solvent", "newtonian", "wasser", "eau", "agua"}
-_ROLE_WORDS = {"log", "logs", "pipe", "data"}  # they say what a file is, not whose
-_SAME_FLOW = 0.03
+Files = dict[str, list[list[str]]]  # a test's sweeps and videos: for each point, its repeats
+
 _NO_LOG = Find(name=f"{FILL_IN}: the pipe log, as in logs/water.csv", role="log")
 
 _HEADER = f"""\
@@ -33,7 +32,21 @@ solvent = "water"  # or: density = "843 kg/m^3" and viscosity = "3.44 mPa*s"
 
 
 def init(folder: str | os.PathLike[str] = ".") -> Path:
-    """Draft ``campaign.toml`` from the logs, sweeps and recordings in a folder; return its path."""
+    """Draft ``campaign.toml`` from the logs, sweeps and recordings in a folder.
+
+    What only the user knows is marked "FILL IN", and each guess "check". An existing campaign
+    file is never overwritten: that is a DataError.
+
+    Parameters
+    ----------
+    folder
+        The folder to look through, with all folders under it.
+
+    Returns
+    -------
+    Path
+        The file written.
+    """
     root = Path(folder)
     if not root.is_dir():
         raise UsageError(
@@ -57,25 +70,44 @@ def init(folder: str | os.PathLike[str] = ".") -> Path:
 def _draft(root: Path, finds: Sequence[Find]) -> str:
     logs = [find for find in finds if find.role == "log"] or [_NO_LOG]
     samples = [find for find in finds if find.role in ("sweep", "video")]
-    owners = {find.name: _owner(find, logs) for find in samples}
-    pipes = _pipes(logs)
-    tables = [_HEADER, _camera(samples), *(_pipe(*pipe) for pipe in pipes.items())]
-    for log, name in zip(logs, _test_names(logs), strict=True):
-        pipe = next(pipe for pipe, members in pipes.items() if log in members)
-        own = [find for find in samples if owners[find.name] is log]
-        tables.append(_test(root, name, pipe, log, own))
-    tables += [
+    owners = {find.name: guesses.owner(find, logs) for find in samples}
+    files = {
+        log.name: {
+            key: guesses.by_point(
+                log,
+                [find.name for find in samples if owners[find.name] is log and find.role == role],
+            )
+            for key, role in (("sweeps", "sweep"), ("videos", "video"))
+        }
+        for log in logs
+    }
+    names = dict(zip((log.name for log in logs), _test_names(logs), strict=True))
+    calibrations = [find.name for find in finds if find.role == "calibration"]
+    pipes, tests = [], []
+    for pipe, members in guesses.pipes(logs).items():
+        mixing = any(_one_plateau_too_many(log, files[log.name]) for log in members)
+        pipes.append(_pipe(pipe, members, mixing, calibrations))
+        for log in members:
+            points = len(log.readings) - (mixing and guesses.has_mixing_stage(log))
+            tests.append(_test(root, names[log.name], pipe, log, files[log.name], points))
+    notes = [
         _listing(
             "check: no log has a name like these. Add each to its test's sweeps or videos.",
             [f"{find.name} ({find.role})" for find in samples if owners[find.name] is None],
         ),
         _listing(
-            "check: these were not recognised. 'rheo inspect FILE' shows what was read, and why.",
+            "check: these were not recognised. 'rheo inspect FILE' shows what was read, and why.\n"
+            '# Pressure and flow in separate files go together: log = ["dp.csv", "flow.csv"].',
             [find.name for find in finds if find.role == "unknown"],
         ),
         _listing("check: these cannot be read.", [find.note for find in finds if find.note]),
     ]
-    return "\n".join(table for table in tables if table)
+    return "\n".join(filter(None, [_HEADER, _camera(samples), *pipes, *tests, *notes]))
+
+
+def _one_plateau_too_many(log: Find, files: Files) -> bool:
+    counts = {len(groups) for groups in files.values() if len(groups) > 1}
+    return guesses.has_mixing_stage(log) and counts == {len(log.readings) - 1}
 
 
 def _camera(samples: Sequence[Find]) -> str:
@@ -89,87 +121,71 @@ def _camera(samples: Sequence[Find]) -> str:
     )
 
 
-def _pipes(logs: Sequence[Find]) -> dict[str, list[Find]]:
-    """Logs that reach the same highest flow were most likely run in the same pipe."""
-    groups: dict[float, list[Find]] = {}
-    for log in logs:
-        top = max((reading.flow for reading in log.readings), default=0.0)
-        alike = (flow for flow in groups if math.isclose(flow, top, rel_tol=_SAME_FLOW))
-        groups.setdefault(next(alike, top), []).append(log)
-    return {f"pipe{number}": groups[flow] for number, flow in enumerate(sorted(groups), 1)}
-
-
-def _pipe(name: str, logs: Sequence[Find]) -> str:
+def _pipe(name: str, logs: Sequence[Find], mixing: bool, calibrations: list[str]) -> str:
     lines = [
         f"[pipes.{name}]",
         f'diameter = "{FILL_IN}"  # the bore, as in "26.7 mm" or "26.7 +/- 0.1 mm"',
         f'length = "{FILL_IN}"  # between the pressure taps, as in "1.75 m"',
         '# entry_length = "4 m"  # also optional: roughness, coil_diameter',
     ]
-    flows = [flow_text(reading) for reading in logs[0].readings if reading.start is not None]
-    if flows:
+    if any(log.in_volts for log in logs):
+        only = calibrations[0] if len(calibrations) == 1 else FILL_IN
+        lines.append(f"calibration = {_toml(only)}  # check: pressures and volts of the transducer")
+    timed = [log for log in logs if log.readings and log.readings[0].start is not None]
+    if mixing:
         lines += [
-            f"# check: these are the plateaus of {_line(logs[0].name)}. If one is no measurement,",
+            "# check: each log's first, slow plateau has no sample, so it is left out as mixing.",
+            f"flows = {_toml(guesses.set_points(logs))}",
+        ]
+    elif timed:
+        flows = dict.fromkeys(map(flow_text, timed[0].readings))
+        lines += [
+            f"# check: these are the plateaus of {_line(timed[0].name)}. If one is no measurement,",
             "# such as a mixing stage, take it out of the list and remove the '#' before 'flows'.",
-            f"# flows = {_toml(list(dict.fromkeys(flows)))}",
+            f"# flows = {_toml(list(flows))}",
         ]
     return "\n".join([*lines, ""])
 
 
-def _test(root: Path, name: str, pipe: str, log: Find, own: Sequence[Find]) -> str:
+def _test(root: Path, name: str, pipe: str, log: Find, files: Files, points: int) -> str:
     lines = [
         "[[tests]]",
         f"name = {_toml(name)}",
         f'pipe = "{pipe}"  # check',
-        f"log = {_toml(log.name)}" + (f"  # {len(log.readings)} points" if log.readings else ""),
+        f"log = {_toml(log.name)}" + (f"  # {points} points" if points else ""),
     ]
-    is_solvent = log is not _NO_LOG and not _SOLVENT_WORDS.isdisjoint(_words(log.name))
+    is_solvent = log is not _NO_LOG and guesses.is_solvent(log)
     if is_solvent:
         lines.append("baseline = true  # check: the solvent alone, to judge by its name")
+    elif time := guesses.degradation(log):
+        lines.append(f'degradation = "{time}"  # check: to judge by its name')
     else:
         lines.append('# degradation = "30 s"  # optional, as are polymer and concentration')
-    for key, role in (("sweeps", "sweep"), ("videos", "video")):
-        names = [find.name for find in own if find.role == role]
-        if names:
-            lines += _files(root, key, names, len(log.readings))
+    for key, groups in files.items():
+        if groups:
+            lines += _files(root, key, groups, points)
         elif not is_solvent:
             lines.append(f'# {key} = "{key}/{_line(name)}-*"  # none found')
     return "\n".join([*lines, ""])
 
 
-def _files(root: Path, key: str, names: list[str], points: int) -> list[str]:
+def _files(root: Path, key: str, groups: list[list[str]], points: int) -> list[str]:
+    names = [name for group in groups for name in group]
     if len(names) == 1:
         return [f"{key} = {_toml(names[0])}  # check: one file for all points"]
     note = "one per point, in this order"
-    if len(names) != points:
-        note = f"{len(names)} files for {points} points; set 'flows', or give one entry per point"
+    if points and len(groups) != points:
+        note = f"{len(groups)} files for {points} points; set 'flows', or give one entry per point"
     suffix = PurePosixPath(names[0]).suffix
     start = os.path.commonprefix(names)  # noqa: RUF071 (letter by letter is what is wanted)
     pattern = re.sub(r"\d+$", "", start) + "*" + suffix
-    if recordings(matches(root, pattern)) == names:
+    if len(groups) == len(names) and recordings(matches(root, pattern)) == names:
         return [f"{key} = {_toml(pattern)}  # check: {note}", *(f"#   {_line(n)}" for n in names)]
-    return [f"{key} = [  # check: {note}", *(f"    {_toml(name)}," for name in names), "]"]
-
-
-def _owner(sample: Find, logs: Sequence[Find]) -> Find | None:
-    """The one log whose name says most about this file's, if there is one."""
-    words = _words(sample.name)
-    fitting = [log for log in logs if _contains(words, _words(PurePosixPath(log.name).name))]
-    if not fitting:
-        polymer = [log for log in logs if _SOLVENT_WORDS.isdisjoint(_words(log.name))]
-        return (polymer or logs)[0] if len(polymer or logs) == 1 else None
-    shared = [sum(word in words for word in _words(log.name)) for log in fitting]
-    best = [log for log, count in zip(fitting, shared, strict=True) if count == max(shared)]
-    return best[0] if len(best) == 1 else None
-
-
-def _words(name: str) -> list[str]:
-    stem = re.sub(r"\.[^\W\d]\w*$", "", name.lower())
-    return [word for word in re.findall(r"\d+|[^\W\d_]+", stem) if word not in _ROLE_WORDS]
-
-
-def _contains(words: list[str], part: list[str]) -> bool:
-    return any(words[start : start + len(part)] == part for start in range(len(words)))
+    entries = (
+        f"    {_toml(group)},  # repeats" if len(group) > 1 else f"    {_toml(group[0])},"
+        for group in groups
+    )
+    return [f"{key} = [  # check: {note}", *entries, "]"]
 
 
 def _test_names(logs: Sequence[Find]) -> list[str]:

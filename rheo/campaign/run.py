@@ -118,7 +118,7 @@ def _warn_before_long_work(inputs: Inputs, uses: Sequence[Use]) -> None:
     seconds = sum(use.task.seconds for use in uses if isinstance(use.task, Task))
     if inputs.problems() and seconds > _LONG_WORK:
         logging.getLogger("rheo").warning(
-            "warning: %s\nGoing on with the rest. If you stop to mend this, what has finished is kept.",
+            "warning: %s\nGoing on with the rest. If you stop to mend this, finished work is kept.",
             describe_problems(inputs.problems()),
         )
 

@@ -11,10 +11,13 @@ from pathlib import Path
 from imaging.formats import FootageError, is_footage, open_footage
 from imaging.formats.numbering import PICTURE_SUFFIXES
 from rheo.campaign.patterns import is_litter, natural_key, recordings
+from rheo.campaign.wording import in_campaign_terms
 from rheo.errors import RheoError
 from rheo.output.folder import MAKER
 from rheo.physics.readings import Reading
 from rheo.readers.flow_curves import read_flow_curves
+from rheo.readers.pipe_log import read_pipe_log
+from rheo.stages.calibrate import calibrate
 from rheo.stages.filament_settings import Settings
 from rheo.stages.filament_table import trace_table
 from rheo.stages.pipe import read_log
@@ -38,8 +41,9 @@ _OUR_TABLES = ("results", "pipe", "shear", "filament")  # a CSV beside our JSON 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Find:
     name: str  # relative, with forward slashes
-    role: str  # "log", "sweep", "video" or "unknown"
+    role: str  # "log", "sweep", "video", "calibration" or "unknown"
     readings: tuple[Reading, ...] = ()  # of a log
+    in_volts: bool = False
     needs_fps: bool = False
     note: str = ""  # why it could not be read
 
@@ -86,13 +90,24 @@ def _identify(path: Path, name: str) -> Find | None:
         return None
     readers: list[Callable[[], Find]] = [
         lambda: Find(name=name, role="sweep" if read_flow_curves(path) else "unknown"),
-        lambda: Find(name=name, role="log", readings=read_log(path).readings),
+        lambda: _log(path, name),
+        lambda: Find(name=name, role="calibration" if calibrate(path) else "unknown"),
         lambda: Find(name=name, role="video" if trace_table(str(path), Settings()) else "unknown"),
     ]
     for read in readers:
         with suppress(RheoError, OSError):
             return read()
     return Find(name=name, role="unknown")
+
+
+def _log(path: Path, name: str) -> Find:
+    try:
+        return Find(name=name, role="log", readings=read_log(path).readings)
+    except RheoError as error:
+        if read_pipe_log(path).voltage is not None:
+            return Find(name=name, role="log", in_volts=True)
+        note = in_campaign_terms(str(error).replace(str(path), name), "log")
+        return Find(name=name, role="log", note=note)
 
 
 def _recording(path: Path, name: str) -> Find | None:

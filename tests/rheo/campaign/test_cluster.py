@@ -42,7 +42,9 @@ def test_the_results_are_the_same_though_a_worker_ends_mid_run(lab, cluster):
 
 def test_the_task_in_hand_passes_to_another_worker(cluster, tmp_path):
     note = tmp_path / "pid"
-    ender = Thread(target=lambda: wait_for(note.exists) and psutil.Process(int(note.read_bytes())).kill())
+    ender = Thread(
+        target=lambda: wait_for(note.exists) and psutil.Process(int(note.read_bytes())).kill()
+    )
     ender.start()
     lingering = task(linger, str(note))
     with closing(Cluster(cluster.scheduler_address)) as workers:
@@ -63,6 +65,7 @@ def test_a_worker_that_cannot_see_a_file_says_so(lab, cluster):
 
 
 def test_a_scheduler_that_is_not_there_gets_a_message(lab, cli, monkeypatch):
+    shutil.rmtree(lab.output)
     monkeypatch.setattr("rheo.campaign.cluster._CONNECT_TIMEOUT", 0.3)
     with socket.socket() as closed:  # bound but not listening, so that nothing else can be there
         closed.bind(("127.0.0.1", 0))

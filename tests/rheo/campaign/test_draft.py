@@ -28,7 +28,6 @@ def test_a_draft_runs_once_it_is_filled_in(bare, cli):
 
     bare.edit('diameter = "FILL IN"', 'diameter = "26.7 mm"')
     bare.edit('length = "FILL IN"', 'length = "1.75 m"')
-    bare.edit('# flows = ["0.63 kg/s", ', "flows = [")
     results = bare.run()
     assert results.problems == ()
     assert [point.baseline for point in results.points] == [False, False, True, True]

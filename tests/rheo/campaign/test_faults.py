@@ -17,7 +17,11 @@ from tests.rheo.campaign.jobs import has_ended, wait_for
 pytestmark = pytest.mark.usefixtures("no_maps")
 posix_only = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals or limits")
 
-SWEEP, HEADER, PIXELS = "sweeps/small-50s-1.csv", "videos/small-50s-2.cih", "videos/small-50s-2.mraw"
+SWEEP, HEADER, PIXELS = (
+    "sweeps/small-50s-1.csv",
+    "videos/small-50s-2.cih",
+    "videos/small-50s-2.mraw",
+)
 HARMS = {
     "missing": Path.unlink,
     "empty": lambda path: path.write_bytes(b""),

@@ -10,7 +10,10 @@ from rheo.physics.readings import Reading
 
 
 def plateaus(count):
-    return [Reading(flow=1.0 + n, start=100.0 * n, end=100.0 * n + 90) for n in range(count)]
+    return [
+        Reading(flow=1.0 + n, pressure_drop=1.0, start=100.0 * n, end=100.0 * n + 90)
+        for n in range(count)
+    ]
 
 
 @pytest.fixture

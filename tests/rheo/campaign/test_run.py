@@ -44,7 +44,10 @@ def test_the_results_say_what_they_were_made_from(lab, cli):
     assert log["size"] == (lab.folder / LOG).stat().st_size
     last = printed["points"][-1]
     assert (last["degradation"], last["concentration"]) == pytest.approx((50, 50e-6))
-    assert (last["sweeps"], last["videos"]) == (["sweeps/small-50s-2.csv"], ["videos/small-50s-2.cih"])
+    assert (last["sweeps"], last["videos"]) == (
+        ["sweeps/small-50s-2.csv"],
+        ["videos/small-50s-2.cih"],
+    )
     with (lab.output / "results.csv").open(encoding="utf-8-sig", newline="") as file:
         assert float(list(csv.DictReader(file))[-1]["mass_flow [kg/s]"]) == last["mass_flow"]
 
@@ -135,7 +138,7 @@ def test_two_pressure_columns_are_settled_by_the_campaign(lab):
 def test_pressure_and_flow_may_come_in_separate_files(lab):
     rewrite_log(lab, "flow.csv", "time [s],mass flow [kg/s]", lambda t, _, q, __: (t[::2], q[::2]))
     rewrite_log(lab, LOG, "time [s],pressure drop [psi]", lambda t, drop, _, __: (t, drop))
-    lab.add('flow_log = "flow.csv"')
+    lab.edit(f'"{LOG}"', f'["{LOG}", "flow.csv"]')
     assert_true_cf(lab, lab.run())
 
 
