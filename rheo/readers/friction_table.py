@@ -29,6 +29,7 @@ _FANNING = _number(
 _DARCY = _number("darcy", ", ".join(map(_of_convention, ("Darcy", "Moody", "Darcy Weisbach"))))
 _EITHER = _number("friction_factor", "f, friction, friction coefficient, ff, f printed, lambda, λ")
 _REYNOLDS = _number("Re", "Reynolds, Reynolds number, Reynolds no", "Re D, Re w, Re MR, Re printed")
+FRICTION_ROLES = (_REYNOLDS, _FANNING, _DARCY, _EITHER)
 _PERCENTAGES = ("DR", "DR_u", "DR_Re", "DR_Re_u")
 _OPTIONAL = (
     _number("Wi", "Weissenberg, Weissenberg number"),
@@ -58,7 +59,7 @@ def read_friction_rows(
 ) -> list[dict[str, Any]]:
     """A dict for each row, keyed as results are. ``Cf`` is Fanning's, whatever the table holds."""
     table = read_table(path, decimal=decimal)
-    every_role = (_REYNOLDS, _FANNING, _DARCY, _EITHER, *_OPTIONAL, *_LABELS)
+    every_role = (*FRICTION_ROLES, *_OPTIONAL, *_LABELS)
     found = assign(table, every_role, columns or _conventions_in_brackets(table))
     if _holds_raw_readings(found):
         raise DataError(
@@ -66,7 +67,7 @@ def read_friction_rows(
             "FILE -o DIR', and give the table that this writes."
         )
     values: dict[str, Any] = {"Re": found.need("Re").values}
-    values["Cf"], remarks = _fanning(found)
+    values["Cf"], remarks = fanning_in(found)
     for role in _OPTIONAL:
         if role.name in found.doubts:
             remarks.append(f"{table.source}: a column was not used: {found.doubts[role.name]}")
@@ -95,7 +96,8 @@ def _conventions_in_brackets(table: Table) -> dict[str, str]:
     }
 
 
-def _fanning(found: Assignment) -> tuple[Any, list[str]]:
+def fanning_in(found: Assignment) -> tuple[Any, list[str]]:
+    """Fanning's factors among ``FRICTION_ROLES``, and a remark if they had to be converted."""
     source = found.table.source
     factor = found.first_of("Cf", "darcy")
     if factor is None and (either := found.get("friction_factor")):

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+from rheo.report.repeats import disagreeing_repeats
 
 LEVELS = ("serious", "check", "note")
 
@@ -73,10 +75,12 @@ def topics(results: Mapping[str, Any]) -> list[Topic]:
     return sorted(found, key=lambda t: (LEVELS.index(t.level), [*order, t.title].index(t.title)))
 
 
-def point_warnings(point: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """Each of a point's warnings with its level, the most serious first."""
-    levelled = [(_topic(sentence)[0], sentence) for sentence in _sentences(point)]
-    return sorted(levelled, key=lambda pair: LEVELS.index(pair[0]))
+def point_warnings(results: Mapping[str, Any]) -> list[list[tuple[str, str]]]:
+    """For each point, its warnings with their levels, the most serious first."""
+    return [
+        sorted(((_topic(s)[0], s) for s in sentences), key=lambda pair: LEVELS.index(pair[0]))
+        for sentences in _sentences(results["points"])
+    ]
 
 
 def _findings(
@@ -95,17 +99,23 @@ def _findings(
     for sentence in results.get("warnings", ()):
         if not any(own in sentence for _, own in of_pipes):
             yield _topic(sentence), sentence, None, None
-    for index, point in enumerate(results["points"]):
-        for sentence in _sentences(point):
-            yield _topic(sentence), sentence, index, point.get("pipe") or ""
+    for index, sentences in enumerate(_sentences(results["points"])):
+        for sentence in sentences:
+            yield _topic(sentence), sentence, index, results["points"][index].get("pipe") or ""
 
 
-def _sentences(point: Mapping[str, Any]) -> list[str]:
-    sentences = list(point.get("warnings", ()))
+def _sentences(points: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """Each point's own warnings, and what only the report looks for."""
+    found = [[*point.get("warnings", ()), *_large_uncertainties(point)] for point in points]
+    for index, sentence in disagreeing_repeats(points).items():
+        found[index].append(sentence)
+    return found
+
+
+def _large_uncertainties(point: Mapping[str, Any]) -> Iterator[str]:
     for key, limit in _LARGE_UNCERTAINTY.items():
         if point.get(key) and (share := (point.get(f"{key}_u") or 0) / point[key]) > limit:
-            sentences.append(f"{key} is uncertain by {100 * share:.0f} %; its budget shows why.")
-    return sentences
+            yield f"{key} is uncertain by {100 * share:.0f} %; its budget shows why."
 
 
 def _topic(sentence: str) -> tuple[str, str]:

@@ -42,7 +42,7 @@ function legendEntry(label, swatch) {
 
 // A figure with its caption and legend. spec.beside draws to the right of the plot.
 function drawChart(spec, width = 440) {
-  const box = { left: 60, right: width - (spec.beside ? 56 : 22), top: 8, bottom: spec.height - 40 };
+  const box = { left: 60, right: width - (spec.beside ? 66 : 22), top: 8, bottom: spec.height - 40 };
   const column = (name) => spec.layers.flatMap((layer) => layer[name] ?? []);
   const x = makeScale(spec.x, column("x"), box.left, box.right);
   const y = makeScale(spec.y, column("y"), box.bottom, box.top);

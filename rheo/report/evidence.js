@@ -1,6 +1,7 @@
 // The panel that shows one point's values, warnings and evidence.
 
 const EVIDENCE_ORDER = ["log", "sweep", "recording"];
+const SECTION_NAMES = { log: "Plateau", sweep: "Flow curve", recording: "Thinning", budgets: "Budget" };
 const panel = { index: null, opener: null };
 
 const chartWidth = () => Math.max(400, Math.min(540, innerWidth - 32));
@@ -72,10 +73,30 @@ function evidenceOf(point) {
     .sort((a, b) => EVIDENCE_ORDER.indexOf(a.kind) - EVIDENCE_ORDER.indexOf(b.kind));
   return [
     factList(point.facts),
-    ...point.warnings.map(([level, text]) => html("p", {}, html("span", { class: `badge ${level}` }, level), " ", text)),
+    ...warningsOf(point),
     ...items.map(evidenceSection),
-    html("section", {}, html("h3", {}, "Uncertainty budget"), budgetTables([point])),
+    html("section", { class: "budgets" }, html("h3", {}, "Uncertainty budget"), budgetTables([point])),
   ];
+}
+
+// Routine notes are folded away, so that doubts and the evidence itself come first.
+function warningsOf(point) {
+  const line = ([level, text]) => html("p", {}, html("span", { class: `badge ${level}` }, level), " ", text);
+  const notes = point.warnings.filter(([level]) => level === "note");
+  const summary = html("summary", {}, `${notes.length} routine note${notes.length > 1 ? "s" : ""}`);
+  return [
+    ...point.warnings.filter(([level]) => level !== "note").map(line),
+    ...(notes.length ? [html("details", {}, summary, notes.map(line))] : []),
+  ];
+}
+
+function sectionButtons() {
+  return Object.entries(SECTION_NAMES).flatMap(([kind, name]) => {
+    const section = byId("evidence-body").querySelector(`section.${kind}`);
+    const button = html("button", { type: "button", class: "chip" }, name);
+    button.addEventListener("click", () => section.scrollIntoView());
+    return section ? [button] : [];
+  });
 }
 
 function markChosen() {
@@ -95,6 +116,7 @@ function openEvidence(index, opener) {
   Object.assign(panel, { index, opener: opener ?? panel.opener });
   byId("evidence-title").textContent = pointName(point) + (DATA.synthetic ? " (synthetic)" : "");
   byId("evidence-body").replaceChildren(...evidenceOf(point));
+  byId("evidence-parts").replaceChildren(...sectionButtons());
   byId("previous").disabled = neighbour(-1) === undefined;
   byId("next").disabled = neighbour(1) === undefined;
   if (!byId("evidence").open) byId("evidence").show();

@@ -1,7 +1,6 @@
 // The maps: each pipe's contours when all pipes are shown, and four views of a chosen pipe.
 
 const MAP_HEIGHT = 310;
-const QUANTITY_NAMES = { Wi: "Wi", Wi_bulk: "Wi bulk" };
 const VIRIDIS = [
   [68, 1, 84], [71, 45, 123], [59, 82, 139], [44, 114, 142], [33, 145, 140],
   [40, 174, 128], [94, 201, 98], [173, 220, 48], [253, 231, 37],
@@ -36,7 +35,7 @@ LAYERS.mesh = (mesh, x, y) => svg("g", {}, mesh.levels.slice(1).map((upper, band
   return svg("path", { d: pieces.join(""), fill: colour, stroke: colour });
 }));
 
-function colourBar(levels, box) {
+function colourBar(levels, box, quantity) {
   const step = (box.bottom - box.top) / (levels.length - 1);
   const at = (index) => box.bottom - index * step;
   return svg(
@@ -48,6 +47,7 @@ function colourBar(levels, box) {
     levels.map((level, index) => (
       index % 2 ? null : svg("text", { x: box.right + 23, y: at(index) + 4 }, tickText(level))
     )),
+    svg("text", { class: "axis-label", transform: `translate(${box.right + 62},${(box.top + box.bottom) / 2}) rotate(-90)`, "text-anchor": "middle" }, quantity),
   );
 }
 
@@ -74,9 +74,9 @@ function colourMap(pipe, points, quantity) {
   const marks = points.map(mark);
   return {
     ...friction,
-    title: `${pipe.name}: ${mesh ? "contours of" : "points by"} ${QUANTITY_NAMES[quantity]}`,
+    title: `${pipe.name}: ${mesh ? "contours of" : "points by"} ${quantity}`,
     layers: [...(mesh ? [{ ...mesh, levels }] : []), ...friction.layers, pointsLayer(points, onFrictionAxes, mark)],
-    beside: (box) => colourBar(levels, box),
+    beside: (box) => colourBar(levels, box, quantity),
     legend: [
       marks.includes(HOLLOW) && markLegend("Baseline", HOLLOW),
       marks.includes(unknown) && markLegend("No λ", unknown),
@@ -101,10 +101,9 @@ function seriesMap(title, frame, points, place, key) {
 
 function frictionAgainstWi(name, points, quantity, key) {
   const known = points.filter((point) => point[quantity] !== null);
-  const label = QUANTITY_NAMES[quantity];
-  const frame = { x: { label, fromZero: true }, y: { label: "Cf", log: true }, layers: [] };
+  const frame = { x: { label: quantity, fromZero: true }, y: { label: "Cf", log: true }, layers: [] };
   const place = (point) => [point[quantity], point.Cf, point[`${quantity}_u`], point.Cf_u];
-  return known.length ? [seriesMap(`${name}: Cf against ${label}`, frame, known, place, key)] : [];
+  return known.length ? [seriesMap(`${name}: Cf against ${quantity}`, frame, known, place, key)] : [];
 }
 
 function mapSpecs(pipes, quantity) {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
@@ -17,14 +18,23 @@ from rheo.plots.map_geometry import is_drawable
 from rheo.readers.results import read_points
 from rheo.report import attention, values
 from rheo.report.maps import baseline_chart, pipe_maps, shared_levels
+from rheo.report.size import within_size
 
 _STYLES = ("page.css", "charts.css")
 _SCRIPTS = ("scales.js", "chart.js", "points.js", "maps.js", "budget.js", "evidence.js", "page.js")
+_MOST_PICTURES = 4
 _PLOTTED = ("Re", "Re_u", "Cf", "Cf_u", "Wi", "Wi_u", "Wi_bulk", "Wi_bulk_u")
 
 
-def render_report(results: Any, evidence: Sequence[Sequence[bytes]] = ()) -> str:
-    """The page. ``evidence[i]`` holds point i's items from :mod:`rheo.report.evidence`."""
+def render_report(
+    results: Any,
+    evidence: Sequence[Sequence[bytes]] = (),
+    figures: Mapping[str, bytes] | None = None,
+) -> str:
+    """The page. ``evidence[i]`` holds point i's items from :mod:`rheo.report.evidence`.
+
+    ``figures`` are the maps' files by name: a few stand in where scripts do not run.
+    """
     results = jsonable(results)
     items = list(dict.fromkeys(item for of_point in evidence for item in of_point))
     numbers = {item: number for number, item in enumerate(items)}
@@ -43,7 +53,11 @@ def render_report(results: Any, evidence: Sequence[Sequence[bytes]] = ()) -> str
             columns=values.TABLE,
             settings=list(_flattened(results.get("settings", {}))),
             data=_script_text(json.dumps(data, separators=(",", ":"), allow_nan=False)),
-            evidence=[_script_text(item.decode("ascii")) for item in items],
+            evidence=[
+                _script_text(item.decode("ascii"))
+                for item in within_size(items, len(data["points"]))
+            ],
+            pictures=_pictures(figures or {}),
             styles=Markup("\n".join(map(_source, _STYLES))),
             scripts=Markup("\n".join(map(_source, _SCRIPTS))),
         )
@@ -69,10 +83,12 @@ def _page_data(results: Mapping[str, Any]) -> dict[str, Any]:
         | {
             "drawn": is_drawable(point),
             "facts": values.facts(entry),
-            "warnings": attention.point_warnings(entry),
+            "warnings": warnings,
             "evidence": [],
         }
-        for point, entry in zip(points, results["points"], strict=True)
+        for point, entry, warnings in zip(
+            points, results["points"], attention.point_warnings(results), strict=True
+        )
     ]
     return {
         "synthetic": bool(results.get("synthetic")),
@@ -80,6 +96,17 @@ def _page_data(results: Mapping[str, Any]) -> dict[str, Any]:
         "pipes": pipes,
         "points": shown,
     }
+
+
+def _pictures(figures: Mapping[str, bytes]) -> dict[str, str]:
+    """Each pipe's most telling map, as an address that holds the picture itself."""
+    for kind in ("_wi-contours.png", "_cf-re.png"):
+        if names := [name for name in figures if name.endswith(kind)][:_MOST_PICTURES]:
+            return {
+                name: f"data:image/png;base64,{base64.b64encode(figures[name]).decode('ascii')}"
+                for name in names
+            }
+    return {}
 
 
 def _environment() -> jinja2.Environment:

@@ -14,7 +14,7 @@ const SHAPES = [
   "M-1.5,-4.5h3v3h3v3h-3v3h-3v-3h-3v-3h3z",
 ];
 const HOLLOW = { d: SHAPES[0], fill: "white", stroke: "#444444" };
-const HOVERED_FACTS = ["Re", "Cf", "Wi", "Wi bulk", "DR", "λ"];
+const HOVERED_FACTS = ["Re", "Cf", "Wi", "Wi_bulk", "DR", "λ"];
 
 function seriesMark(index) {
   const colour = COLOURS[index % COLOURS.length];
@@ -43,7 +43,7 @@ function pointsLayer(points, place, mark) {
 LAYERS.points = (layer, x, y) => {
   const bars = layer.places.map(([a, b, ua, ub], i) => svg("path", {
     class: "bars",
-    stroke: layer.mark(layer.points[i]).stroke,
+    stroke: layer.mark(layer.points[i]).stroke.replace("white", "#222222"),
     d: pathThrough([Math.max(a - ua, a / 1e3), a + ua].map(x), [y(b), y(b)])
       + pathThrough([x(a), x(a)], [Math.max(b - ub, b / 1e3), b + ub].map(y)),
   }));
@@ -57,7 +57,8 @@ LAYERS.points = (layer, x, y) => {
       tabindex: i ? -1 : 0, // one stop for Tab; the arrow keys do the rest
       "aria-label": pointLines(point).join(", "),
     },
-    svg("circle", { class: "halo", r: 7 }),
+    svg("circle", { class: "halo", r: 7.5 }),
+    layer.mark(point).stroke === "white" && svg("circle", { class: "rim", r: 5.2 }),
     svg("path", { class: "mark", ...layer.mark(point) }),
   ));
   const group = svg("g", {}, bars, marks);

@@ -28,7 +28,7 @@ TABLE = (
     Column("Re", "Re"),
     Column("Cf", "Cf"),
     Column("Wi", "Wi"),
-    Column("Wi_bulk", "Wi bulk"),
+    Column("Wi_bulk", "Wi_bulk"),
     Column("DR", "DR", "%"),
     Column("relaxation_time", "λ", "ms", 1e3),
     Column("mass_flow", "Mass flow", "kg/s"),
