@@ -16,6 +16,8 @@ _HOMES = {
     "demo": "rheo.synthetic.demo",
     "draw_maps": "rheo.plots.map_set",
     "filament": "rheo.stages.filament",
+    "FilamentResult": "rheo.stages.filament_result",
+    "plot_thinning": "rheo.plots.filament",
     "init": "rheo.campaign.draft",
     "inspect": "rheo.stages.inspect",
     "pipe": "rheo.stages.pipe",
