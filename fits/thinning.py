@@ -23,7 +23,9 @@ from fits.thinning_windows import (
 )
 
 _MIN_FALL = 0.4  # in ln D, below which a neck has hardly thinned
-_MIN_POINTS = 8
+_MIN_POINTS = 6
+_LOOSEST = 0.15  # relative uncertainty beyond which a line is no evidence of a regime
+_LATE = 0.8  # fall in ln D before a stretch
 _POWER_LAW_SCATTER = 0.04  # in ln D, within which a power law is named as the reason
 
 
@@ -36,6 +38,7 @@ class ExponentialFit:
     rms: float  # of ln D
     drift: float  # relative change of the rate along the window; 0 if noise explains it
     step: float  # between the values that the diameter can take; 0 if it can take any
+    late: bool = False  # the end of ever faster thinning, with no corner to mark a change
     rivals: tuple[float, ...] = ()  # relaxation times of other long, straight stretches
 
 
@@ -69,10 +72,13 @@ def fit_thinning(
     choice = choose_window(bins, stretch, np.interp(bins.time, time[rows], shared))
     inside = rows[bins.edges[choice.first] : bins.edges[choice.last + 1]]
     rate_u = math.hypot(choice.rate_u, _tilt(time, diameter, inside, shift) / choice.rate)
+    if choice.rate_u > _LOOSEST:
+        return NoRegime("the diameters scatter too much to show a straight stretch of ln D")
     fit = _fit(time, diameter, inside, bins, choice.rate, rate_u)
     rivals = (other for other in stretches if other is not stretch)
     return replace(
         fit,
+        late=not stretch.after_corner and bool(bins.log[0] - bins.log[stretch.first] > _LATE),
         rivals=tuple(1 / (3 * r.rate) for r in rivals if r.span > 0.6 * stretch.span),
     )
 
@@ -146,8 +152,8 @@ def _describe_thinning(bins: Bins) -> str:
     exponent = exponents[np.argmin(misfit)]
     if misfit.min() > _POWER_LAW_SCATTER**2 * len(middle) or exponent > 2:
         return unclear
-    if abs(exponent - 1) < 0.17:
-        return "the neck thins linearly in time, as a viscous Newtonian liquid's does"
+    if 0.83 < exponent < 1.25:
+        return "the neck thins about linearly in time, as a viscous Newtonian liquid's does"
     if abs(exponent - 2 / 3) < 0.12:
         return "the neck thins as (t0 - t)^(2/3), as that of water or any thin liquid does"
     return f"the neck thins as a power of the time left, (t0 - t)^{exponent:.1f}"

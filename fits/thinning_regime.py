@@ -30,10 +30,15 @@ _SPAN_AFTER_CORNER, _SPAN_ALONE = 0.4, 1.2
 _SPAN_PER_LATER_FALL, _SPAN_PER_LATER_FALL_IF_SHARP = 0.25, 0.08
 _DRIFT_AFTER_CORNER, _DRIFT_ALONE = 0.25, 0.12  # relative change of rate along a stretch
 _BEND_AFTER_CORNER, _BEND_ALONE = 0.7, 0.3  # however noisy; linear thinning has 1
-_SIGMAS_AFTER_CORNER, _SIGMAS_ALONE = 2.5, 4.0  # by which linear thinning must be ruled out
+# By which linear thinning must be ruled out; least for all that follows a sharp corner.
+_SIGMAS_AFTER_CORNER, _SIGMAS_ALONE, _SIGMAS_TO_THE_END = 2.5, 4.0, 1.5
+_LONGEST_MIMIC = 1.8  # span of an inertial fall or of the pull of the plates
+_STILL = 0.05  # span within which a neck is still at rest
 _WIGGLE = 0.009  # rms departure from the line beyond noise, as a share of the span
 _WHOLE_TRACE = 0.9  # share of the whole fall that leaves no room for another regime
-_POINTS_AFTER_CORNER, _POINTS_ALONE = 6, 10
+# The last few frames of any pinch-off, blurred and smeared, can fall in a line.
+_POINTS_AFTER_CORNER, _POINTS_ALONE = 6, 16
+_SLOWER, _SLOWER_FALL = 0.6, 0.4  # share of a stretch's rate, and the span for which it lasts
 # Of two stretches, the later wins with this share of the earlier's span, by which follow a corner.
 _SPAN_TO_WIN = {(False, True): 0.3, (False, False): 0.8, (True, True): 0.8, (True, False): 1.5}
 
@@ -56,7 +61,7 @@ def straight_stretches(bins: Bins) -> list[Stretch]:
         _rate_before(bins, variance, reach)[windows.first] > ratio * windows.rate
         for ratio, reach in ((_CORNER_RATIO, _CORNER_REACH), (_SHARP_RATIO, _SHARP_REACH))
     )
-    passing = _is_straight(windows, corner) & _is_long(bins, windows, corner, sharp)
+    passing = _is_straight(bins, windows, corner, sharp) & _is_long(bins, windows, corner, sharp)
     stretches = []
     while passing.any():
         best = int(np.argmax(np.where(passing, windows.span, 0)))
@@ -64,8 +69,11 @@ def straight_stretches(bins: Bins) -> list[Stretch]:
         overlap = np.minimum(windows.last, end) - np.maximum(windows.first, start)
         passing &= overlap <= 0
         stretch = Stretch(start, end, windows.rate[best], windows.span[best], bool(corner[best]))
-        curved = _ends_a_power_law if stretch.after_corner else _is_part_of_a_curve
-        if not (curved(bins, variance, stretch) or _is_newtonian(bins, variance, stretch)):
+        if stretch.after_corner:
+            mimic = _ends_a_power_law(bins, variance, stretch)
+        else:
+            mimic = _is_part_of_a_curve(bins, variance, stretch) or _slows_later(bins, stretch)
+        if not (mimic or _is_newtonian(bins, variance, stretch)):
             stretches.append(stretch)
     return sorted(stretches, key=lambda stretch: stretch.first)
 
@@ -85,9 +93,10 @@ def excess_misfit(windows: Windows, sigmas: float) -> Array:
     return np.sqrt(np.maximum(windows.chi_squared - noise, 0) / windows.weight)
 
 
-def _is_straight(windows: Windows, corner: Mask) -> Mask:
+def _is_straight(bins: Bins, windows: Windows, corner: Mask, sharp: Mask) -> Mask:
     drift = (np.abs(windows.bend) - 2 * windows.bend_u) * windows.span
     sigmas = np.where(corner, _SIGMAS_AFTER_CORNER, _SIGMAS_ALONE)
+    sigmas[sharp & (windows.last == len(bins.time) - 1)] = _SIGMAS_TO_THE_END
     return (
         (drift <= np.where(corner, _DRIFT_AFTER_CORNER, _DRIFT_ALONE))
         & (excess_misfit(windows, 2) <= _WIGGLE * windows.span)
@@ -120,12 +129,24 @@ def _rate_before(bins: Bins, variance: Array, reach: float) -> Array:
 
 def _is_part_of_a_curve(bins: Bins, variance: Array, stretch: Stretch) -> bool:
     """Whether one steady bend runs through the stretch and as much again before it."""
-    start = int(np.argmax(bins.log <= bins.log[stretch.first] + stretch.span))
-    wider = fit_windows(bins, variance, np.array([max(start, 1)]), np.array([stretch.last]))
+    top = min(bins.log[stretch.first] + stretch.span, bins.log[0] - _STILL)
+    start = min(int(np.argmax(bins.log <= top)), stretch.first)
+    wider = fit_windows(bins, variance, np.array([start]), np.array([stretch.last]))
     bend = wider.bend / wider.bend_u
     left_over = wider.chi_squared - bend**2
     steady = left_over < wider.freedom + 3 * np.sqrt(2 * wider.freedom) + 0.02 * bend**2
     return bool((steady & (np.abs(bend) > 4) & (np.abs(wider.bend) * wider.span > 0.25))[0])
+
+
+def _slows_later(bins: Bins, stretch: Stretch) -> bool:
+    """Whether much slower thinning follows, as after an inertial fall or once the plates stop."""
+    later = np.flatnonzero(bins.log <= bins.log[stretch.last] - _SLOWER_FALL)
+    if len(later) == 0 or stretch.span > _LONGEST_MIMIC:
+        return False
+    rates = (bins.log[stretch.last] - bins.log[later]) / (
+        bins.time[later] - bins.time[stretch.last]
+    )
+    return bool(rates.min() < _SLOWER * stretch.rate)
 
 
 def _ends_a_power_law(bins: Bins, variance: Array, stretch: Stretch) -> bool:

@@ -82,6 +82,9 @@ def bin_variance(bins: Bins, first: int, last: int, robust: bool) -> Array:
     Noise is taken as part absolute (pixels) and part relative, in the likeliest proportion.
     """
     index = np.arange(first, last - 2)[:, None] + np.arange(4)
+    if robust:  # a steep fall, seen in few frames, is rough without any noise
+        falls = np.ptp(bins.log[index], axis=1)
+        index = index[falls <= 1.7 * np.quantile(falls, 0.4)]
     gaps = bins.time[index][:, :, None] - bins.time[index][:, None, :]
     gaps /= gaps[:, -1:, :1]
     stencil = 1 / (gaps + np.eye(4)).prod(axis=2)  # third differences are blind to curvature

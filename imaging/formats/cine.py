@@ -139,7 +139,7 @@ def _header_rate(setup: bytes) -> float | None:
 
 
 def _set_timing(footage: Footage, stamps: NDArray[np.float64] | None, setup: bytes) -> None:
-    if stamps is None or len(stamps) < 2 or not _usable(stamps):
+    if stamps is None or not _usable(stamps):
         footage.fps = _header_rate(setup)
         footage.fps_source = "the CINE header" if footage.fps else None
         if footage.fps and footage.frames > 1:
@@ -148,18 +148,25 @@ def _set_timing(footage: Footage, stamps: NDArray[np.float64] | None, setup: byt
                 "frames were skipped on saving, give the rate of those that remain with --fps.",
             )
         return
-    index = np.arange(len(stamps))
-    interval, origin = np.polyfit(index, stamps, 1)
-    if np.abs(stamps - origin - interval * index).max() > max(0.1 * interval, _STAMP_ROUNDING):
-        interval = np.median(np.diff(stamps)) or interval
+    interval = _even_interval(stamps)
+    if interval is None:
+        interval = float(np.median(np.diff(stamps)))
         footage.ticks = stamps / interval
         footage.warnings += (
             "The time stamps are unevenly spaced (frames were dropped or the rate changed), so "
             "each frame was given its own time.",
         )
-    footage.fps, footage.fps_source = float(1 / interval), "the CINE time stamps"
+    footage.fps, footage.fps_source = 1 / interval, "the CINE time stamps"
 
 
 def _usable(stamps: NDArray[np.float64]) -> bool:
-    steps = np.diff(stamps)
-    return bool(steps.min() >= 0 and stamps[-1] > 0)
+    return bool(stamps[-1] > 0 and (np.all(np.diff(stamps) > 0) or _even_interval(stamps)))
+
+
+def _even_interval(stamps: NDArray[np.float64]) -> float | None:
+    """The slope of a line through the stamps, if rounding explains how far they lie from it."""
+    index = np.arange(len(stamps))
+    interval, origin = np.polyfit(index, stamps, 1)
+    off_line = np.abs(stamps - origin - interval * index).max()
+    even = interval > 0 and off_line <= max(0.1 * interval, _STAMP_ROUNDING)
+    return float(interval) if even else None

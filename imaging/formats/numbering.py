@@ -38,7 +38,7 @@ def find_series(folder: Path) -> Series:
             "frames themselves, or the recording's own file."
         )
     pattern = max(sorted(groups), key=lambda key: len(groups[key]))
-    numbered = _take_signed(groups, pattern) or _numbered(groups.pop(pattern))
+    numbered = _take_signed(groups, pattern) or _numbered(folder, groups.pop(pattern))
     numbered.sort()
     for others in groups.values():
         if len(others) > max(_STRAY_SHARE * len(numbered), 1):
@@ -66,7 +66,7 @@ def _take_signed(groups: dict[str, list[str]], pattern: str) -> list[tuple[int, 
     ]
 
 
-def _numbered(names: list[str]) -> list[tuple[int, str]]:
+def _numbered(folder: Path, names: list[str]) -> list[tuple[int, str]]:
     """Of the numbers in the names, the counter is the one that differs for every frame."""
     if len(names) == 1:
         return [(0, names[0])]
@@ -76,7 +76,15 @@ def _numbered(names: list[str]) -> list[tuple[int, str]]:
     if not counters:
         counter = max(columns, key=lambda column: len(set(column)), default=(0,) * len(names))
         return list(zip(counter, names, strict=True))  # its repeats are reported by the caller
-    return list(zip(min(counters, key=lambda c: max(c) - min(c)), names, strict=True))
+    counter = min(counters, key=lambda column: max(column) - min(column))
+    # Digits after a decimal point can all differ too, but they leave holes and start again.
+    rows = [row for _, row in sorted(zip(counter, zip(*columns, strict=True), strict=True))]
+    if max(counter) - min(counter) >= len(names) and rows != sorted(rows):
+        raise FootageError(
+            f"{folder}: names such as {names[0]} and {names[-1]} hold no frame number that gives "
+            "their order. Export the frames with whole numbers that count them."
+        )
+    return list(zip(counter, names, strict=True))
 
 
 def _two_series(folder: Path, one: str, other: str) -> FootageError:

@@ -19,6 +19,7 @@ _PHOTOMETRIC = 262
 
 # Odd tags do not matter here, and damage to the pixels is reported as an error.
 warnings.filterwarnings("ignore", category=UserWarning, module="PIL.TiffImagePlugin")
+warnings.filterwarnings("ignore", "Image size .* exceeds limit")  # check_size refuses those
 
 
 def is_picture(head: bytes) -> bool:

@@ -35,6 +35,8 @@ class Video(Footage):
             check_size(path, *(int(capture.get(side)) for side in sides))
             height, width = _next_frame(capture, path, 0).shape
             promised = int(capture.get(cv2.CAP_PROP_FRAME_COUNT))
+            if promised > path.stat().st_size:
+                raise truncated(path, f"it promises {promised} frames but is far too small")
             self._can_seek = _count(path, decode=False) == promised and _ends_at(capture, promised)
         frames = promised if self._can_seek else _count(path, decode=True)
         super().__init__(path, "video", frames, height, width)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,10 +11,11 @@ import typer
 
 from rheo.cli import options, printing
 from rheo.errors import RheoError, UsageError
+from rheo.output.folder import OutputFolder
+from rheo.output.formats import file_stems
 from rheo.output.numbers import with_uncertainty
 
 if TYPE_CHECKING:
-    from rheo.output.folder import OutputFolder
     from rheo.stages.filament_result import Drop, FilamentResult
 
 _PATHS = "Camera files, videos, folders of numbered frames, or diameter-time tables."
@@ -56,12 +58,15 @@ def command(
         columns=options.column_roles(columns),
         decimal=decimal,
     )
+    if output is not None:
+        OutputFolder(output).check(["filament.json", "filament.csv"])
     results, failures = [], []
-    for path in paths:
-        try:
-            results.append(measure(path, settings))
-        except RheoError as failure:
-            failures.append(failure)
+    with printing.progress_bar() if sys.stderr.isatty() else nullcontext() as progress:
+        for path in paths:
+            try:
+                results.append(measure(path, settings, progress=progress))
+            except RheoError as failure:
+                failures.append(failure)
     if results:
         printing.show(results, _summary, as_json)
     for error in failures:
@@ -122,9 +127,8 @@ def _window(drop: Drop, unit: str) -> str:
 
 
 def _write(results: list[FilamentResult], output: Path) -> None:
-    from rheo.output.folder import OutputFolder
-    from rheo.output.formats import file_stems
-    from rheo.plots.filament import extension_figure, filament_figure
+    from rheo.plots.filament import single_figures
+    from rheo.plots.filament_evidence import evidence_figure
     from rheo.plots.style import save_figure
 
     names = [Path(result.file).absolute().stem for result in results]
@@ -133,9 +137,9 @@ def _write(results: list[FilamentResult], output: Path) -> None:
         folder.write_csv("filament.csv", map(_row, results), _UNITS)
         for result, stem in zip(results, file_stems(names), strict=True):
             _write_trace(result, folder, f"filament-{stem}-trace.csv")
-            save_figure(filament_figure(result), folder, f"filament-{stem}")
-            if result.extensional_viscosity is not None:
-                save_figure(extension_figure(result), folder, f"filament-{stem}-extension")
+            save_figure(evidence_figure(result), folder, f"filament-{stem}-evidence", ["png"])
+            for name, figure in single_figures(result).items():
+                save_figure(figure, folder, f"filament-{stem}-{name}")
 
 
 def _row(result: FilamentResult) -> dict[str, object]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import statistics
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -72,7 +72,12 @@ def filament(
     return measure(path, settings)
 
 
-def measure(path: str | os.PathLike[str], settings: Settings, threads: int = 2) -> FilamentResult:
+def measure(
+    path: str | os.PathLike[str],
+    settings: Settings,
+    threads: int = 2,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> FilamentResult:
     """As :func:`filament`, with settings that are already checked."""
     file = os.fspath(path)
     if not is_footage(file):
@@ -83,7 +88,7 @@ def measure(path: str | os.PathLike[str], settings: Settings, threads: int = 2) 
 
     try:
         with open_footage(file) as footage:
-            trace, track = trace_footage(footage, settings, threads)
+            trace, track = trace_footage(footage, settings, threads, progress)
             result = _analyse(file, trace, settings)
             snapshots = take_snapshots(footage, track, trace, _telling_frames(result, trace))
     except FootageError as error:
@@ -197,7 +202,7 @@ def _extension(trace: Trace, settings: Settings) -> tuple[Array | None, Array | 
     if settings.surface_tension is None:
         return None, None, []
     strain, rate = np.full((2, len(trace.time)), np.nan)
-    nozzle = {"m": settings.nozzle, "D0": 1.0}.get(trace.unit)
+    nozzle = {"m": settings.nozzle, "D0": 1.0}.get(trace.unit) or trace.needle
     for thread in trace.threads:
         diameter = trace.diameter[thread.rows]
         strain[thread.rows] = hencky_strain(diameter, nozzle or diameter.max())
@@ -207,11 +212,8 @@ def _extension(trace: Trace, settings: Settings) -> tuple[Array | None, Array | 
             "The extensional viscosity needs diameters in metres: give --pixel-size or --nozzle."
         )
         return strain, None, [unscaled]
-    return (
-        strain,
-        apparent_extensional_viscosity(trace.diameter, rate, settings.surface_tension),
-        [],
-    )
+    viscosity = apparent_extensional_viscosity(trace.diameter, rate, settings.surface_tension)
+    return strain, viscosity, []
 
 
 def _telling_frames(result: FilamentResult, trace: Trace) -> list[int]:
@@ -220,7 +222,7 @@ def _telling_frames(result: FilamentResult, trace: Trace) -> list[int]:
         return np.linspace(0, result.frames - 1, 4).astype(int).tolist()
     thread = next((t for t in trace.threads if result.used[t.rows].any()), trace.threads[0])
     diameter = trace.diameter[thread.rows]
-    early = int(np.argmax(diameter <= 0.7 * diameter.max()))
+    early = int(np.argmax(diameter <= 0.5 * diameter.max()))
     fitted = thread.rows[result.used[thread.rows]]
     if len(fitted) == 0:
         fitted = thread.rows[

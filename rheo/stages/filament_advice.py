@@ -16,6 +16,8 @@ _THIN = 1 / 3  # of the first width
 _SHORT_FALL = 0.5  # in ln D
 _LOOSE = 0.05  # relative uncertainty
 _BENT = 0.25  # relative change of rate along a window
+_REPEATED = 0.15  # share of frames
+_VISIBLE_STEP = 0.03  # pixels of thinning that change a frame
 
 
 def doubts_about_fit(fit: ExponentialFit, thread: Thread, trace: Trace) -> list[str]:
@@ -28,10 +30,10 @@ def doubts_about_fit(fit: ExponentialFit, thread: Thread, trace: Trace) -> list[
         )
     pixel = trace.pixel or fit.step
     if widest < _FEW_PIXELS * pixel:
+        higher = _rounded_up(_ENOUGH_PIXELS * pixel / widest)
         doubts.append(
             f"The thread is only {widest / pixel:.1f} to {narrowest / pixel:.1f} pixels wide in "
-            f"the fitted window. A magnification {_rounded_up(_ENOUGH_PIXELS * pixel / widest)} times "
-            "higher would resolve it."
+            f"the fitted window. A magnification {higher} times higher would resolve it."
         )
     first_width = trace.diameter[thread.rows].max()
     if narrowest > _THIN * first_width:
@@ -43,6 +45,16 @@ def doubts_about_fit(fit: ExponentialFit, thread: Thread, trace: Trace) -> list[
         doubts.append(
             f"The thread narrows by only {100 * (1 - narrowest / widest):.0f} % in the fitted "
             "window, which is weak evidence of exponential thinning."
+        )
+    elif fit.late and points < _ENOUGH_POINTS:
+        doubts.append(
+            f"The straight stretch lasts only {points} frames, and no corner comes before it. The "
+            "blurred end of a Newtonian pinch-off can look the same: film it faster to be sure."
+        )
+    if trace.video and not fit.step and (share := _repeated_share(fit, trace)) > _REPEATED:
+        doubts.append(
+            f"{100 * share:.0f} % of the fitted frames repeat the one before. If the video was "
+            "slowed down by repeating frames, the relaxation time is too long: export it again."
         )
     if abs(fit.drift) > _BENT:
         doubts.append(
@@ -83,6 +95,15 @@ def explain_absence(failure: NoRegime, thread: Thread, trace: Trace) -> list[str
             f"a magnification {_rounded_up(_ENOUGH_PIXELS_AT_REST / pixels)} times higher."
         )
     return sentences
+
+
+def _repeated_share(fit: ExponentialFit, trace: Trace) -> float:
+    """Of the frames in which the thread should have narrowed visibly, those in which it did not."""
+    diameter = trace.diameter[fit.rows]
+    expected = diameter[1:] * np.diff(trace.time[fit.rows]) / (3 * fit.relaxation_time)
+    visible = expected > _VISIBLE_STEP * (trace.pixel or 0)
+    still = np.abs(np.diff(diameter)) < 0.05 * expected
+    return float(still[visible].mean()) if visible.sum() >= _FEW_POINTS else 0.0
 
 
 def _rounded_up(value: float) -> str:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+import threading
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -16,13 +17,17 @@ from rheo.stages.filament_result import Snapshot
 from rheo.stages.filament_settings import Settings
 from rheo.stages.filament_trace import Thread, Trace
 
+Progress = Callable[[str, int, int], None]  # what, done, total
+
 _SCALE_MISMATCH = 0.1
-_BREAKS_BELOW = 0.5  # of the first width
-_SNAPSHOT_SIDE = 200  # pixels, at most
-_NECKS_IN_VIEW = 3.0  # a snapshot's side over the widest neck that it must show
+_BREAKS_BELOW, _NARROWS_BELOW = 0.5, 0.85  # of the first width
+_SNAPSHOT_SIDE, _CLOSEST_VIEW = 320, 48  # pixels
+_NECKS_IN_VIEW = 4.0  # a snapshot's side over the widest neck that it must show
 
 
-def trace_footage(footage: Footage, settings: Settings, threads: int) -> tuple[Trace, NeckTrack]:
+def trace_footage(
+    footage: Footage, settings: Settings, threads: int, progress: Progress | None = None
+) -> tuple[Trace, NeckTrack]:
     if footage.frames < 2:
         raise DataError(
             f"{footage.path} is a single picture. Give a whole recording, or the folder that "
@@ -30,7 +35,7 @@ def trace_footage(footage: Footage, settings: Settings, threads: int) -> tuple[T
         )
     fps, fps_source, rate_warnings = _frame_rate(footage, settings)
     _check_region(footage, settings)
-    track = track_neck(footage, settings.roi, threads)
+    track = track_neck(footage, settings.roi, threads, _counter(footage, progress))
     pixel_size, scale_warnings = _pixel_size(track, settings)
     pixel = pixel_size or 1.0
     trace = Trace(
@@ -41,6 +46,8 @@ def trace_footage(footage: Footage, settings: Settings, threads: int) -> tuple[T
         fps_source=fps_source,
         threads=tuple(filter(None, (_thread(track, event) for event in track.events))),
         pixel=pixel,
+        needle=track.needle_width * pixel if track.needle_width else None,
+        video=footage.sequential,
         shift=track.width_shift * pixel,
         unsuitable=track.unsuitable,
         warnings=(*footage.warnings, *rate_warnings, *track.warnings, *scale_warnings),
@@ -51,16 +58,16 @@ def trace_footage(footage: Footage, settings: Settings, threads: int) -> tuple[T
 def take_snapshots(
     footage: Footage, track: NeckTrack, trace: Trace, frames: Iterable[int]
 ) -> tuple[Snapshot, ...]:
-    """Small pictures around the neck; whole frames if no neck was found."""
+    """Small pictures: the first of the whole frame, the others close to the neck if it was seen."""
     frames = sorted(set(frames))
     seen = [frame for frame in frames if np.isfinite(track.edges[frame]).all()]
-    snapshots = []
+    snapshots: list[Snapshot] = []
     for frame in frames:
         pixels, neck = footage.read(frame), track.edges[frame]
         corner = np.zeros(2, dtype=int)
-        if seen:
+        if seen and snapshots:
             nearest = min(seen, key=lambda other: abs(other - frame))
-            side = int(max(_NECKS_IN_VIEW * track.width[nearest], _SNAPSHOT_SIDE / 2))
+            side = int(max(_NECKS_IN_VIEW * track.width[nearest], _CLOSEST_VIEW))
             last_corner = np.maximum(np.array(pixels.shape[::-1]) - side, 0)
             corner = np.clip(track.edges[nearest].mean(axis=0) - side / 2, 0, last_corner)
             left, top = corner = corner.astype(int)
@@ -73,6 +80,19 @@ def take_snapshots(
             )
         )
     return tuple(snapshots)
+
+
+def _counter(footage: Footage, progress: Progress | None) -> Callable[[int], None]:
+    done, lock = 0, threading.Lock()
+
+    def advance(frames: int) -> None:
+        nonlocal done
+        with lock:
+            done = min(done + frames, footage.frames)
+            if progress:
+                progress(footage.path.name, done, footage.frames)
+
+    return advance
 
 
 def _small(pixels: np.ndarray, shrink: int) -> np.ndarray:
@@ -90,7 +110,9 @@ def _thread(track: NeckTrack, event: ThinningEvent) -> Thread | None:
         return None
     rows = event.start + max((fall.rows for fall in falls), key=len)
     # A neck that vanishes while still wide has left the view or been lost, and has not broken.
-    thinned = np.nanmin(track.width[part]) < _BREAKS_BELOW * track.width[rows].max()
+    widest = track.width[rows].max()
+    thinned = np.nanmin(track.width[part]) < _BREAKS_BELOW * widest
+    thinned &= track.width[rows].min() < _NARROWS_BELOW * widest
     return Thread(
         rows=rows,
         first_row=event.start,

@@ -15,8 +15,10 @@ from rheo.readers.table import read_table
 from rheo.readers.tabular import Table, quoted
 from rheo.stages.filament_settings import Settings
 from rheo.stages.filament_trace import Thread, Trace
+from rheo.units import kinds_of
 
-_SIZES = ("length", "pixels", "number")
+_CLOCKS, _WIDTHS = ("time", "frame"), ("diameter", "ratio", "radius")
+_TIMES, _SIZES = ("time", "number"), ("length", "pixels", "number")
 _DIAMETERS = (
     "D, Dmin, D min, Dmid, dia, diam, min diameter, minimum diameter, neck, neck diameter, "
     "neck width, width, min width, filament diameter, thread diameter, midpoint diameter"
@@ -24,7 +26,7 @@ _DIAMETERS = (
 _RADII = "R, Rmin, R min, Rmid, min radius, minimum radius, neck radius, filament radius"
 _RATIOS = "D/D0, Dmin/D0, D(t)/D0, R/R0, Rmin/R0, R(t)/R0, normalised diameter, normalized diameter"
 _ROLES = (
-    replace(TIME, kinds=("time", "number"), assume=None),
+    replace(TIME, kinds=_TIMES, assume=None),
     Role("frame", ("number",), ("frames", "frame number", "frame no", "frame index", "image")),
     Role("ratio", ("number",), tuple(_RATIOS.split(", "))),
     Role("radius", _SIZES, tuple(_RADII.split(", "))),
@@ -37,8 +39,8 @@ _MIN_ROWS = 3
 
 def trace_table(path: str, settings: Settings) -> Trace:
     table = read_table(path, decimal=settings.decimal)
-    found = assign(table, _ROLES, _positions(table, settings.columns) | settings.columns)
-    size = found.need("diameter", "ratio", "radius")
+    found, notes = _assign(table, settings.columns)
+    size = found.need(*_WIDTHS)
     time, fps_source, time_warnings = _time(found, settings)
     timed = np.flatnonzero(np.isfinite(time))
     time = time[timed]
@@ -60,8 +62,27 @@ def trace_table(path: str, settings: Settings) -> Trace:
         fps_source=fps_source,
         threads=tuple(threads),
         pixel=pixel,
-        warnings=(*found.warnings_for(["time", size.role]), *time_warnings, *size_warnings),
+        warnings=(*notes, *found.warnings_for(["time", size.role]), *time_warnings, *size_warnings),
     )
+
+
+def _assign(table: Table, chosen: dict[str, str]) -> tuple[Assignment, list[str]]:
+    """By name; failing that, two columns in the right units are time and diameter."""
+    found = assign(table, _ROLES, _positions(table, chosen) | chosen)
+    if not table.headed or len(table.columns) != 2 or chosen or found.doubts:
+        return found, []
+    taken = [id(role.column) for role in found.found.values()]
+    places, notes = {}, []
+    for place, (roles, kinds) in enumerate(((_CLOCKS, _TIMES), (_WIDTHS, _SIZES))):
+        column = table.columns[place]
+        free = column.numeric and id(column) not in taken and found.found.keys().isdisjoint(roles)
+        if free and not set(kinds).isdisjoint(kinds_of(column.unit or "1")):
+            places[roles[0]] = str(place + 1)
+            notes.append(
+                f"{quoted(column.header)} was taken for the {roles[0]} by its place alone; "
+                f"--column {roles[0]}=NAME confirms or changes that."
+            )
+    return (assign(table, _ROLES, places) if places else found), notes
 
 
 def _positions(table: Table, chosen: dict[str, str]) -> dict[str, str]:
@@ -73,9 +94,9 @@ def _positions(table: Table, chosen: dict[str, str]) -> dict[str, str]:
     if count > 2 and not numbered:
         return {}
     positions = {}
-    if count > 1 and chosen.keys().isdisjoint(("time", "frame")):
+    if count > 1 and chosen.keys().isdisjoint(_CLOCKS):
         positions["time"] = str(count - 1)
-    if chosen.keys().isdisjoint(("diameter", "ratio", "radius")):
+    if chosen.keys().isdisjoint(_WIDTHS):
         positions["diameter"] = str(count)
     return positions
 
@@ -83,7 +104,7 @@ def _positions(table: Table, chosen: dict[str, str]) -> dict[str, str]:
 def _time(found: Assignment, settings: Settings) -> tuple[Array, str, list[str]]:
     """Seconds, where they came from, and warnings."""
     table, fps = found.table, settings.fps or settings.default_fps
-    column = found.first_of("time", "frame")
+    column = found.first_of(*_CLOCKS)
     if column and column.role == "time":
         if column.kind == "time" and column.unit != "1":
             return column.values, "the table's times", []
@@ -141,8 +162,10 @@ def _diameter(
         raise DataError(f"{table.source}: {name} holds no diameter above zero.")
     widest, warnings = float(np.nanmax(values)), []
     if size.kind == "pixels":
-        scale = settings.pixel_size
-        return (values * scale, "m", scale, []) if scale else (values, "px", 1.0, [])
+        if scale := settings.pixel_size:
+            return values * scale, "m", scale, []
+        unscaled = "A table shows no needle, so --nozzle cannot set its scale; give --pixel-size."
+        return values, "px", 1.0, [unscaled] if settings.nozzle else []
     if size.kind == "length" and size.unit != "1":
         if widest > _WIDEST_THREAD:
             warnings.append(
@@ -150,6 +173,9 @@ def _diameter(
                 f"{name}. The relaxation time does not depend on it."
             )
         return values, "m", settings.pixel_size, warnings
+    if size.role != "ratio" and settings.pixel_size and widest > _WIDEST_THREAD:
+        pixels = f"{name} has no unit and was taken as pixels, since a pixel size was given."
+        return values * settings.pixel_size, "m", settings.pixel_size, [pixels]
     if size.role != "ratio":
         in_metres = widest < _WIDEST_THREAD
         treatment = "taken as metres" if in_metres else "divided by their largest"

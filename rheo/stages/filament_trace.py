@@ -26,6 +26,8 @@ class Trace:
     fps_source: str
     threads: tuple[Thread, ...]
     pixel: float | None = None  # in the diameter's unit
+    needle: float | None = None  # its width, in the diameter's unit
+    video: bool = False  # re-encoded, so frames may have been repeated
     shift: Array | None = None  # one standard error that all the diameters share
     unsuitable: str | None = None  # why nothing could be measured
     warnings: tuple[str, ...] = ()

@@ -97,7 +97,9 @@ def test_a_shared_error_adds_what_it_would_do_to_the_slope():
     )
 
 
-@given(st.lists(st.floats(-1, 1e6) | st.sampled_from([np.nan, 0, 1, 2]), max_size=60), st.booleans())
+@given(
+    st.lists(st.floats(-1, 1e6) | st.sampled_from([np.nan, 0, 1, 2]), max_size=60), st.booleans()
+)
 @pytest.mark.filterwarnings("error")
 def test_any_numbers_give_a_fit_or_a_reason(values, falling):
     diameter = np.array(sorted(values, reverse=True) if falling else values, dtype=float)

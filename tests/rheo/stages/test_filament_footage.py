@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 import rheo
-from rheo.plots.filament import filament_figure
+from rheo.plots.filament_evidence import evidence_figure
 from rheo.stages.filament_result import mean_relaxation_time
 from rheo.synthetic.footage import Scene, SyntheticFootage, Thinning
 
@@ -110,7 +110,8 @@ def test_the_output_folder_holds_evidence_and_a_trace_that_reads_back(cli, drip,
     scale = ("--pixel-size", "20 um", "--surface-tension", "70 mN/m")
     outcome = cli("filament", drip, *scale, "-o", tmp_path)
     assert "166.667 µs (6000 fps), from the Photron header" in outcome.stdout
-    expected = {"filament.json", "filament.csv", "filament-drip.png", "filament-drip-extension.svg"}
+    expected = {"filament.json", "filament.csv", "filament-drip-evidence.png"}
+    expected |= {"filament-drip-thinning.png", "filament-drip-extension.svg"}
     assert expected <= {path.name for path in tmp_path.iterdir()}
     again = rheo.filament(tmp_path / "filament-drip-trace.csv")
     assert again.relaxation_time == pytest.approx(2e-3, rel=0.03)
@@ -122,7 +123,7 @@ def test_snapshots_mark_the_edges_of_the_dark_neck(drip):
     (left, y), (right, _) = np.rint(np.sort(widest.neck, axis=0)).astype(int)
     row = widest.pixels[y]
     assert max(row[left + 3], row[right - 3]) < 80 < min(row[left - 4], row[right + 4])
-    assert sum(len(ax.images) for ax in filament_figure(result).axes) == len(result.snapshots) >= 4
+    assert sum(len(ax.images) for ax in evidence_figure(result).axes) == len(result.snapshots) >= 4
 
 
 def test_measuring_footage_loads_no_slow_library(drip):
