@@ -4,7 +4,7 @@ The amplitudes are linear, so only the rates are searched: on a grid that covers
 the data can show, and then from the grid's best places. No starting values are needed.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -40,7 +40,7 @@ class DecayFit:
         return np.sqrt(np.abs(np.sum(gradient @ self.covariance * gradient, axis=-1)))
 
     def time_of(self, target: float, latest: float) -> tuple[float, float] | None:
-        """When the curve first meets ``target``, with its uncertainty; None if not by ``latest``."""
+        """When the curve first meets ``target``, and its uncertainty; None if after ``latest``."""
         times = np.append(0, np.geomspace(1e-7 * latest, latest, 400))
         gap = self.value(times) - target
         if abs(gap[0]) <= 1e-9 * abs(target):
@@ -53,13 +53,22 @@ class DecayFit:
         return time, float(self.value_u(time) / abs(slope)) if slope else np.nan
 
 
-def fit_decay(time: ArrayLike, value: ArrayLike) -> DecayFit | None:
+def fit_decay(time: ArrayLike, value: ArrayLike, least_u: float = 0.0) -> DecayFit | None:
     """Two terms from four distinct times up, one from two or three, else None.
 
     Both terms are decays unless the data decisively ask for something else: left free, a term
-    tends to grow just to pass through the last point.
+    tends to grow just to pass through the last point. ``least_u`` is the points' own uncertainty,
+    which counts where their scatter about the curve is smaller.
     """
     t, y = np.asarray(time, dtype=float), np.asarray(value, dtype=float)
+    fit = _best_model(t, y)
+    if fit is None:
+        return None
+    jacobian = _jacobian(t, fit.amplitudes, fit.rates)
+    return replace(fit, covariance=covariance_from_scatter(jacobian, fit.residuals, least_u))
+
+
+def _best_model(t: Array, y: Array) -> DecayFit | None:
     distinct = np.unique(t).size
     if distinct < 2:
         return None

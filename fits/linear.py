@@ -49,10 +49,11 @@ def fit_power_law(factors: Sequence[ArrayLike], y: ArrayLike) -> LinearFit | Non
     return fit_linear([1.0, *map(np.log, factors)], np.log(y))
 
 
-def covariance_from_scatter(jacobian: Array, residuals: Array) -> Array:
-    """Of least-squares parameters, with the points' variance estimated from the residuals."""
+def covariance_from_scatter(jacobian: Array, residuals: Array, least_u: float = 0.0) -> Array:
+    """Of least-squares parameters, from the points' scatter, or from ``least_u`` if larger."""
     count, parameters = jacobian.shape
     variance = residuals @ residuals / (count - parameters) if count > parameters else np.nan
+    variance = np.fmax(variance, least_u**2) if least_u else variance
     scales = np.linalg.norm(jacobian, axis=0)
     inverse = np.linalg.pinv(jacobian / np.where(scales > 0, scales, 1), rcond=1e-12)
     inverse /= np.where(scales > 0, scales, 1)[:, None]

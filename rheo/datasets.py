@@ -77,7 +77,13 @@ class Dataset:
 
 
 def available() -> list[Dataset]:
-    """Every table."""
+    """List the published tables.
+
+    Returns
+    -------
+    list of Dataset
+        Each with its ``name``, ``description``, ``credit``, ``path`` and ``notes``.
+    """
     installed = Path(__file__).with_name("_datasets")
     root = installed if installed.is_dir() else Path(__file__).parents[1] / "datasets"
     return [
@@ -88,12 +94,33 @@ def available() -> list[Dataset]:
 
 
 def path(name: str) -> Path:
-    """The CSV file of the table with this name, to pass to a command or a function."""
+    """Find a table's CSV file, to pass to a command or a function.
+
+    Parameters
+    ----------
+    name : str
+        As :func:`available` lists it, or the name of its file.
+
+    Returns
+    -------
+    pathlib.Path
+    """
     return _find(name).path
 
 
 def load(name: str) -> DataFrame:
-    """A table in its author's units, which the headers give. ``attrs`` holds its credit."""
+    """Load a table in its author's units, which the headers give.
+
+    Parameters
+    ----------
+    name : str
+        As :func:`available` lists it, or the name of its file.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its ``attrs`` hold ``name``, ``description``, ``credit`` and ``notes``.
+    """
     from pandas import read_csv
 
     dataset = _find(name)

@@ -17,7 +17,8 @@ _METHODS = (
 
 def command(
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="Steady readings. Without it, predict.")
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="Readings or a log. Without it, predict."),
     ] = None,
     diameter: options.Diameter = None,
     coil_diameter: Annotated[str | None, quantity("Between the tube's centres.")] = None,
@@ -36,6 +37,9 @@ def command(
     density: options.Density = None,
     viscosity: Annotated[str | None, quantity("Viscosity. Water's if not given.")] = None,
     temperature: options.Temperature = None,
+    sweep: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A flow curve, in place of --viscosity.")
+    ] = None,
     baseline: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Solvent runs in the same coils.")
     ] = None,
@@ -81,6 +85,7 @@ def command(
         density=density,
         viscosity=viscosity,
         temperature=temperature,
+        sweep=sweep,
         baseline=baseline,
         manometer=manometer,
         short_length=short_length,

@@ -15,7 +15,7 @@ _ALONG = ("x", "pressure", "velocity", "wall_velocity")
 
 def _prediction(result: PorousPrediction) -> str:
     parts = ", ".join(
-        f"{name} {value:+.4g} Pa"
+        f"{name} {value:+.5g} Pa"
         for name in ("recovery", "friction", "gravity")
         if (value := getattr(result, f"pressure_change_{name}"))
     )
@@ -31,7 +31,7 @@ def _prediction(result: PorousPrediction) -> str:
         ("pressure change", f"{shown(result, 'pressure_change')} Pa  ({parts})"),
         (
             "lowest pressure",
-            f"{result.pressure_minimum - result.pressure[0]:+.4g} Pa from the inlet's, "
+            f"{result.pressure_minimum - result.pressure[0]:+.5g} Pa from the inlet's, "
             f"at {result.pressure_minimum_x:.4g} m",
         ),
         ("no net change", break_even),
@@ -92,12 +92,10 @@ def _write_runs(runs: list[PorousRun], folder: OutputFolder) -> None:
 def _fit(fit: PorousFit) -> str:
     power_law = f"a = {shown(fit, 'friction_coefficient')}, b = {shown(fit, 'friction_exponent')}"
     height = f", e = {shown(fit, 'roughness', 1e6)} um" if fit.roughness else ""
+    relative = shown(fit, "relative_roughness")
     headline = [
         ("runs", f"{fit.count} in {len(fit.series)} series"),
-        (
-            "e/D",
-            f"{shown(fit, 'relative_roughness')}{height}  (rms {shown(fit, 'roughness_rms', 100)} %)",
-        ),
+        ("e/D", f"{relative}{height}  (rms {shown(fit, 'roughness_rms', 100)} %)"),
         ("Cf = a Re^b", f"{power_law}  (Fanning; rms {shown(fit, 'friction_rms', 100)} %)"),
         ("recovery k", shown(fit, "recovery")),
     ]
@@ -109,7 +107,9 @@ def _fit(fit: PorousFit) -> str:
         for s in fit.series
     )
     headers = ["series", "runs", "L/D", "Re", "Cf at zero suction", "wall exponent"]
-    blocks = [printing.fields(headline), printing.table(headers, series, numbered=False)]
+    blocks = [printing.fields(headline)]
+    if fit.count > len(fit.series):  # else the series are just the table's rows
+        blocks.append(printing.table(headers, series, numbered=False))
     if fit.recovery_by_Re:
         names = ("Re", "count", "recovery", "recovery_from_lengths")
         rows = ([shown(entry, name) for name in names] for entry in fit.recovery_by_Re)

@@ -45,6 +45,14 @@ def break_even_wall_reynolds(recovery: float, cf: float, reynolds: float) -> flo
     return cf * reynolds / (2 * recovery) if recovery > 0 else None
 
 
+def suction_shear_ratio(cf: float, wall_over_bulk_velocity: float) -> float | None:
+    """Wall stress with suction over that without, if the leaving liquid's momentum counts as shear.
+
+    For information only: a recovery coefficient already holds this effect.
+    """
+    return 1 + 2 * wall_over_bulk_velocity / cf if cf else None
+
+
 def swollen_bore(diameter: Any, gauge_pressure: float, exponent: float) -> Any:
     """The bore of a soft tube, ``diameter`` being the bore at 1 psi."""
     return diameter * (gauge_pressure / _SWELLING_REFERENCE) ** exponent

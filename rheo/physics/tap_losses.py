@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 
@@ -31,6 +32,20 @@ def by_fitting_count(counts: Sequence[int], readings: Sequence[float], u: float)
     corrected_u, loss_u = np.fmax(fit.uncertainties, from_reading).tolist()
     corrected, loss = fit.coefficients.tolist()
     return TapCorrection(corrected=corrected, corrected_u=corrected_u, loss=loss, loss_u=loss_u)
+
+
+def reading_scatter(counts: Sequence[int], runs: Sequence[Sequence[float | None]]) -> float | None:
+    """The readings' relative scatter about their lines, pooled over the runs that show any.
+
+    One run of three readings has a single degree of freedom, and often lies on a line by luck.
+    """
+    squares, freedom = 0.0, 0
+    for run in runs:
+        read = {n: h for n, h in zip(counts, run, strict=True) if h is not None and h > 0}
+        if len(read) > 2 and (fit := fit_polynomial(list(read), list(read.values()), 1)):
+            squares += float(fit.residuals @ fit.residuals) / fmean(read.values()) ** 2
+            freedom += len(read) - 2
+    return math.sqrt(squares / freedom) if freedom else None
 
 
 def by_two_lengths(

@@ -67,10 +67,10 @@ def plot_coil_parity(points: Sequence[CoilPoint], ax: Axes | None = None) -> Axe
 
 
 def coil_figures(points: Sequence[CoilPoint]) -> dict[str, Figure]:
-    """Four panels, by name: one figure, or one for each fluid in each coil if that is crowded."""
+    """By name: one figure, or one for each fluid in each coil if that is crowded."""
     usable = [point for point in points if point.Cf]
     if len(_series(usable)) <= len(COLOURS):
-        return {"": _four_panels(usable)}
+        return {"": _panels(usable)}
     solutions = grouped((p for p in usable if not p.baseline), lambda p: (p.fluid, p.pipe))
     solvents = grouped((p for p in usable if p.baseline), lambda p: p.pipe)
     figures = {}
@@ -78,7 +78,7 @@ def coil_figures(points: Sequence[CoilPoint]) -> dict[str, Figure]:
         first = group[0]
         solvent = [p for p in usable if solutions and p.baseline and p.pipe == first.pipe]
         name = f"{first.fluid or ''} {first.pipe}".strip()
-        figures[name] = _four_panels(solvent + group)
+        figures[name] = _panels(solvent + group)
     return figures
 
 
@@ -127,6 +127,8 @@ def plot_rating(rating: Rating, ax: Axes | None = None) -> Axes:
         )
     unit = f" [{plain(rating.concentration_unit)}]" if rating.concentration_unit else ""
     title = short(", ".join(filter(None, (rating.fluid, rating.pipe))), 34)
+    low, high = ax.get_ylim()
+    ax.set_ylim(bottom=low - 0.25 * (high - low))  # room for the legend
     label_axes(ax, f"Concentration{unit}", "Drag reduction [%]", title)
     series.small_legend(ax)
     return ax
@@ -140,15 +142,13 @@ def grid_figure(results: Sequence[Any], plot: Callable[[Any, Axes], Axes]) -> Fi
     return figure
 
 
-def _four_panels(points: Sequence[CoilPoint]) -> Figure:
-    figure = new_figure(7.2, 5.8)
-    plots = (
-        plot_coil_friction,
-        plot_coil_parity,
-        plot_coil_prandtl_karman,
-        plot_coil_drag_reduction,
-    )
-    axes = [plot(points, figure.add_subplot(2, 2, n)) for n, plot in enumerate(plots, 1)]
+def _panels(points: Sequence[CoilPoint]) -> Figure:
+    plots = [plot_coil_friction, plot_coil_parity, plot_coil_prandtl_karman]
+    if any(point.DR_Re is not None for point in points):
+        plots.append(plot_coil_drag_reduction)
+    rows, columns, height = (2, 2, 5.8) if len(plots) == 4 else (1, 3, 3.0)
+    figure = new_figure(7.2, height)
+    axes = [plot(points, figure.add_subplot(rows, columns, n)) for n, plot in enumerate(plots, 1)]
     series.shared_legend(figure, axes[0], columns=3)
     return figure
 

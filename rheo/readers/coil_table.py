@@ -1,4 +1,4 @@
-"""Steady readings in a coil: bucket and manometer, with or without runs that find the tap losses."""
+"""Steady readings in a coil: bucket and manometer, perhaps with runs that find the tap losses."""
 
 import math
 from collections.abc import Mapping
@@ -8,6 +8,7 @@ from typing import Any
 from rheo.errors import DataError
 from rheo.readers import roles
 from rheo.readers.columns import Assignment, Found, Role, assign
+from rheo.readers.matching import fit, names
 from rheo.readers.steady_rows import rounding, rows_of, timed_flow
 from rheo.readers.table import read_table
 from rheo.readers.text import FilePath
@@ -33,7 +34,7 @@ def _also(role: Role, *aliases: str) -> Role:
 _DESCRIPTION = (
     *(role for role in roles.CONDITION_ROLES if role is not roles.LENGTH),
     _also(roles.LENGTH, "length long", "long length"),
-    Role("curvature_ratio", ("number",), ("curvature", "d/Dc")),
+    Role("curvature_ratio", ("number",), names("curvature, d/Dc"), ("k",)),
     roles.FLUID,
     Role("concentration", (), ("conc", "c")),
     _also(roles.RUN, "run long"),
@@ -42,6 +43,7 @@ _DESCRIPTION = (
 _ACCESSORIES = (
     roles.MANOMETER_DENSITY,
     Role("manometer_fluid", (), ("manometer liquid", "gauge liquid", "gauge fluid")),
+    Role("fitting_count", (), names("fittings, tees, number of fittings, number of tees")),
     Role("short_length", ("length",), ("length short",)),
     Role("mass_flow_short", ("mass_flow",), ("short mass flow", "flow short")),
 )
@@ -50,7 +52,9 @@ _ROLES = (
     Role("reading_long", _HEIGHT_OR_PRESSURE, tuple(f"{stem} long" for stem in _STEMS)),
     Role("reading_short", _HEIGHT_OR_PRESSURE, tuple(f"{stem} short" for stem in _STEMS)),
     *_ACCESSORIES,
-    *(roles.PRESSURE_DROP, roles.HEAD, roles.MANOMETER_READING, roles.LEG_HIGH, roles.LEG_LOW),
+    _also(roles.LEG_HIGH, "h1", "leg 1", "left leg"),  # only the size of their difference counts
+    _also(roles.LEG_LOW, "h2", "leg 2", "right leg"),
+    *(roles.PRESSURE_DROP, roles.HEAD, replace(roles.MANOMETER_READING, vague=("h",))),
     *(_also(roles.MASS_FLOW, "mass flow long"), roles.VOLUME_FLOW, roles.VELOCITY),
     *(roles.COLLECTED, _also(roles.COLLECTION_TIME, "time", "t")),
     *_DESCRIPTION,
@@ -58,6 +62,11 @@ _ROLES = (
     Role("Cf", ("number",), ("Fanning", "f Fanning", "Fanning factor", "Fanning printed")),
 )
 _FLOWS = ("mass_flow", "volume_flow", "velocity")
+_ONLY_IN_TABLES = ("collected", "reading_long", "concentration", "curvature_ratio", "Re")
+_FITTINGS_IN_ROWS = (
+    "The table counts fittings in a column, so their loss is still in Cf. To remove it, put each "
+    "flow on one row, with columns such as reading_1_fitting and reading_2_fittings."
+)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -65,13 +74,14 @@ class CoilTable:
     """Each row maps a role to its SI value or None, and has its ``place`` in the file.
 
     Rows of readings also hold ``flow``, ``flow_u`` and ``readings``: one value, the long and the
-    short tube's, or one for each of ``fitting_counts``. Other rows hold ``Re`` and ``Cf``.
+    short tube's, or one for each of ``fitting_counts``. A log's rows hold a ``plateau``, and other
+    rows ``Re`` and ``Cf``.
     """
 
     rows: list[dict[str, Any]]
-    concentration_unit: str | None
-    has_coil_diameters: bool
-    warnings: tuple[str, ...]
+    concentration_unit: str | None = None
+    has_coil_diameters: bool = False
+    warnings: tuple[str, ...] = ()
     flow_kind: str | None = None  # None if the table's own Re and Cf are used
     reading_kind: str | None = None  # "pressure", "head" of the liquid, or a manometer's "length"
     reading_u: float = 0.0
@@ -79,34 +89,44 @@ class CoilTable:
     two_lengths: bool = False
 
 
-def read_coil_table(
-    path: FilePath,
-    *,
-    diameter_given: bool,
-    manometer_given: bool,
-    columns: Mapping[str, str] | None = None,
-    decimal: str | None = None,
-) -> CoilTable:
-    """The raw readings, or the table's own Re and Cf if chosen or if the readings cannot be used."""
-    found = assign(read_table(path, decimal=decimal), _ROLES, columns)
-    names = [role.name for role in _DESCRIPTION]
+def coil_columns(
+    path: FilePath, columns: Mapping[str, str] | None, decimal: str | None
+) -> Assignment:
+    return assign(read_table(path, decimal=decimal), _ROLES, columns)
+
+
+def may_be_log(found: Assignment) -> bool:
+    """Whether the rows have a clock, and nothing that only a table of steady readings has."""
+    tabular = (*_ONLY_IN_TABLES, *(role.name for role in _FITTINGS.values()))
+    timed = any(fit(roles.TIME, column) for column in found.table.columns)
+    return timed and found.found.keys().isdisjoint(tabular)
+
+
+def blank_row() -> dict[str, Any]:
+    return dict.fromkeys(role.name for role in (*_DESCRIPTION, *_ACCESSORIES))
+
+
+def coil_table(found: Assignment, *, diameter_given: bool, manometer_given: bool) -> CoilTable:
+    """The raw readings; or the table's own Re and Cf, if chosen or if there is no bore."""
+    used = [role.name for role in _DESCRIPTION]
     concentration = found.get("concentration")
     described: dict[str, Any] = {
         "concentration_unit": concentration.column.unit if concentration else None,
         "has_coil_diameters": found.get("coil_diameter") is not None,
     }
     if _takes_own_results(found, diameter_given):
-        names += [found.need("Re").role, found.need("Cf").role]
+        used += [found.need("Re").role, found.need("Cf").role]
         as_they_are = (
             f"The table's own Re and Cf ({found.taken['Re']}, {found.taken['Cf']}) were used as "
             "they are, with no uncertainty. Reducing its readings, if it has any, needs --diameter."
         )
-        warnings = (*found.warnings_for(names), as_they_are)
-        return CoilTable(rows=_rows(found, names), **described, warnings=warnings)
+        warnings = (*found.warnings_for(used), as_they_are)
+        return CoilTable(rows=_rows(found, used), **described, warnings=warnings)
     flow = _flow_columns(found)
     readings = _reading_columns(found, manometer_given)
-    names += [role.name for role in _ACCESSORIES] + [column.role for column in (*flow, *readings)]
-    rows = _rows(found, names)
+    used += [role.name for role in _ACCESSORIES] + [column.role for column in (*flow, *readings)]
+    rows = _rows(found, used)
+    uncorrected = [_FITTINGS_IN_ROWS] if any(row["fitting_count"] for row in rows) else []
     legs, flow_rounding = readings[0].role == "leg_high", rounding(flow[0])
     for row in rows:
         row |= _flow(row, flow, flow_rounding)
@@ -117,7 +137,7 @@ def read_coil_table(
     return CoilTable(
         rows=rows,
         **described,
-        warnings=found.warnings_for(names),
+        warnings=(*found.warnings_for(used), *uncorrected),
         flow_kind=f"{flow[0].kind}_flow" if flow[1:] else flow[0].role,
         reading_kind="head" if readings[0].role == "head" else readings[0].kind,
         reading_u=math.hypot(*map(rounding, readings)) if legs else min(map(rounding, readings)),
@@ -138,12 +158,12 @@ def _takes_own_results(found: Assignment, diameter_given: bool) -> bool:
     return "Re" in found.found
 
 
-def _chosen(found: Assignment, *names: str) -> bool:
-    return any(found.found[name].chosen for name in names if name in found.found)
+def _chosen(found: Assignment, *wanted: str) -> bool:
+    return any(found.found[name].chosen for name in wanted if name in found.found)
 
 
-def _rows(found: Assignment, names: list[str]) -> list[dict[str, Any]]:
-    rows = rows_of(found, names)
+def _rows(found: Assignment, used: list[str]) -> list[dict[str, Any]]:
+    rows = rows_of(found, used)
     for index, row in enumerate(rows):
         row["place"] = found.table.place(index)
         if row["concentration"] is not None:

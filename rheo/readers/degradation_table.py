@@ -84,12 +84,15 @@ def _point(row: dict[str, Any], concentration: float) -> ResultPoint:
         return (row[name] or "").lower() in ("true", "yes", "1")
 
     bore = f"{1e3 * row['diameter']:.4g} mm" if row["diameter"] else ""
-    unnamed_and_untimed = row["fluid"] is None and row[_TIME.name] is None and not row["baseline"]
+    # With no name, time or drag reduction, it can only be the run that the others are compared to.
+    bare = (
+        not any(row.get(name) for name in ("fluid", "baseline", "DR")) and row[_TIME.name] is None
+    )
     return ResultPoint(
         pipe=row["pipe"] or bore,
         polymer=row["polymer"] or row["fluid"] or "",
         concentration=None if np.isnan(concentration) else concentration,
-        baseline=marked("baseline") or is_solvent(row["fluid"]) or unnamed_and_untimed,
+        baseline=marked("baseline") or is_solvent(row["fluid"]) or bare or concentration == 0,
         synthetic=marked("synthetic"),
         degradation=row[_TIME.name],
         mass_flow=row["mass_flow"],

@@ -1,7 +1,8 @@
 """Runs on a porous tube: timed volumes and a manometer's head, or results already reduced."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rheo.errors import DataError
@@ -25,6 +26,7 @@ _DESCRIPTION = (
 _RESULTS = (
     Role("Re", _NUMBER, names("Re inlet, inlet Re, Reynolds, Reynolds number")),
     Role("outlet_fraction", _NUMBER, names("velocity ratio, flow ratio, r")),
+    Role("Re_wall", _NUMBER, names("wall Re, Re w, Re wall recomputed")),
     Role("length_ratio", _NUMBER, names("L/D, L over D")),
     Role("Cp", _NUMBER, names("pressure coefficient")),
 )
@@ -34,15 +36,21 @@ _FRICTIONS = (
     Role("Cf", _NUMBER, names("Fanning, f Fanning")),
     Role("f_darcy", _NUMBER, names("Darcy, Darcy f")),
 )
+_AS_CP_OR_CF = {"loss_coefficient": ("Cp", -1), "Cf": ("Cf", 1), "f_darcy": ("Cf", 1 / 4)}
+_AMOUNT, _FLOW = ("volume", "mass"), ("volume_flow", "mass_flow")
+_STREAMS = ("wall", "outlet", "inlet")
 _READINGS = (
-    Role("wall_volume", ("volume",), names("permeate volume")),
+    Role("wall_volume", _AMOUNT, names("wall mass, permeate volume, permeate mass")),
     Role("wall_time", ("time",), names("permeate time")),
-    Role("outlet_volume", ("volume",)),
+    Role("outlet_volume", _AMOUNT, names("outlet mass")),
     Role("outlet_time", ("time",)),
-    Role("wall_flow", ("volume_flow",), names("Qw, Q wall, permeate flow")),
-    Role("outlet_flow", ("volume_flow",), names("Q out, Q outlet")),
+    replace(roles.COLLECTION_TIME, vague=names("time, t")),
+    Role("wall_flow", _FLOW, names("Qw, Q wall, permeate flow")),
+    Role("outlet_flow", _FLOW, names("Q out, Q outlet, outflow, flow out")),
+    Role("inlet_flow", _FLOW, names("Q in, Q inlet, inflow, flow in"), names("mass flow, flow")),
     Role("head_rise", ("length", "pressure"), names("pressure rise, pressure change")),
     Role("head_loss", ("length", "pressure"), names("pressure drop")),
+    Role("outlet_pressure", ("pressure",), names("p out, p outlet")),
 )
 _ROLES = (*_DESCRIPTION, *_RESULTS, *_FRICTIONS, *_READINGS)
 _YES, _NO = names("1, yes, y, true"), names("0, no, n, false")
@@ -52,13 +60,15 @@ _YES, _NO = names("1, yes, y, true"), names("0, no, n, false")
 class PorousTable:
     """Each row maps a role to its SI value or None, and has its ``place`` in the file.
 
-    Rows of readings hold ``wall_flow``, ``outlet_flow`` and ``rise``, each with a ``_u``.
+    Rows of readings hold ``rise``, and a ``_flow`` for each of the streams, each with a ``_u``.
     """
 
     rows: list[dict[str, Any]]
     rise_kind: str | None  # "length", "water column" or "pressure"; None if no readings are used
     taken: frozenset[str]  # the table's own results that are to be used as they are
     warnings: tuple[str, ...]
+    # Two of wall, outlet and inlet, or the inlet beside an outlet fraction: "mass" or "volume".
+    streams: dict[str, str] = field(default_factory=dict)
 
 
 def read_porous_table(
@@ -70,21 +80,16 @@ def read_porous_table(
 ) -> PorousTable:
     """The raw readings if there is a bore to reduce them with, else the table's own results."""
     found = assign(read_table(path, decimal=decimal), _ROLES, columns)
-    has_readings = found.first_of("wall_volume", "wall_flow") is not None
+    has_readings = any(_flow_column(found, stream) for stream in _STREAMS)
     has_results = "Re" in found.found and found.first_of("Cp", *(r.name for r in _FRICTIONS))
     if has_results and not (has_readings and (diameter_given or found.get("diameter"))):
         return _own_results(found)
     used = [role.name for role in (*_DESCRIPTION, *_RESULTS, *_READINGS)]
     rows = _rows(found, used)
-    for stream in ("wall", "outlet"):
-        _add_flow(rows, found, stream)
-    head = found.need("head_rise", "head_loss")
-    sign, u = 1 if head.role == "head_rise" else -1, rounding(head)
-    for row in rows:
-        row |= {"rise": None if row[head.role] is None else sign * row[head.role], "rise_u": u}
     return PorousTable(
         rows=rows,
-        rise_kind="water column" if _is_water_column(head) else head.kind,
+        streams={stream: _add_flow(rows, found, stream) for stream in _measured_streams(found)},
+        rise_kind=_add_rise(rows, found),
         taken=frozenset(r.name for r in _RESULTS if (c := found.get(r.name)) and c.chosen),
         warnings=found.warnings_for(used),
     )
@@ -96,12 +101,9 @@ def _own_results(found: Assignment) -> PorousTable:
     if source.role == "Cp":
         found.need("outlet_fraction")
     rows = _rows(found, used)
-    for row in rows if source.role != "Cp" else ():
-        row["outlet_fraction"] = 1.0 if row["outlet_fraction"] is None else row["outlet_fraction"]
-        if row[source.role] is not None and source.role == "loss_coefficient":
-            row["Cp"] = -row[source.role]
-        elif row[source.role] is not None:
-            row["Cf"] = row[source.role] / (4 if source.role == "f_darcy" else 1)
+    if source.role != "Cp":
+        for row in rows:
+            row |= _without_suction(row, source.role)
     as_they_are = (
         f"The table's own Re and {source.column.name} were used as they are, with no uncertainty. "
         "Reducing its readings, if it has any, needs --diameter."
@@ -112,6 +114,12 @@ def _own_results(found: Assignment) -> PorousTable:
         taken=frozenset(role.name for role in _RESULTS),
         warnings=(*found.warnings_for(used), as_they_are),
     )
+
+
+def _without_suction(row: dict[str, Any], role: str) -> dict[str, Any]:
+    key, factor = _AS_CP_OR_CF[role]
+    fraction = 1.0 if row["outlet_fraction"] is None else row["outlet_fraction"]
+    return {key: None if row[role] is None else factor * row[role], "outlet_fraction": fraction}
 
 
 def _rows(found: Assignment, used: list[str]) -> list[dict[str, Any]]:
@@ -125,16 +133,44 @@ def _rows(found: Assignment, used: list[str]) -> list[dict[str, Any]]:
     return rows
 
 
-def _add_flow(rows: list[dict[str, Any]], found: Assignment, stream: str) -> None:
+def _flow_column(found: Assignment, stream: str) -> Found | None:
+    return found.first_of(f"{stream}_volume", f"{stream}_flow")
+
+
+def _measured_streams(found: Assignment) -> list[str]:
+    """Wall and outlet are preferred, since the difference of two large flows is uncertain."""
+    measured = [stream for stream in _STREAMS if _flow_column(found, stream)][:2]
+    if len(measured) == 2 or (measured == ["inlet"] and found.get("outlet_fraction")):
+        return measured
+    lacking = "outlet" if measured == ["wall"] else "wall"
+    raise DataError(
+        f"{found.table.source}: two of the inlet, wall and outlet flows are needed, but "
+        + found.lack(f"{lacking}_volume", f"{lacking}_flow")
+    )
+
+
+def _add_flow(rows: list[dict[str, Any]], found: Assignment, stream: str) -> str:
     amount = found.need(f"{stream}_volume", f"{stream}_flow")
-    timed = amount.kind == "volume" and found.need(f"{stream}_time")
+    time = found.need(f"{stream}_time", "collection_time") if amount.kind in _AMOUNT else None
     u = rounding(amount)
     for row in rows:
         value = row[amount.role]
-        flow = (
-            timed_flow(value, u, row[f"{stream}_time"]) if timed else (value, u if value else 0.0)
-        )
+        flow = timed_flow(value, u, row[time.role]) if time else (value, u if value else 0.0)
         row[f"{stream}_flow"], row[f"{stream}_flow_u"] = flow
+    return str(amount.kind).removesuffix("_flow")
+
+
+def _add_rise(rows: list[dict[str, Any]], found: Assignment) -> str | None:
+    head = found.need("head_rise", "head_loss", "outlet_pressure")
+    terms = [(-1 if head.role == "head_loss" else 1, head)]
+    if head.role == "outlet_pressure":
+        terms.append((-1, found.need("inlet_pressure")))
+    u = math.hypot(*(rounding(column) for _, column in terms))
+    for row in rows:
+        whole = all(row[column.role] is not None for _, column in terms)
+        rise = sum(sign * row[column.role] for sign, column in terms) if whole else None
+        row |= {"rise": rise, "rise_u": u}
+    return "water column" if _is_water_column(head) else head.kind
 
 
 def _is_water_column(head: Found) -> bool:

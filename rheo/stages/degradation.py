@@ -54,10 +54,27 @@ def degradation(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
 ) -> list[Degradation]:
-    """Fit each pipe of a table, or of a campaign's results; different polymers are kept apart.
+    """Fit drag reduction against time of pumping, and give the times that reach target values.
 
-    ``target`` is in per cent. Without it there are ``steps`` targets, evenly spaced from the fresh
-    solution's drag reduction to the last. ``mass_flow`` picks among a test's several flows.
+    Parameters
+    ----------
+    path : path or results
+        A table, a campaign's ``results.json`` or folder, or what :func:`rheo.run` returned.
+    target : number or list of numbers, optional
+        Drag reductions to reach, in per cent.
+    steps : int, optional
+        Without ``target``: how many to space evenly from the first time to the last; 6 by default.
+    mass_flow : quantity, optional
+        Which of a test's several flows to fit. By default the middle one.
+    columns : dict, optional
+        The column for a role, as in ``{"DR": "reduction [%]"}``.
+    decimal : str, optional
+        The decimal mark, where the file is ambiguous.
+
+    Returns
+    -------
+    list of Degradation
+        One for each pipe, or for each polymer and concentration in it.
     """
     targets = _targets(target, steps)
     flow = None if mass_flow is None else positive_si(mass_flow, "mass_flow", "--mass-flow")
@@ -71,6 +88,8 @@ def degradation(
         )
     if any(point.degradation < 0 or (point.DR or 0) >= 100 for point in timed):
         raise DataError(f"{source}: a time is negative or a drag reduction is 100 % or more.")
+    if untimed := sum(not point.baseline and point.degradation is None for point in points):
+        notes += (f"Points with no degradation time are left out: {untimed} of them.",)
     groups = grouped(timed, lambda point: (point.pipe, point.polymer, point.concentration))
     apart = len(groups) > len({point.pipe for point in timed})
     return [_result(group, apart, targets, flow, notes) for group in groups]
@@ -95,10 +114,10 @@ def _result(
     points, doubts = _at_one_flow(sorted(measured, key=lambda point: point.degradation), flow)
     if len(measured) < len(group):
         doubts.append(
-            f"{len(group) - len(measured)} points have no drag reduction and are left out."
+            f"Points with no drag reduction are left out: {len(group) - len(measured)} of them."
         )
     time, reduction = (tuple(getattr(p, name) for p in points) for name in ("degradation", "DR"))
-    fit = fit_decay(time, reduction)
+    fit = fit_decay(time, reduction, least_u=fmean([point.DR_u or 0 for point in points] or [0]))
     targets = wanted if isinstance(wanted, list) else []
     if fit and isinstance(wanted, int):
         targets = np.linspace(fit.value(time[0]), fit.value(time[-1]), wanted).tolist()
@@ -146,9 +165,8 @@ def _at_one_flow(points: list[Any], wanted: float | None) -> tuple[list[Any], li
         flows += [flow] if not flows or flow > flows[-1] * (1 + SAME_FLOW) else []
     listed = ", ".join(f"{flow:.4g}" for flow in flows)
     if wanted:
-        return near(wanted), [] if near(wanted) else [
-            f"The flows are {listed} kg/s, not {wanted:g}."
-        ]
+        absent = [] if near(wanted) else [f"The flows are {listed} kg/s, not {wanted:g}."]
+        return near(wanted), absent
     if len(flows) < 2:
         return points, []
     times = [len({point.degradation for point in near(flow)}) for flow in flows]

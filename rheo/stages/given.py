@@ -15,7 +15,7 @@ from rheo.units import Quantity, to_si, to_si_with_uncertainty
 # From a light gas to mercury, and from a gas to pitch.
 _DENSITIES, _VISCOSITIES = (0.05, 25_000.0), (1e-6, 1e8)
 _LIGHTEST_LIQUID = 400.0
-_FASTEST = 300.0  # m/s
+FASTEST = 300.0  # m/s
 
 
 def uncertain(value: float, u: float | None) -> Any:
@@ -49,13 +49,13 @@ def choice(text: str, choices: Collection[str], name: str) -> str:
 
 def require(why: str, **arguments: Any) -> None:
     """UsageError that names each of these arguments that is None."""
-    if missing := [_flag(name) for name, value in arguments.items() if value is None]:
+    if missing := [flag(name) for name, value in arguments.items() if value is None]:
         raise UsageError(f"{why} needs {' and '.join(missing)}.")
 
 
 def refuse(why: str, **arguments: Any) -> None:
     """UsageError that names each of these arguments that was given, so that none is ignored."""
-    if unused := [_flag(name) for name, value in arguments.items() if value not in (None, {})]:
+    if unused := [flag(name) for name, value in arguments.items() if value not in (None, {})]:
         raise UsageError(f"{' and '.join(unused)} cannot be used {why}.")
 
 
@@ -74,7 +74,7 @@ def reynolds_window(window: str | tuple[Any, Any] | None) -> tuple[float, float]
 
 
 def check_speed(velocity: Any) -> None:
-    if nominal_value(velocity) > _FASTEST:
+    if nominal_value(velocity) > FASTEST:
         raise UsageError(
             f"This flow would move at {nominal_value(velocity):.3g} m/s, which no liquid does in a "
             "tube. Check the units of the diameter, flow and viscosity: a bare number is SI."
@@ -124,5 +124,5 @@ def _within(quantity: Quantity | None, kind: str, ends: tuple[float, float], uni
     return value
 
 
-def _flag(name: str) -> str:
+def flag(name: str) -> str:
     return "--" + name.replace("_", "-")

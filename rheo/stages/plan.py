@@ -58,9 +58,25 @@ def plan(
     roughness: Quantity | None = None,
     coil_diameter: Quantity | None = None,
 ) -> list[SetPoint]:
-    """The mass flow ``Re pi D mu / 4`` for each Reynolds number, in the order given.
+    """Give set-point flows, and the pressure drops to expect between Newtonian and Virk.
 
-    The liquid is water at 20 °C unless it is described. ``length`` is between the taps.
+    Parameters
+    ----------
+    diameter : quantity
+        The bore.
+    re : number or list of numbers
+        The target Reynolds numbers.
+    viscosity, density, temperature : quantity, optional
+        The liquid, which is water at 20 °C by default.
+    length : quantity, optional
+        Between the taps. Without it there are pressure gradients but no drops.
+    roughness, coil_diameter : quantity, optional
+        For a pipe that is not smooth, or not straight.
+
+    Returns
+    -------
+    list of SetPoint
+        One for each target, in order, with ``mass_flow = Re pi D mu / 4``.
     """
     pipe = Pipe.parse(
         diameter=diameter, length=length, roughness=roughness, coil_diameter=coil_diameter

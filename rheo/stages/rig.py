@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from uncertainties import nominal_value
 
 from rheo.errors import DataError, UsageError
 from rheo.physics.pipe import Pipe
-from rheo.stages.given import Liquid, positive, require
+from rheo.stages.given import Liquid, flag, positive, require
 from rheo.units import Quantity
 
 _Result = TypeVar("_Result")
@@ -20,9 +20,15 @@ _KINDS = {name: name for name in ("density", "viscosity", "temperature")}
 
 @dataclass(frozen=True, slots=True)
 class Rig:
-    """The options that were given, in SI. A row's own value comes first."""
+    """The options that were given, in SI.
+
+    As in a straight pipe, an option replaces a table's column; but not one that differs from row
+    to row, as in a table of several tubes or liquids, which no single value could describe.
+    """
 
     given: dict[str, Any]  # each may carry an uncertainty
+    varying: frozenset[str] = frozenset()  # columns that differ between rows
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def parse(cls, **options: Quantity | None) -> Rig:
@@ -30,15 +36,30 @@ class Rig:
         Liquid.parse(*map(options.get, _KINDS))
         return cls(
             {
-                name: positive(quantity, _KINDS.get(name, "length"), f"--{name}".replace("_", "-"))
+                name: positive(quantity, _KINDS.get(name, "length"), flag(name))
                 for name, quantity in options.items()
                 if quantity is not None
             }
         )
 
+    def for_table(self, rows: Sequence[Mapping[str, Any]]) -> Rig:
+        varying, warnings = set(), []
+        for name, value in self.given.items():
+            cells = {row[name] for row in rows if row.get(name) is not None}
+            column, option = f"table's {name.replace('_', ' ')} column", flag(name)
+            if len(cells) > 1:
+                varying.add(name)
+                warnings.append(
+                    f"The {column} differs from row to row, so it was used and not {option}. To "
+                    f"use that for every row, give --column {name}=none."
+                )
+            elif cells and not math.isclose(cells.pop(), nominal_value(value), rel_tol=1e-3):
+                warnings.append(f"{option} was used in place of the {column}, which differs.")
+        return replace(self, varying=frozenset(varying), warnings=tuple(warnings))
+
     def get(self, name: str, row: Mapping[str, Any]) -> Any:
         """With its uncertainty, if it is an option that states one; None if neither has it."""
-        if row.get(name) is None:
+        if row.get(name) is None or (name in self.given and name not in self.varying):
             return self.given.get(name)
         if row[name] <= 0:
             raise DataError(
@@ -72,18 +93,6 @@ class Rig:
             if name not in self.given and all(row.get(name) is None for row in rows)
         }
         require("Reducing this table", **lacking)
-
-    def overruled(self, rows: Sequence[Mapping[str, Any]]) -> list[str]:
-        """A sentence for each option that a column contradicts."""
-        return [
-            f"The table's {name.replace('_', ' ')} column was used, and it differs from "
-            f"--{name.replace('_', '-')}. To use that instead, give --column {name}=none."
-            for name, value in self.given.items()
-            if any(
-                row.get(name) and not math.isclose(row[name], nominal_value(value), rel_tol=1e-3)
-                for row in rows
-            )
-        ]
 
 
 def each_row(

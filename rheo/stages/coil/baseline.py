@@ -28,12 +28,13 @@ def coil_baseline(
         ratio = _mean_ratio(turbulent, lambda re: reference_cf(re, pipe))
         # At a given mass flow, Cf over its line goes as the bore to the power 4.75.
         bore = 100 * (ratio ** (-1 / 4.75) - 1)
+        side, size = ("high", "narrower") if ratio > 1 else ("low", "wider")
         doubts.append(
-            f"Its turbulent runs are {100 * abs(ratio - 1):.0f} % {'high' if ratio > 1 else 'low'}, "
-            f"as if the bore were {abs(bore):.1f} % {'wider' if bore > 0 else 'narrower'} than "
-            "stated. Use them as this rig's own baseline, never to test a correlation."
+            f"The baseline's turbulent runs are {100 * abs(ratio - 1):.0f} % {side}, as if the "
+            f"bore were {abs(bore):.1f} % {size} than stated. Use them for this rig's own drag "
+            "reduction, never to test a correlation."
         )
-    return replace(baseline, warnings=tuple(f"{points[0].pipe}: {doubt}" for doubt in doubts))
+    return replace(baseline, warnings=tuple(doubts))
 
 
 def _against_straight(

@@ -9,6 +9,7 @@ import numpy as np
 
 from fits.linear import fit_power_law
 from rheo.errors import DataError
+from rheo.stages.coil.reducer import AGAINST_A_LINE
 from rheo.stages.coil.result import CoilPoint
 from rheo.stages.given import reynolds_window
 from rheo.stages.record import Record, finite, grouped, shared_warnings
@@ -43,9 +44,19 @@ class CoilFit(Record):
 def fit_coil(
     points: Sequence[CoilPoint], *, window: str | tuple[Any, Any] | None = None
 ) -> list[CoilFit]:
-    """One fit for each fluid and concentration, over the points that :func:`rheo.coil` gives.
+    """Fit ``Cf = A k^B Re^C`` to each fluid and concentration, by least squares on ln Cf.
 
-    ``window`` is a range of Reynolds numbers; without it the turbulent points are used.
+    Parameters
+    ----------
+    points : list of CoilPoint
+        As :func:`rheo.coil` gives them.
+    window : str or pair, optional
+        The Reynolds numbers to use, as ``"3000:20000"``. Without it, the turbulent points.
+
+    Returns
+    -------
+    list of CoilFit
+        With R², residuals, and the ranges of Re and k that each fit covers.
     """
     low, high = reynolds_window(window)
     coiled = [point for point in points if point.curvature_ratio and point.Re and point.Cf]
@@ -99,7 +110,7 @@ def _fit(first: CoilPoint, points: list[CoilPoint]) -> CoilFit:
 
 
 def _doubts(points: list[CoilPoint], several_coils: bool, rms: float) -> list[str]:
-    doubts = shared_warnings(points)
+    doubts = [text for text in shared_warnings(points) if not text.startswith(AGAINST_A_LINE)]
     if not several_coils:
         doubts.append("All the points are of one curvature, so B cannot be fitted: Cf = A Re^C.")
     if any(point.regime == "laminar" for point in points):

@@ -19,7 +19,7 @@ def coil_points(tests: CoilReducer, solvent: CoilReducer | None) -> list[CoilPoi
     """A point for each row of ``tests``; ``solvent`` is a second table, all of baseline runs."""
     _require_geometry(tests)
     runs = [run for run in _alone(tests, only_baseline=True) if run[2].Cf]
-    notes = [*tests.table.warnings, *tests.rig.overruled(tests.table.rows), *_uncoiled(tests)]
+    notes = tests.warnings
     if solvent:
         _require_geometry(solvent)
         more = _alone(solvent, only_baseline=False)
@@ -44,17 +44,6 @@ def _require_geometry(reducer: CoilReducer) -> None:
     if reducer.table.flow_kind is not None:
         short = ["short_length"] if reducer.table.two_lengths else []
         reducer.rig.require(reducer.table.rows, "diameter", "length", *short)
-
-
-def _uncoiled(reducer: CoilReducer) -> list[str]:
-    rows = reducer.table.rows
-    if "coil_diameter" in reducer.rig.given or reducer.table.has_coil_diameters:
-        return []
-    if any(row["curvature_ratio"] for row in rows):
-        return []
-    return [
-        "No --coil-diameter was given, and the table has none, so the tube is taken as straight."
-    ]
 
 
 def _alone(reducer: CoilReducer, only_baseline: bool) -> list[_Run]:
@@ -95,7 +84,11 @@ def _checked_as_solvent(reducer: CoilReducer, points: list[CoilPoint]) -> list[C
     for _, row, point in runs:
         baseline = baselines[_coil_of(reducer, row)] if point.Cf else None
         doubts = baseline.warnings if baseline else ()
-        checked.append(_warned(point, [f"If this is the solvent: {doubt}" for doubt in doubts]))
+        checked.append(
+            _warned(
+                point, [f"{doubt} (This holds if the liquid is the solvent.)" for doubt in doubts]
+            )
+        )
     return checked
 
 

@@ -39,9 +39,19 @@ class Rating(Record):
 def best_concentration(
     points: Sequence[CoilPoint], *, re: Quantity | None = None, mass_flow: Quantity | None = None
 ) -> list[Rating]:
-    """Rate each additive in each coil, over the points that :func:`rheo.coil` gives.
+    """Find each additive's best concentration in each coil, at equal Re and at equal flow.
 
-    ``re`` and ``mass_flow`` default to the highest that every concentration reached.
+    Parameters
+    ----------
+    points : list of CoilPoint
+        As :func:`rheo.coil` gives them, from a table with a concentration column.
+    re, mass_flow : quantity, optional
+        Where to compare. By default, the highest that every concentration reached.
+
+    Returns
+    -------
+    list of Rating
+        Drag reduction against concentration, interpolated in log-log between runs.
     """
     at_re = None if re is None else positive_si(re, "number", "--re")
     at_flow = None if mass_flow is None else positive_si(mass_flow, "mass_flow", "--mass-flow")

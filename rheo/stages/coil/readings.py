@@ -1,7 +1,8 @@
 """One row of a coil's table as a steady reading: manometer to pressure, tap losses removed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import Any
 
 from rheo.errors import DataError, UsageError
@@ -20,21 +21,31 @@ _LARGE_CORRECTION = 0.2
 @dataclass(frozen=True, slots=True, kw_only=True)
 class CoilReading:
     reading: Reading
-    height: float | None  # of the manometer, corrected
+    height: float | None = None  # of the manometer, corrected
     tap_loss: float | None = None  # Pa
     tap_loss_u: float | None = None
     uncorrected_share: float | None = None  # the pressure drop as read, over the corrected one
 
 
 def coil_reading(
-    row: dict[str, Any], table: CoilTable, rig: Rig, density: float, manometer: Quantity | None
+    row: dict[str, Any],
+    table: CoilTable,
+    rig: Rig,
+    *,
+    density: float,
+    manometer: Quantity | None,
+    scatter: float | None,
 ) -> CoilReading:
-    """DataError if the row lacks a value that is needed."""
+    """DataError if the row lacks a value. ``scatter`` is that of readings with several fittings."""
+    if plateau := row.get("plateau"):
+        if "temperature" in rig.given:
+            plateau = replace(plateau, temperature=rig.value("temperature", {}), temperature_u=0.0)
+        return CoilReading(reading=replace(plateau, conditions={}))
     values = [value for value in row["readings"] if value is not None]
     if row["flow"] is None or not values or (table.two_lengths and len(values) < 2):
         raise DataError("The flow or the pressure reading is missing.")
     pascals, pascals_u = _pascals_per_unit(row, table, density, manometer)
-    correction, warnings = _correct(row, table, rig)
+    correction, warnings = _correct(row, table, rig, scatter)
     value, u = (
         (correction.corrected, correction.corrected_u)
         if correction
@@ -57,9 +68,14 @@ def coil_reading(
         ),
         height=value if table.reading_kind == "length" else None,
         tap_loss=correction.loss * pascals if correction else None,
-        tap_loss_u=correction.loss_u * pascals if correction else None,
+        tap_loss_u=correction
+        and math.hypot(correction.loss_u * pascals, correction.loss * pascals_u),
         uncorrected_share=values[0] / value if correction else None,
     )
+
+
+def gauge_of(row: dict[str, Any]) -> Quantity | None:
+    return row.get("manometer_density") or row.get("manometer_fluid")
 
 
 def _pascals_per_unit(
@@ -67,7 +83,7 @@ def _pascals_per_unit(
 ) -> tuple[float, float]:
     if table.reading_kind != "length":
         return density * GRAVITY if table.reading_kind == "head" else 1.0, 0.0
-    liquid = row["manometer_density"] or row["manometer_fluid"] or manometer
+    liquid = manometer or gauge_of(row)
     if liquid is None:
         raise UsageError(
             "A manometer's reading needs its liquid: give --manometer, as a name such as mercury "
@@ -83,7 +99,7 @@ def _pascals_per_unit(
 
 
 def _correct(
-    row: dict[str, Any], table: CoilTable, rig: Rig
+    row: dict[str, Any], table: CoilTable, rig: Rig, scatter: float | None
 ) -> tuple[tap_losses.TapCorrection | None, list[str]]:
     doubts = []
     if table.two_lengths:
@@ -105,8 +121,9 @@ def _correct(
         }
         if len(read) < 2:
             return None, ["One count of fittings cannot give their loss, so it is still in Cf."]
-        correction = tap_losses.by_fitting_count(list(read), list(read.values()), table.reading_u)
-        if len(read) == 2:
+        u = max(table.reading_u, (scatter or 0) * fmean(read.values()))
+        correction = tap_losses.by_fitting_count(list(read), list(read.values()), u)
+        if scatter is None:
             doubts.append("Two counts of fittings show no scatter, so the uncertainty is too low.")
     else:
         return None, []

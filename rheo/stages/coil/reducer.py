@@ -18,14 +18,21 @@ from rheo.physics.pipe import Pipe, PipePoint
 from rheo.physics.reduction import reduce_reading
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
+from rheo.physics.tap_losses import reading_scatter
 from rheo.readers.coil_table import CoilTable
 from rheo.readers.steady_rows import is_solvent
-from rheo.stages.coil.readings import coil_reading
+from rheo.stages.coil.readings import coil_reading, gauge_of
 from rheo.stages.coil.result import CoilPoint
 from rheo.stages.rig import Rig
 from rheo.units import GRAVITY, Quantity
 
 _ANY_BORE = 0.01  # m: for a table of Re and Cf, where only the curvature ratio matters
+_THICK = 2.0  # times water's viscosity: the liquid may be no solution in water at all
+_WATER_AS_SOLVENT = (
+    "Drag reduction at equal flow is against water. If the solvent is another liquid, give its "
+    "runs, with a viscosity column, as rows or with --baseline."
+)
+AGAINST_A_LINE = "Drag reduction is against the"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,9 +41,27 @@ class CoilReducer:
     rig: Rig
     pitch: float
     manometer: Quantity | None
+    sweep: Rheology | None  # the solution's flow curve, in place of a viscosity
     method: str
     transition: str
     all_solvent: bool = False  # for the table that --baseline names
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was made of the table and the options, where the user may have meant otherwise."""
+        doubts = [*self.table.warnings, *self.rig.warnings]
+        has_ratios = any(row["curvature_ratio"] for row in self.table.rows)
+        if "coil_diameter" in self.rig.given:
+            if has_ratios and not self.table.has_coil_diameters:
+                doubts.append("The table's curvature ratios were used, and not --coil-diameter.")
+        elif not has_ratios and not self.table.has_coil_diameters:
+            doubts.append(
+                "No --coil-diameter was given, and the table has none, so the tube is taken as "
+                "straight."
+            )
+        if self.manometer is not None and len(self._gauges) > 1:
+            doubts.append("The table has several manometer liquids, so --manometer was not used.")
+        return doubts
 
     def is_baseline(self, row: dict[str, Any]) -> bool:
         named = row["concentration"] is None and is_solvent(row["fluid"])
@@ -81,8 +106,17 @@ class CoilReducer:
         """--viscosity is the solution's, unless the user's table holds nothing but solvent."""
         return not self.all_solvent and all(map(self.is_baseline, self.table.rows))
 
+    @cached_property
+    def _gauges(self) -> set[Quantity]:
+        return set(filter(None, map(gauge_of, self.table.rows)))
+
+    @cached_property
+    def _scatter(self) -> float | None:
+        counts = self.table.fitting_counts
+        return reading_scatter(counts, [row["readings"] for row in self.table.rows if counts])
+
     def _coil_diameter(self, row: dict[str, Any]) -> float | None:
-        if self.table.has_coil_diameters and not row["coil_diameter"]:
+        if not row["coil_diameter"] and (self.table.has_coil_diameters or row["curvature_ratio"]):
             return None
         return self.rig.value("coil_diameter", row)
 
@@ -119,11 +153,18 @@ class CoilReducer:
         density = nominal_value(
             liquid.density_at(self.rig.value("temperature", row) or ROOM_TEMPERATURE)
         )
-        read = coil_reading(row, self.table, self.rig, density, self.manometer)
+        manometer = None if len(self._gauges) > 1 and gauge_of(row) else self.manometer
+        read = coil_reading(
+            row, self.table, self.rig, density=density, manometer=manometer, scatter=self._scatter
+        )
         rheology = viscosity and Rheology.constant(nominal_value(viscosity), std_dev(viscosity))
+        if self.sweep and not self.is_baseline(row):
+            rheology = self.sweep
         point: Any = reduce_reading(
             read.reading, pipe, solvent=liquid, rheology=rheology, baseline=baseline
         )
+        if solvent is None and point.wall_viscosity > _THICK * point.solvent_viscosity:
+            point = replace(point, warnings=(*point.warnings, _WATER_AS_SOLVENT))
         return CoilPoint(
             **{field.name: getattr(point, field.name) for field in fields(PipePoint)},
             head_loss=point.pressure_drop / (density * GRAVITY),
@@ -188,7 +229,7 @@ def _against_line(point: Any, pipe: Pipe, line: CoilLine) -> CoilPoint:
             kept, u = (100 - getattr(point, key)) * scale, getattr(point, f"{key}_u")
             changes |= {key: 100 - kept, f"{key}_u": u and hypot(u * scale, kept * line.spread(re))}
     unmeasured = (
-        f"Drag reduction is against the {changes['DR_reference']} line, so any error of the rig is "
+        f"{AGAINST_A_LINE} {changes['DR_reference']} line, so any error of the rig is "
         "in it. Give solvent runs in the same coil and regime, as rows or with --baseline."
     )
     return replace(point, **changes, warnings=(*point.warnings, unmeasured))

@@ -1,7 +1,6 @@
 """Coiled tubes: predict a flow's pressure drop, or reduce a table of readings."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -37,17 +36,47 @@ def coil(
     density: Quantity | None = None,
     viscosity: Quantity | None = None,
     temperature: Quantity | None = None,
+    sweep: str | PathLike[str] | None = None,
     baseline: str | PathLike[str] | None = None,
     manometer: Quantity | None = None,
     short_length: Quantity | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
 ) -> CoilPrediction | list[CoilPoint]:
-    """Without ``path``, the prediction for ``mass_flow``; with it, a point for each row.
+    """Predict the friction in a coiled tube, or reduce readings taken in one.
 
-    A table's columns come before the arguments of the same name. ``baseline`` is a table of
-    solvent runs, ``manometer`` the gauge liquid's name or density, and ``short_length`` the second
-    tube's length where two were run to find the tap losses.
+    Parameters
+    ----------
+    path : path, optional
+        A table of steady readings, a table of Re and Cf, or a time log. Without it, predict.
+    diameter, coil_diameter, length, pitch : quantity
+        The bore; the coil's diameter between tube centres; the tube's length between the taps;
+        the rise in one turn, zero by default.
+    turns : number, optional
+        In place of ``length``.
+    mass_flow : quantity
+        The flow to predict for.
+    method, transition : str
+        The correlations for friction and for the critical Reynolds number.
+    density, viscosity, temperature : quantity, optional
+        The liquid, which is water at 20 °C by default.
+    sweep : path, optional
+        The solution's flow curve, in place of ``viscosity``, when reducing.
+    baseline : path, optional
+        Solvent runs in the same coils.
+    manometer : str or quantity, optional
+        The gauge liquid's name or density.
+    short_length : quantity, optional
+        The shorter tube, where two were run to find the tap losses.
+    columns : dict, optional
+        The column for a role, as in ``{"pressure_drop": "dP2 [psi]"}``.
+    decimal : str, optional
+        The decimal mark, where the file is ambiguous.
+
+    Returns
+    -------
+    CoilPrediction or list of CoilPoint
+        The prediction; or a point for each row or plateau, in order.
     """
     laws = {
         "method": choice(method, METHODS, "--method"),
@@ -70,10 +99,12 @@ def coil(
         rig = Rig(rig.given | {"length": wound})
     if path is not None:
         refuse("with a table, which gives the flows", mass_flow=mass_flow)
-        reading = {"columns": columns, "decimal": decimal}
-        return _reduce(path, baseline, reading, rig=rig, pitch=rise, manometer=manometer, **laws)
+        if sweep is not None:
+            refuse("with --sweep", viscosity=viscosity)
+        settings = {"pitch": rise, "manometer": manometer, **laws}
+        return _reduce(path, baseline, sweep, rig, columns, decimal, settings)
     unused = {"baseline": baseline, "manometer": manometer, "short_length": short_length}
-    refuse("without a table", **unused, column=columns, decimal=decimal)
+    refuse("without a table", **unused, sweep=sweep, column=columns, decimal=decimal)
     needed = {name: rig.given.get(name) for name in ("diameter", "coil_diameter", "length")}
     require("A prediction", **needed, mass_flow=mass_flow)
     assert mass_flow is not None
@@ -97,15 +128,26 @@ def _pitch(pitch: Quantity | None, rig: Rig) -> float:
     return rise
 
 
-def _reduce(path: Any, baseline: Any, reading: dict[str, Any], **settings: Any) -> list[CoilPoint]:
-    from rheo.readers.coil_table import read_coil_table
+def _reduce(
+    path: Any,
+    baseline: Any,
+    sweep: Any,
+    rig: Rig,
+    columns: Mapping[str, str] | None,
+    decimal: str | None,
+    settings: dict[str, Any],
+) -> list[CoilPoint]:
     from rheo.stages.coil.points import coil_points
     from rheo.stages.coil.reducer import CoilReducer
+    from rheo.stages.coil.source import read_coil_file
 
-    reading["diameter_given"] = "diameter" in settings["rig"].given
-    reading["manometer_given"] = settings["manometer"] is not None
-    tests = CoilReducer(table=read_coil_table(path, **reading), **settings)
-    if baseline is None:
-        return coil_points(tests, None)
-    solvent = replace(tests, table=read_coil_table(baseline, **reading), all_solvent=True)
-    return coil_points(tests, solvent)
+    def reducer(file: Any, **role: Any) -> CoilReducer:
+        table = read_coil_file(file, rig, settings["manometer"], columns, decimal)
+        return CoilReducer(table=table, rig=rig.for_table(table.rows), **settings, **role)
+
+    if sweep is not None:
+        from rheo.stages.shear import read_rheology
+
+        sweep = read_rheology(sweep)
+    solvent = None if baseline is None else reducer(baseline, sweep=None, all_solvent=True)
+    return coil_points(reducer(path, sweep=sweep), solvent)

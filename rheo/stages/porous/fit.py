@@ -72,11 +72,22 @@ def fit_porous(
     window: str | tuple[Any, Any] | None = None,
     keep_friction: bool = False,
 ) -> PorousFit:
-    """Fit the runs that :func:`rheo.porous` gives, leaving out those not recommended.
+    """Fit a porous tube's roughness, friction power law, recovery coefficient and wall law.
 
-    ``window`` is a range of nominal Reynolds numbers, or of measured ones where there are none.
-    The recovery is fitted with Colebrook's law at the fitted roughness, unless ``keep_friction``
-    asks for the friction that the runs were predicted with.
+    Parameters
+    ----------
+    runs : list of PorousRun
+        As :func:`rheo.porous` gives them. Those not recommended are left out.
+    window : str or pair, optional
+        The Reynolds numbers to use, as ``"5000:"``: nominal ones, if the table has them.
+    keep_friction : bool
+        Fit the recovery with the friction that the runs were predicted with, and not with
+        Colebrook's law at the fitted roughness.
+
+    Returns
+    -------
+    PorousFit
+        With each series' friction at zero suction, and the residuals before and after fitting.
     """
     low, high = reynolds_window(window)
     sound: list[Any] = [run for run in runs if run.recommended and run.Cp is not None]

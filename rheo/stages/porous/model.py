@@ -40,7 +40,7 @@ class PorousModel:
         height = None if roughness is None else to_si(roughness, "length", "--roughness")
         if not 0 <= (height or 0) <= _ROUGHEST:
             raise UsageError(
-                f"--roughness must be from 0 to 10 mm, but is {roughness}; a bare number is in metres."
+                f"--roughness must be from 0 to 10 mm, but is {roughness}; a bare number is SI."
             )
         return cls(
             friction=cf,

@@ -43,6 +43,7 @@ class PorousPrediction(Record):
     Re_wall: float  # the mean along the tube
     Cf: float  # without suction, at the inlet
     recovery: float
+    suction_shear_ratio: float | None  # the inlet's wall stress over that without suction
     break_even_fraction: float | None  # for Cp = 0 with even suction in a level tube
     break_even_Re_wall: float | None  # for dp/dx = 0 at the inlet
     pressure_minimum: float
@@ -77,6 +78,7 @@ def predict_porous(
         Re_wall=porous.wall_reynolds(reynolds, length_ratio, fraction),
         Cf=cf,
         recovery=k,
+        suction_shear_ratio=porous.suction_shear_ratio(cf, profile.wall_velocity[0] / inlet),
         break_even_fraction=porous.break_even_fraction(k, cf, length_ratio),
         break_even_Re_wall=porous.break_even_wall_reynolds(k, cf, reynolds),
         pressure_minimum=profile.lowest_pressure,

@@ -5,14 +5,7 @@ from dataclasses import dataclass
 from rheo.stages.record import Record
 
 UNITS = {
-    **dict.fromkeys(
-        (
-            "x",
-            "diameter",
-            "length",
-        ),
-        "m",
-    ),
+    **dict.fromkeys(("x", "diameter", "length"), "m"),
     **dict.fromkeys(("pressure", "inlet_pressure", "wall_pressure", "pressure_change"), "Pa"),
     **dict.fromkeys(("velocity", "wall_velocity"), "m/s"),
     "mass_flow": "kg/s",

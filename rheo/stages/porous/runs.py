@@ -12,9 +12,10 @@ from uncertainties import nominal_value
 from rheo.errors import DataError, UsageError
 from rheo.physics import porous
 from rheo.physics.porous_laws import suction_warnings
+from rheo.physics.readings import default_uncertainty
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
 from rheo.readers.porous_table import PorousTable
-from rheo.stages.given import dimension, uncertain
+from rheo.stages.given import FASTEST, dimension, uncertain
 from rheo.stages.porous.model import PorousModel
 from rheo.stages.porous.result import PorousRun
 from rheo.stages.record import with_u
@@ -48,7 +49,7 @@ class RunReducer:
         runs = each_row(
             rows, self._run, lambda row, why: PorousRun(**_labels(row), warnings=(why,))
         )
-        notes = (*self.table.warnings, *self.rig.overruled(rows), *self._disagreements(runs))
+        notes = (*self.table.warnings, *self.rig.warnings, *self._disagreements(runs))
         return [replace(run, warnings=(*run.warnings, *notes)) for run in runs]
 
     def _run(self, row: dict[str, Any]) -> PorousRun:
@@ -81,15 +82,8 @@ class RunReducer:
         return {"length_ratio": ratio}, {"diameter": bore, "length": length}
 
     def _reduce(self, row: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-        if None in (row["wall_flow"], row["outlet_flow"], row["rise"]):
-            raise DataError("A volume, its time or the head is missing.")
-        wall, outlet, rise = (
-            uncertain(row[name], row[f"{name}_u"]) for name in ("wall_flow", "outlet_flow", "rise")
-        )
-        if row["outlet_flow"] < 0 or row["wall_flow"] + row["outlet_flow"] <= 0:
-            raise DataError(
-                "The outlet flow cannot be negative, and the inflow must be above zero."
-            )
+        if None in (row["rise"], *(row[f"{stream}_flow"] for stream in self.table.streams)):
+            raise DataError("A flow, its time or the head is missing.")
         pipe = self.rig.pipe(row)
         bore, length = self._bore(dimension(pipe, "diameter"), row), dimension(pipe, "length")
         liquid = Solvent(
@@ -98,17 +92,21 @@ class RunReducer:
         kelvin = self.rig.get("temperature", row) or ROOM_TEMPERATURE
         density = liquid.density_at(kelvin)
         kinematic = liquid.viscosity_at(kelvin) / density
+        wall, outlet = self._flows(row, density)
         velocity = 4 * (wall + outlet) / (math.pi * bore**2)
+        dynamic = density * velocity**2 / 2
+        rise = uncertain(row["rise"], row["rise_u"])
         if self.table.rise_kind == "length":
             rise *= density * GRAVITY
         elif self.table.rise_kind == "water column" and liquid.density is None:
             rise *= density / _CONVENTIONAL_WATER  # the column is of the flowing water itself
+        rise += uncertain(0.0, default_uncertainty("pressure_drop", nominal_value(dynamic)))
         values = {
             "Re": velocity * bore / kinematic,
             "Re_wall": wall / (math.pi * length * kinematic),
             "outlet_fraction": outlet / (wall + outlet),
             "length_ratio": length / bore,
-            "Cp": rise / (density * velocity**2 / 2) + self.fitting_loss,
+            "Cp": rise / dynamic + self.fitting_loss,
         }
         return values, {
             "diameter": bore,
@@ -119,6 +117,23 @@ class RunReducer:
             "pressure_change": rise,
             "temperature": kelvin,
         }
+
+    def _flows(self, row: dict[str, Any], density: Any) -> tuple[Any, Any]:
+        """The volume flows through the wall and the outlet."""
+        flows = {
+            stream: uncertain(row[f"{stream}_flow"], row[f"{stream}_flow_u"])
+            / (density if kind == "mass" else 1)
+            for stream, kind in self.table.streams.items()
+        }
+        if len(flows) == 1:
+            if row["outlet_fraction"] is None:
+                raise DataError("The outlet fraction is missing.")
+            flows["outlet"] = flows["inlet"] * row["outlet_fraction"]
+        outlet = flows["outlet"] if "outlet" in flows else flows["inlet"] - flows["wall"]
+        wall = flows["wall"] if "wall" in flows else flows["inlet"] - outlet
+        if nominal_value(outlet) < 0 or nominal_value(wall + outlet) <= 0:
+            raise DataError("The inflow must be above zero, and no less than the wall takes.")
+        return wall, outlet
 
     def _bore(self, diameter: Any, row: dict[str, Any]) -> Any:
         if diameter is None or not self.swelling:
@@ -131,6 +146,11 @@ class RunReducer:
         roughness = self.model.roughness / run.diameter if self.model.roughness else 0.0
         cf, k = self.model.cf(run.Re, roughness), self.model.k(run.Re)
         predicted = porous.pressure_coefficient(k, cf, run.length_ratio, run.outlet_fraction)
+        if (run.velocity or 0) > FASTEST:
+            raise DataError(
+                f"This flow would move at {run.velocity:.3g} m/s, which no liquid does in a tube. "
+                "Check the units of the diameter and the flows."
+            )
         if abs(run.Cp) > _IMPOSSIBLE_CP * (1 + 4 * cf * run.length_ratio):
             raise DataError(
                 f"Cp = {run.Cp:.3g} is impossible, with {predicted:.3g} predicted. Check the units "
@@ -138,6 +158,11 @@ class RunReducer:
             )
         doubts = self.model.warnings(run.Re, run.length_ratio)
         doubts += suction_warnings(run.outlet_fraction, run.Re_wall)
+        assumed = all(self.rig.get(name, row) is None for name in ("temperature", "viscosity"))
+        if self.table.rise_kind and assumed:
+            doubts.append(
+                "No temperature was recorded or given, so the water is taken to be at 20 °C."
+            )
         if row["flag"]:
             doubts.append(f"The table flags this row: {row['flag']}.")
         if not run.recommended:

@@ -41,11 +41,44 @@ def porous(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
 ) -> PorousPrediction | list[PorousRun]:
-    """Without ``path``, the prediction for one flow; with it, a run for each row.
+    """Predict pressure and flow along a tube that leaks through its wall, or reduce runs on one.
 
-    ``friction`` and ``recovery`` each take a law's name or a number. The arguments from
-    ``mass_flow`` to ``local_friction`` are for a prediction, and those after them for a table.
-    ``wall_velocity`` is even, or a wall law if written as ``"3.4 mm/s at 20 psi"``.
+    Parameters
+    ----------
+    path : path, optional
+        A table of runs. Without it, predict.
+    diameter, length, roughness : quantity
+        The tube, smooth by default.
+    friction : str or number, optional
+        A law's name, Colebrook's by default, or a constant Fanning factor.
+    recovery : str or number, optional
+        The recovery coefficient k, or ``"momentum"`` (2.04, the default), ``"suction-shear"``
+        (1.04) or ``"heidarpour"``.
+    density, viscosity, temperature : quantity, optional
+        The liquid, which is water at 20 °C by default.
+    mass_flow, outlet_fraction, inlet_pressure : quantity, optional
+        The inflow; the share of it that reaches the outlet, 0 for a closed end; and the pressure
+        above that outside. With a wall law, give two.
+    wall_velocity, wall_exponent : quantity, optional
+        Even suction, as ``"2 mm/s"``; or a wall law, as ``"3.4 mm/s at 20 psi"``, with its power.
+    permeability, wall_thickness : quantity, optional
+        The wall law as Darcy's.
+    rise : quantity, optional
+        The outlet's height above the inlet.
+    local_friction : bool
+        Take Cf at the local Re, as a wall law always does, and not at the inlet's.
+    fitting_loss, swelling, tap_diameter : quantity, optional
+        Corrections to measured runs: a loss coefficient added to Cp; the power of the inlet
+        pressure, in psi, by which the bore grows; and the bore at the taps.
+    columns : dict, optional
+        The column for a role, as in ``{"head_rise": "h [cm]"}``.
+    decimal : str, optional
+        The decimal mark, where the file is ambiguous.
+
+    Returns
+    -------
+    PorousPrediction or list of PorousRun
+        The prediction; or a run for each row, each beside its own prediction.
     """
     model = PorousModel.parse(friction, recovery, roughness)
     liquid = {"density": density, "viscosity": viscosity, "temperature": temperature}
@@ -70,7 +103,7 @@ def porous(
         refuse("with the table's own Cp, only with its readings", fitting_loss=fitting_loss)
     return RunReducer(
         table=table,
-        rig=rig,
+        rig=rig.for_table(table.rows),
         model=model,
         fitting_loss=signed(fitting_loss, "number", "--fitting-loss") or 0.0,
         swelling=_swelling(swelling),
