@@ -11,7 +11,18 @@ from rheo.version import __version__
 
 _HOMES = {
     "calibrate": "rheo.stages.calibrate",
+    "best_concentration": "rheo.stages.coil.rating",
     "coil": "rheo.stages.coil.stage",
+    "fit_coil": "rheo.stages.coil.fit",
+    "fit_porous": "rheo.stages.porous.fit",
+    "plot_coil_drag_reduction": "rheo.plots.coil",
+    "plot_coil_friction": "rheo.plots.coil",
+    "plot_coil_parity": "rheo.plots.coil",
+    "plot_coil_prandtl_karman": "rheo.plots.coil",
+    "plot_degradation": "rheo.plots.degradation",
+    "plot_plan": "rheo.plots.plan",
+    "plot_porous_parity": "rheo.plots.porous",
+    "plot_porous_pressure": "rheo.plots.porous",
     "degradation": "rheo.stages.degradation",
     "demo": "rheo.synthetic.demo",
     "draw_maps": "rheo.plots.map_set",
