@@ -10,6 +10,7 @@ import argparse
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -44,6 +45,10 @@ def logs(rows: int) -> Iterator[tuple[str, bytes, dict[str, Any]]]:
     lvm = _LVM_HEADER + body.replace(",", "\t")
     yield "LabVIEW LVM", lvm.encode(), {"sep": "\t", "skiprows": 9}
 
+    lines = body.splitlines(keepends=True)
+    lines[rows // 2] = f"{rows / 200:.2f},0.8,1.7,OVER\n"
+    yield "CSV with a stray word and a footer", f"{header}{''.join(lines)}End\n".encode(), {}
+
     clock = np.datetime64("2024-03-14T23:00") + np.arange(rows) * np.timedelta64(10, "ms")
     stamped = "".join(map("{},{}".format, clock.astype(str).tolist(), readings))
     yield "CSV with dates", (header.replace(" [s]", "") + stamped).encode(), {}
@@ -64,6 +69,7 @@ def main() -> int:
     parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine")
     arguments = parser.parse_args()
     clock = time.process_time if arguments.cpu else time.perf_counter
+    warnings.simplefilter("ignore", pd.errors.DtypeWarning)
     ratios = []
     print(f"{'log':34}{'rheomap':>9}{'pandas':>9}{'ratio':>7}")
     with tempfile.TemporaryDirectory() as folder:

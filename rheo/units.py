@@ -45,13 +45,15 @@ _VOLUMES = {
 _HEADS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "in inch inches": _INCH, "ft feet": _FOOT}
 _PRESSURES = {
     "Pa N/m2 pascal pascals": 1.0,
-    "kPa": 1e3,
+    "kPa kN/m2": 1e3,
     "mbar hPa": 1e2,
     "psi psid psig psia lbf/in2": _POUND * GRAVITY / _INCH**2,
     "bar barg bara": 1e5,
     "mPa": 1e-3,
-    "MPa": 1e6,
+    "MPa N/mm2": 1e6,
     "atm": 101_325.0,
+    "Torr": 101_325 / 760,
+    "kgf/cm2": GRAVITY * 1e4,
     "psf lbf/ft2": _POUND * GRAVITY / _FOOT**2,
     "dyn/cm2 dyne/cm2 dynes/cm2": 0.1,
     "mmHg": _MERCURY_HEAD / 1000,
@@ -92,8 +94,9 @@ _FACTORS: dict[str, dict[str, float]] = {
     "density": _per(_MASSES, _VOLUMES),
     "mass_flow": _per(_MASSES, _TIMES) | {"kgps": 1.0},
     "volume_flow": _per(_VOLUMES, _TIMES)
-    | {"gpm USgpm": _GALLON / 60, "lpm": 1e-3 / 60, "lps": 1e-3, "lph": 1e-3 / 3600},
-    "velocity": _per(_LENGTHS | {"ft": _FOOT}, _TIMES),
+    | {"gpm USgpm": _GALLON / 60, "lpm": 1e-3 / 60, "lps": 1e-3, "lph": 1e-3 / 3600}
+    | {"gph": _GALLON / 3600, "cfm": _FOOT**3 / 60, "cfs": _FOOT**3, "ccm": 1e-6 / 60},
+    "velocity": _per(_LENGTHS | {"ft": _FOOT}, _TIMES) | {"mps": 1.0},
     "rate": {"1/s s-1 /s 1/sec sec-1 Hz fps": 1.0, "kHz kfps": 1e3},
     "shear_rate": {"1/s s-1 /s 1/sec sec-1": 1.0},
     "torque": {"Nm": 1.0, "mNm": 1e-3, "uNm microNm": 1e-6, "nNm": 1e-9},
@@ -144,6 +147,11 @@ def kinds_of(unit: str) -> tuple[str, ...]:
     """The kinds of quantity that a common unit measures, in any letter case. Never loads pint."""
     key = _spelling(unit).lower()
     return tuple(kind for kind in _FACTORS if key in _spellings(kind))
+
+
+def is_unit_of(unit: str, kind: str) -> bool:
+    """As :func:`kinds_of`, for rare units too; those load pint."""
+    return kind in kinds_of(unit) if kinds_of(unit) else _from_pint(unit, kind) is not None
 
 
 def same_unit(first: str, second: str) -> bool:
@@ -209,7 +217,9 @@ def _spelling(unit: str) -> str:
     """One spelling for the many ways that software writes a unit; letter case is kept."""
     # Read in the wrong code page, the degree sign and the dot in Pa·s become other signs.
     unit = re.sub(r"^[^\x00-\x7f]{1,3}(?=[CF]$)|(?<=Pa)[^\x00-\x7f]{1,3}(?=s$)", "", unit)
-    text = unicodedata.normalize("NFKC", unit.replace("º", "°")).replace("−", "-")
+    unit = re.sub('^["″”]', "in", re.sub("[Â{}]", "", unit))
+    text = unicodedata.normalize("NFKC", re.sub("[ˉ¯–]", "-", unit.replace("º", "°")))
+    text = text.replace("−", "-")
     text = re.sub("[μΜ]", "u", text).replace("°", "deg")
     text = re.sub(r"(?i)[ _]per[ _]", "/", text)
     # A negative power after another unit, as in "kg m-3", divides.
@@ -250,6 +260,8 @@ def _registry() -> Any:
 def _from_pint(unit: str, kind: str) -> Conversion | None:
     # pint evaluates its input, so a tower of powers would never return.
     if len(unit) > 40 or re.search(r"\d{3}|\d\W*(\^|\*\*)", unit):
+        return None
+    if re.search(r"(?i)rp[ms]|rad|rev|turn", unit):  # pint takes 1 rpm for 2π/60 per second
         return None
     si_unit = "dimensionless" if kind == "number" else example_unit(kind)
     try:

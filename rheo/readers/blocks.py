@@ -1,6 +1,7 @@
 """Where the tables stand among a sheet's rows: names, units and data, below any titles."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from rheo.readers.clock import is_stamp
@@ -31,7 +32,8 @@ class Block:
         return round(len(self.rows) * (per_row - 0.99) * 100)
 
 
-def find_blocks(rows: list[Row]) -> list[Block]:
+def find_blocks(rows: list[Row], starts_again: Callable[[Row], bool] | None = None) -> list[Block]:
+    """``starts_again`` knows a line after which a new table follows under the old header."""
     blocks: list[Block] = []
     text_rows: list[Row] = []
     for row in rows:
@@ -39,6 +41,8 @@ def find_blocks(rows: list[Row]) -> list[Block]:
             text_rows.append(row)
             continue
         block = _headed_block(text_rows, row) if text_rows else None
+        if not block and blocks and starts_again and any(map(starts_again, text_rows)):
+            block = Block(row.line, blocks[-1].headings)
         if block or not blocks:
             blocks.append(block or Block(row.line, []))
         elif not blocks[-1].headings and _is_setting(blocks[-1].rows[-1], row):
@@ -81,20 +85,22 @@ def _is_setting(above: Row, row: Row) -> bool:
 
 def _headed_block(text_rows: list[Row], data: Row) -> Block | None:
     """The block that starts at ``data``, if the text rows above it name its columns."""
-    readings = _readings(data.cells)
-    above = [row for row in text_rows[-200:] if _covers(row.cells, readings, len(data.cells))]
+    readings, nearby = _readings(data.cells), text_rows[-200:]
+    above = [row for row in nearby if _covers(row.cells, readings, len(data.cells))]
     # A remark may stand between the header and the data.
     above = [row for row in above if not _COMMENT.match(row.cells[0])] or above
     if not above:
         return None
     last = above[-1]
-    earlier = [row for row in text_rows[-200:] if row.line < last.line][-2:]
-    later = [row for row in text_rows[-200:] if row.line > last.line][:1]
+    if len(above) > 2 and _is_units_row(above[-2].cells) and above[-2].line == last.line - 1:
+        last = last if _is_units_row(last.cells) else above[-2]  # dataloggers add a third row
+    earlier = [row for row in nearby if row.line < last.line][-2:]
+    later = [row for row in nearby if row.line > last.line][:1]
     if _is_units_row(last.cells):
         names = max(reversed(earlier), key=lambda row: sum(map(bool, row.cells)), default=None)
         if names and _covers(names.cells, readings, len(data.cells)):
             return Block(names.line, _headings(names.cells, last.cells))
-        return Block(last.line, _headings([], last.cells))
+        return Block(last.line, list(map(_lone_heading, last.cells)))
     if len(set(filter(None, last.cells))) == 1 and len(readings) > 1:
         return None  # such as ERR in every column
     units = later[0].cells if later and _is_units_row(later[0].cells) else []
@@ -106,16 +112,16 @@ def _covers(cells: list[str], readings: list[int], width: int) -> bool:
     return 2 * len(named.intersection(readings)) >= len(readings) and len(named) >= min(width, 2)
 
 
+def _is_unit_cell(cell: str) -> bool:
+    # On their own, t and p are far more often names than tonnes and poise.
+    bracketed = re.fullmatch(r"\[[^\[\]]*\]|\([^()]*\)", cell)
+    return bool(bracketed) or (is_unit(cell) and cell.lower() not in ("t", "p"))
+
+
 def _is_units_row(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    # On their own, t and p are far more often names than tonnes and poise.
-    units = [
-        cell
-        for cell in filled
-        if re.fullmatch(r"\[[^\[\]]*\]|\([^()]*\)", cell)
-        or (is_unit(cell) and cell.lower() not in ("t", "p"))
-    ]
-    return 2 * len(units) > len(filled) or (2 * len(units) == len(filled) > 2)
+    units = sum(map(_is_unit_cell, filled))
+    return 2 * units > len(filled) or 2 * units == len(filled) > 2
 
 
 def _headings(names: list[str], units: list[str]) -> list[Heading]:
@@ -123,11 +129,18 @@ def _headings(names: list[str], units: list[str]) -> list[Heading]:
     for position in range(max(len(names), len(units))):
         written = names[position] if position < len(names) else ""
         name, unit = split_header(written.lstrip("#% ") if position == 0 else written)
-        below = unit_in(units[position]) if position < len(units) else None
+        below = unit_in(units[position].lstrip("# ")) if position < len(units) else None
         headings.append((name, _one_unit(unit, below)))
     while headings and headings[-1] == ("", None):
         headings.pop()
     return headings
+
+
+def _lone_heading(cell: str) -> Heading:
+    """With no names above them, "k" and "f" are names, and "psi" is both name and unit."""
+    if len(cell) > 1 and _is_unit_cell(cell):
+        return unit_in(cell) or "", unit_in(cell)
+    return split_header(cell)
 
 
 def _one_unit(in_name: str | None, below: str | None) -> str | None:

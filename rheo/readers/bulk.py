@@ -5,15 +5,19 @@ import warnings
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rheo.errors import DataError
 from rheo.readers import limits
-from rheo.readers.cells import Body, Cells
+from rheo.readers.cells import Body, Cells, Converted
+from rheo.readers.clock import is_stamp
 from rheo.readers.delimited import SPACES
-from rheo.readers.numbers import MISSING, as_cell
+from rheo.readers.numbers import MISSING, as_cell, is_number
+from rheo.readers.tabular import Floats
 
 WORTHWHILE_CHARACTERS = 1_000_000  # below this, importing pandas costs more than it saves
 
+_STRETCH = 500
 _MISSING = sorted({"NaN", "Inf", *MISSING, *(marker.upper() for marker in MISSING)})
 
 
@@ -45,26 +49,56 @@ def read_bulk(
             )
         except (ValueError, OverflowError, pd.errors.ParserWarning):
             return None
-    empty = frame.isna().to_numpy()
-    filled = ~empty.all(axis=1)
-    if separator == SPACES and empty[filled, -1].any():
+    columns = [frame[position].to_numpy() for position in range(width)]
+    empty = [pd.isna(column) for column in columns]
+    only_first = np.logical_and.reduce(empty[1:]) if width > 1 else empty[0]
+    remarks = np.flatnonzero(only_first & ~empty[0])
+    filled = ~only_first
+    filled[[row for row in remarks if not _is_remark(columns[0][row])]] = True
+    if separator == SPACES and empty[-1][filled].any():
         return None
-    columns = [_cells(frame[position], mark) for position in range(width)]
-    if not filled.all():
-        columns = [_kept(cells, filled) for cells in columns]
-    return Body(source=source, columns=columns, lines=first_line + np.flatnonzero(filled))
+    kept = slice(None) if filled.all() else filled
+    return Body(
+        source=source,
+        columns=[_cells(c[kept], e[kept], mark) for c, e in zip(columns, empty, strict=True)],
+        lines=first_line + np.flatnonzero(filled),
+    )
 
 
-def _cells(series: Any, mark: str | None) -> Cells:
-    if series.dtype.kind in "fiu":
-        values = series.to_numpy(dtype=float)
-        return np.where(np.isinf(values), np.nan, values)
-    cells = series.to_numpy(dtype=object, na_value="").tolist()
-    # pandas converts in stretches, so one stray word leaves a mixture of numbers and text.
-    return [cell.strip() if isinstance(cell, str) else as_cell(cell, mark or ".") for cell in cells]
+def _is_remark(cell: object) -> bool:
+    return isinstance(cell, str) and not (is_number(cell.strip()) or is_stamp(cell.strip()))
 
 
-def _kept(cells: Cells, keep: Any) -> Cells:
-    if isinstance(cells, np.ndarray):
-        return cells[keep]
-    return [cell for cell, kept in zip(cells, keep.tolist(), strict=True) if kept]
+def _cells(column: NDArray[Any], empty: NDArray[np.bool_], mark: str | None) -> Cells:
+    if column.dtype.kind in "fiu":
+        return Converted(_finite(column), np.empty(0, np.intp), [])
+    sample = column[~empty][:: len(column) // 1000 + 1]
+    if 2 * sum(isinstance(cell, str) and not is_number(cell) for cell in sample) > len(sample):
+        cells = np.where(empty, "", column).tolist()
+        return [c.strip() if isinstance(c, str) else as_cell(c, mark or ".") for c in cells]
+    return _mostly_numbers(column, mark)
+
+
+def _mostly_numbers(column: NDArray[Any], mark: str | None) -> Converted:
+    """One stray word makes pandas leave a long stretch as text; most of that converts at once."""
+    values, left = np.full(len(column), np.nan), []
+    for start in range(0, len(column), _STRETCH):
+        stretch: Any = column[start : start + _STRETCH]
+        try:
+            if mark == ",":  # float() would take a thousands separator for a decimal point
+                stretch = [_pointed(cell) for cell in stretch]
+            values[start : start + _STRETCH] = stretch
+        except (ValueError, OverflowError):
+            left += range(start, min(start + _STRETCH, len(column)))
+    text = [c.strip() if isinstance(c, str) else as_cell(c, mark or ".") for c in column[left]]
+    return Converted(_finite(values), np.array(left, np.intp), text)
+
+
+def _pointed(cell: Any) -> Any:
+    return cell.replace(".", "?").replace(",", ".") if isinstance(cell, str) else cell
+
+
+def _finite(column: NDArray[Any]) -> Floats:
+    values = column.astype(float)
+    values[np.isinf(values)] = np.nan
+    return values

@@ -12,9 +12,19 @@ from rheo.readers.blocks import Heading
 from rheo.readers.clock import AmbiguousDate, is_stamp, read_clock
 from rheo.readers.tabular import Column, Floats, Integers, Row, quoted
 
-Cells = Sequence[str] | Floats  # numbers, where the bulk reader has already converted them
-
 _SAMPLE = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class Converted:
+    """A column whose numbers the bulk reader has converted, and the cells that it left as text."""
+
+    values: Floats
+    rows: Integers
+    text: list[str]
+
+
+Cells = Sequence[str] | Converted
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -61,15 +71,17 @@ def build_columns(headings: Sequence[Heading], body: Body, marks: Marks) -> tupl
     for (name, unit), cells in zip(
         [*headings, *[("", None)] * len(body.columns)], body.columns, strict=False
     ):
-        if name or (np.isfinite(cells).any() if isinstance(cells, np.ndarray) else any(cells)):
+        if name or (
+            np.isfinite(cells.values).any() if isinstance(cells, Converted) else any(cells)
+        ):
             name = name or f"column {len(columns) + 1}"
             columns.append(build_column(name, unit, cells, body, marks))
     return tuple(columns)
 
 
 def build_column(name: str, unit: str | None, cells: Cells, body: Body, marks: Marks) -> Column:
-    if isinstance(cells, np.ndarray):
-        return Column(name=name, unit=unit, values=cells, numeric=_holds_numbers(cells, unit))
+    if isinstance(cells, Converted):
+        return _completed(name, unit, cells, body, marks)
     blank = np.full(len(cells), np.nan)
     labels = Column(name=name, unit=unit, values=blank, numeric=False, text=cells)
     spread = cells[:: len(cells) // _SAMPLE + 1]
@@ -107,8 +119,12 @@ def clock_column(labels: Column, layout: str | None) -> Column:
     )
 
 
-def _holds_numbers(values: Floats, unit: str | None) -> bool:
-    return unit is not None or not np.isnan(values).all()
+def _completed(name: str, unit: str | None, cells: Converted, body: Body, marks: Marks) -> Column:
+    values, place = cells.values, replace(body, lines=body.lines[cells.rows])
+    column = Column(name=name, unit=unit, values=values)
+    rest = _with_strays_noted(_number_column(column, cells.text, place, marks), cells.text, place)
+    values[cells.rows] = rest.values
+    return replace(rest, values=values, numeric=unit is not None or not np.isnan(values).all())
 
 
 def _number_column(labels: Column, cells: Sequence[str], body: Body, marks: Marks) -> Column:

@@ -17,13 +17,28 @@ DAY = 86_400.0
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
-_STAMP = re.compile(
-    rf"(?:(?:[a-z]{{3,9}},? )??(?P<a>\d{{4}}|\d\d?|{_MONTH})(?P<between>[-/. ])"
-    rf"(?P<b>\d\d?|{_MONTH})(?:(?P=between)|, )(?P<c>\d{{4}}|\d\d?)(?:$|(?:,? +|[T_])(?=\d)))?"
-    r"(?:(?P<hour>\d{1,3}):(?P<minute>\d\d)(?::(?P<second>\d\d))?(?:[.,](?P<fraction>\d+))?"
-    r" ?(?P<half>[ap]\.?m\.?)? ?"
-    r"(?:Z|UTC|GMT|(?P<sign>[-+])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?)?",
-    re.IGNORECASE | re.ASCII,
+_WEEKDAY = r"(?:[a-z]{3,9},? )??"
+_DATE = (
+    rf"{_WEEKDAY}(?P<a>\d{{4}}|\d\d?|{_MONTH})(?P<between>[-/. ])"
+    rf"(?P<b>\d\d?|{_MONTH})(?:(?P=between)|, )(?P<c>\d{{4}}|\d\d?)"
+)
+_FRACTION = r"(?:[.,:](?P<fraction>\d+))?"
+_ZONE = (
+    r" ?(?P<half>[ap]\.?m\.?)? ?(?:Z|UTC|[A-Z]{2,3}T)? ?"
+    r"(?:(?P<sign>[-+])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?"
+)
+_TIME = r"(?P<hour>\d{1,3}):(?P<minute>\d\d|\d(?=:))(?::(?P<second>\d\d?))?" + _FRACTION + _ZONE
+_SIX_DIGITS = r"(?P<hour>\d\d)[-.:]?(?P<minute>\d\d)[-.:]?(?P<second>\d\d)" + _FRACTION + _ZONE
+# All have the same groups.
+_STAMPS = tuple(
+    re.compile(pattern, re.IGNORECASE | re.ASCII)
+    for pattern in (
+        rf"(?:{_DATE}(?:$|(?:,? +|[T_])(?=\d)))?(?:{_TIME})?",
+        rf"{_TIME} +{_DATE}",
+        rf"{_DATE}[T_ ](?=\d\d[-.]){_SIX_DIGITS}",  # 2024-03-01 10.00.00
+        rf"(?P<a>20\d\d)(?P<b>[01]\d)(?P<c>[0-3]\d)(?P<between>[-T_ ]){_SIX_DIGITS}",
+        rf"{_WEEKDAY}(?P<a>{_MONTH})(?P<between> +)(?P<b>\d\d?) {_TIME} (?P<c>\d{{4}})",
+    )
 )
 _LONGEST = 48
 _MOST_SHAPES = 400
@@ -41,8 +56,12 @@ class Clock:
     assumed_hours: bool  # cells such as 12:30 were read as hours and minutes
 
 
+def _match(cell: str) -> re.Match[str] | None:
+    return next(filter(None, (pattern.fullmatch(cell) for pattern in _STAMPS)), None)
+
+
 def is_stamp(cell: str) -> bool:
-    match = _STAMP.fullmatch(cell) if 4 <= len(cell) <= _LONGEST else None
+    match = _match(cell) if 4 <= len(cell) <= _LONGEST else None
     # 1.2.3 is a section number, and 10 20 30 three readings.
     return match is not None and bool(
         match["hour"]
@@ -69,7 +88,9 @@ def read_clock(cells: Sequence[str], layout: str | None = None) -> Clock | None:
     if not matches:
         return None
     dated = any(match["a"] for match in matches)
+    doubt = 0.0
     if dated:
+        doubt = 0.0 if layout[:1] in ("d", "m") else _doubt(day_first, month_first)
         seconds = _with_dates(seconds, day_first, month_first, layout)
     known = np.isfinite(seconds)
     if not known.any():
@@ -82,7 +103,7 @@ def read_clock(cells: Sequence[str], layout: str | None = None) -> Clock | None:
     short = any(m["hour"] and not (m["second"] or m["half"] or m["a"]) for m in matches)
     return Clock(
         np.round(seconds - first, 6),
-        Start(seconds=first, dated=dated),
+        Start(seconds=first, dated=dated, doubt=doubt),
         has_time=any(match["hour"] for match in matches),
         assumed_hours=short and not layout and not in_minutes,
     )
@@ -110,7 +131,7 @@ def _shapes(cells: Sequence[str]) -> list[tuple[re.Match[str], NDArray[np.intp],
         alike = shapes[left] == shapes[left[0]]
         rows, left = left[alike], left[~alike]
         cell = text[rows[0]].decode()
-        if is_stamp(cell) and (match := _STAMP.fullmatch(cell)):
+        if is_stamp(cell) and (match := _match(cell)):
             found.append((match, rows, digits[rows]))
     return found
 
@@ -163,6 +184,12 @@ def _since_1970(year: Floats, month: Floats, day: Floats) -> Floats:
     first = months.astype(np.int64).astype("datetime64[M]").astype("datetime64[D]")
     possible = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
     return np.where(possible, first.astype(np.int64) + day - 1, np.nan)
+
+
+def _doubt(day_first: Floats, month_first: Floats) -> float:
+    """How much later the whole log would be with the month first, if nothing tells which it is."""
+    shifts = (month_first - day_first)[np.isfinite(day_first)]
+    return DAY * float(shifts[0]) if shifts.size and (shifts == shifts[0]).all() else 0.0
 
 
 def _with_dates(seconds: Floats, day_first: Floats, month_first: Floats, layout: str) -> Floats:

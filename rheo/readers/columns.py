@@ -8,13 +8,16 @@ import numpy as np
 from rheo.errors import DataError
 from rheo.readers.clock import is_stamp
 from rheo.readers.found import Found, first_cell, in_role, unit_in_cells
+from rheo.readers.headers import name_words
 from rheo.readers.matching import Fit, Role, fit, kind_of, mentions
 from rheo.readers.numbers import is_missing
 from rheo.readers.overrides import is_none, pick_column, roles_called
 from rheo.readers.tabular import Column, Table, listed, quoted
-from rheo.units import conversion, example_unit, kinds_of
+from rheo.units import example_unit, is_unit_of, kinds_of
 
 __all__ = ["Assignment", "Found", "Role", "assign"]
+
+_ALIKE = {"time": 1.5, "temperature": 1.0}  # in SI: how far two columns may differ
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -143,6 +146,10 @@ def _can_play(role: Role, column: Column, level: Fit, roles: Sequence[Role]) -> 
         )
     if column.unit and (kinds_of(column.unit) or level < Fit.NAME):
         return kind_of(role, column.unit) is not None
+    if column.unit:  # a rare one, which must still tell a mass flow from a volume flow
+        named = [other for other in roles if fit(other, column)]
+        apt = [other for other in named if any(is_unit_of(column.unit, k) for k in other.kinds)]
+        return not apt or role in apt
     # With no unit to go by, only its case tells t from T.
     spelt_so = [other for other in roles if column.name in (*other.aliases, *other.vague)]
     return len(column.name) > 1 or not spelt_so or role in spelt_so
@@ -150,8 +157,8 @@ def _can_play(role: Role, column: Column, level: Fit, roles: Sequence[Role]) -> 
 
 def _sole(role: Role, rivals: list[Column], level: Fit, table: Table) -> Found:
     rivals = [column for column in rivals if column.numeric] or rivals
-    first, *others = sorted(rivals, key=lambda column: column.start is not None)
-    if role.kinds and not all(_same_time(column, first) for column in others):
+    first, *others = sorted(rivals, key=lambda column: (column.start is not None, not column.unit))
+    if role.kinds and not all(_agree(role, column, first) for column in others):
         names = [column.name for column in table.columns]
         choice = first.name if names.count(first.name) == 1 else table.columns.index(first) + 1
         raise DataError(
@@ -160,6 +167,12 @@ def _sole(role: Role, rivals: list[Column], level: Fit, table: Table) -> Found:
             f'choose one, as in --column "{role.name}={choice}"'
         )
     found = in_role(role, first, None)
+    if others and found.kind == "temperature":
+        note = (
+            f"Of {len(rivals)} temperatures that agree within {_ALIKE['temperature']:g} K, "
+            f"{quoted(first.header)} was used; --column {role.name}=NAME names another."
+        )
+        return replace(found, warnings=(*found.warnings, note))
     if level > Fit.UNIT:
         return found
     note = (
@@ -169,13 +182,22 @@ def _sole(role: Role, rivals: list[Column], level: Fit, table: Table) -> Found:
     return replace(found, warnings=(*found.warnings, note))
 
 
-def _same_time(column: Column, first: Column) -> bool:
-    """Loggers often write both the clock and the seconds elapsed, and either will do."""
-    if "time" not in kinds_of(column.unit or "") or "time" not in kinds_of(first.unit or ""):
+def _agree(role: Role, column: Column, first: Column) -> bool:
+    """Whether either will do: a clock beside the seconds elapsed, or one reading in two units."""
+    kind = kind_of(role, first.unit)
+    if kind is None or kind != kind_of(role, column.unit):
         return False
-    a, b = (conversion(c.unit or "s", "time")(c.values) for c in (column, first))
-    lag = (a - b)[np.isfinite(a - b)]
-    return bool(lag.size and np.ptp(lag) <= 1.5)
+    with np.errstate(all="ignore"):
+        a, b = (in_role(role, c, None).values for c in (column, first))
+        both = np.isfinite(a - b)
+        gap = (a - b)[both]
+        if not gap.size:
+            return False
+        if kind in _ALIKE:
+            return bool((np.ptp(gap) if kind == "time" else abs(gap).mean()) <= _ALIKE[kind])
+        # Two sensors that read alike are still two sensors; a converted copy has the same name.
+        copy = name_words(column.name, column.unit) == name_words(first.name, first.unit)
+        return copy and bool(np.median(abs(gap)) <= 1e-3 * np.median(abs(b[both])))
 
 
 def _overridden(

@@ -15,6 +15,7 @@ SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",")  # a tie goes to the earlier one
 _DECLARED = re.compile(r'(?i)"?sep=([\t;|,])"?[\t;,]*$', re.MULTILINE)
 _SAMPLE_CHARACTERS = 12_000
+_SAMPLE_LINES = 400
 # East Asian keyboards type full-width forms. Those of separators and quotes stay as they are.
 _PLAIN = {code + 0xFEE0: chr(code) for code in range(33, 127) if chr(code) not in ',;|"'}
 _PLAIN |= {0xA0: " ", 0x3000: " "}
@@ -99,10 +100,17 @@ def _sample(text: str) -> list[str]:
     """Lines from the start, the middle and the end, since a preamble can be long."""
     size = _SAMPLE_CHARACTERS
     if len(text) <= 3 * size:
-        return text.split("\n")
-    middle = len(text) // 2
-    pieces = (text[:size], text[middle : middle + size], text[-size:])
-    return [line for piece in pieces for line in piece.split("\n")[:-1]]
+        lines = text.split("\n")
+    else:
+        middle = len(text) // 2
+        pieces = (text[:size], text[middle : middle + size], text[-size:])
+        lines = [line for piece in pieces for line in piece.split("\n")[:-1]]
+    lines = [line for line in lines if line]
+    return lines[:: len(lines) // _SAMPLE_LINES + 1]
+
+
+def _holds_cells(word: str) -> bool:
+    return bool(re.search(r"\d[,;|]-?\d", word)) and not (is_number(word) or is_stamp(word))
 
 
 def _score(lines: list[str], separator: str) -> int:
@@ -110,6 +118,8 @@ def _score(lines: list[str], separator: str) -> int:
     for line in lines:
         if separator in line:
             cells = _split_line(line, separator)
+            if separator == SPACES and any(map(_holds_cells, cells)):
+                continue
             numbers = [cell for cell in cells if is_number(cell) or is_stamp(cell)]
             if len(cells) > 1 and len(numbers) > (separator == SPACES):
                 score += sum(map(str.isdigit, "".join(numbers)))

@@ -60,8 +60,8 @@ def survey(
     steps, notes = read_steps(path, decimal)
     overrides = columns or {}
     steps = [s for s in steps if all(applies_to(s.table, c) for c in overrides.values())] or steps
-    if all(step.calculated for step in steps):  # then its title only names a model
-        steps = [replace(step, calculated=False) for step in steps]
+    if all(step.calculated for step in steps):  # then the first is only named after its analysis
+        steps[0] = replace(steps[0], calculated=False)
     parts = [part for step in steps for part in parts_of(step, overrides)]
     with np.errstate(all="ignore"):
         return [_judge(part, overrides, notes, alone=len(parts) == 1) for part in parts]
@@ -73,7 +73,7 @@ def _judge(
     if step.calculated:
         return Verdict(step, None, instead="a table that an analysis calculated")
     # A user's own table may have a flow curve and a frequency sweep side by side.
-    if sweeps.is_oscillatory(step.table) and not (alone and "shear_rate" in overrides):
+    if sweeps.oscillating_rows(step.table).any() and not (alone and "shear_rate" in overrides):
         return Verdict(step, None, instead="an oscillatory measurement")
     guess, assumed = ({}, ()) if step.table.headed or overrides else guess_columns(step.table)
     found = assign(step.table, FLOW_CURVE_ROLES, overrides or guess)
@@ -82,7 +82,7 @@ def _judge(
     times = sweeps.times_in(step.table)
     if times is not None and sweeps.is_transient(times):
         return Verdict(step, found, instead="a start-up or another transient")
-    timed = times is not None or not alone
+    timed = times is not None or not (alone or step.whole_sample)
     reasons = {
         curve: sweeps.why_no_sweep(curve.shear_rate, curve.stress, timed)
         for curve in curves_of(step, found, notes + assumed)

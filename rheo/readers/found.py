@@ -12,7 +12,7 @@ from rheo.readers.clock import is_layout, is_stamp
 from rheo.readers.matching import Role, kind_of
 from rheo.readers.numbers import AmbiguousNumber, is_missing, is_number, marks_shown, to_numbers
 from rheo.readers.tabular import Column, Floats, quoted
-from rheo.units import conversion, example_unit, kinds_of, same_unit
+from rheo.units import conversion, example_unit, is_unit_of, kinds_of, same_unit
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -60,10 +60,10 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
             f"{quoted(column.name)} has no unit, and none is guessed; write it in the header, "
             f"or give it as in {option}"
         )
-    if unit is None and "time" in role.kinds and _like_serial_dates(column.values):
+    if unit is None and "time" in role.kinds and (likely := _unit_of_dates(column.values)):
         raise DataError(
-            f"{quoted(column.name)} has no unit, and its values look like a spreadsheet's dates; "
-            f'give --column "{role.name}={column.name} [day]" if they are, or else [s]'
+            f"{quoted(column.name)} has no unit, and its values look like dates in {likely}; "
+            f'give --column "{role.name}={column.name} [{likely}]" if they are, or else [s]'
         )
     if unit is None and role.assume not in (None, "1", "-"):
         warnings.append(
@@ -77,8 +77,12 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
         and not same_unit(given_unit, column.unit)
     ):
         warnings.append(f"{quoted(column.header)} was read in {given_unit}, as asked.")
+    if role.name == "pressure_drop" and (unit or "").lower() in ("psia", "bara"):
+        warnings.append(f"{quoted(column.header)} is an absolute pressure, but was read as a drop.")
     unit = unit or role.assume or "1"
-    kind = kind_of(role, unit) or role.kinds[0]
+    kind = kind_of(role, unit) or next(
+        (kind for kind in role.kinds if is_unit_of(unit, kind)), role.kinds[0]
+    )
     try:
         convert = conversion(unit, kind)
     except UsageError as error:
@@ -91,10 +95,12 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
     )
 
 
-def _like_serial_dates(values: Floats) -> bool:
-    """Spreadsheets count days from 1900."""
+def _unit_of_dates(values: Floats) -> str | None:
+    """Spreadsheets count days from 1900, and many loggers milliseconds from 1970."""
     low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
-    return bool(30_000 < low <= high < min(80_000, low + 5))
+    if 30_000 < low <= high < min(80_000, low + 5):
+        return "days"
+    return "ms" if 1e11 < low <= high else None
 
 
 def _with_units_in_cells(column: Column) -> Column:
@@ -119,6 +125,11 @@ def _not_numbers(role: Role, column: Column) -> str:
             f"dates such as {quoted(cell)} in {quoted(column.name)} are ambiguous, as either the "
             f'day or the month could come first; give --column "{role.name}={column.name} '
             '[dd/mm/yyyy]" or [mm/dd/yyyy]'
+        )
+    if role.name == "time":
+        return (
+            f"times such as {quoted(cell)} in {quoted(column.name)} cannot be read; write them as "
+            "seconds or as 2024-03-01 10:00:00, or for steady readings give --column time=none"
         )
     return (
         f"{quoted(column.name)} holds text such as {quoted(cell)}, not numbers; put any unit in "

@@ -9,8 +9,9 @@ from rheo.units import kinds_of
 
 # Units that instruments write and that no role needs.
 _OTHER_UNITS = {"n", "mn", "rad", "rad/s", "rpm", "°", "deg", "ma", "a", "w", "vol%", "wt%", "wppm"}
+_OTHER_UNITS |= {"1/min", "mrad", "cst"}
 _BRACKETED = re.compile(
-    r"(.*?)\s*(?:[\[{]([^\[\]{}]*)[\]}]|\(((?:[^()]|\([^()]*\))*)\))", re.DOTALL
+    r"(.*?)\s*(?:[\[{<]((?:[^\[\]{}]|\{[^{}]*\})*)[\]}>]|\(((?:[^()]|\([^()]*\))*)\))", re.DOTALL
 )
 _LONGEST = 200
 
@@ -24,6 +25,8 @@ _UNITS_ONLY_AFTER = {
     "p": r"visc|^(eta|mu)$",
     **dict.fromkeys(("1", "-", "t"), r"(?!)"),
 }
+_FLOW_NAME = re.compile(r"(?i)(flow|flow.?rate|dot|vel|velocity|speed|^q[mv]?|^u)$")
+_FLOW_KINDS = {"mass_flow", "volume_flow", "velocity"}
 _SYMBOLS = {
     "γ̇": " gamma dot ",
     "ɣ̇": " gamma dot ",
@@ -81,7 +84,10 @@ def _stem_and_unit(header: str) -> tuple[str, str | None]:
         if not round_ or is_unit(unit) or re.search(r"[/^·°]", unit):
             return stem.rstrip("_,/ "), unit or None
         return header, None
-    match = re.fullmatch(r"(?i)(.+?)(?: in |, ?| / )(.+)", header)
+    inner = re.fullmatch(r"(.+?) ?[\[(]([^\[\]()]{2,})[\])]([^\[\]()]+)", header)
+    if inner and kinds_of(inner[2]):  # "dP (psi) mean"
+        return f"{inner[1]} {inner[3].strip(' _')}", inner[2]
+    match = re.fullmatch(r"(?i)(.+?)(?: in | en | em |, ?| / )(.+)", header)
     if match and is_unit(match[2]) and match[2] != "1":
         return match[1], match[2]
     return _trailing_unit(header)
@@ -91,6 +97,8 @@ def _trailing_unit(header: str) -> tuple[str, str | None]:
     """The longest known unit that ends a name, as in ``velocity_m_per_s`` or ``t/s``."""
     for gap in re.finditer(r"(?<=.)[_ /]", header):
         stem, ending = header[: gap.start()], header[gap.end() :]
+        if _FLOW_NAME.search(stem) and (unit := _flow_unit(ending)):
+            return stem, unit
         suitable = _UNITS_ONLY_AFTER.get(ending.lower())
         if suitable and not re.search(suitable, stem.lower()):
             continue
@@ -99,3 +107,10 @@ def _trailing_unit(header: str) -> tuple[str, str | None]:
             if len(unit) < 30 and kinds_of(unit):
                 return stem, unit
     return header, None
+
+
+def _flow_unit(ending: str) -> str | None:
+    """A unit of flow whose slash was left out of a name, as in ``Q_m3h`` or ``mdot_kgs``."""
+    match = re.fullmatch(r"(?i)(kg|g|lb|m3|m?l|m)(s|min|hr?)", ending)
+    unit = f"{match[1]}/{match[2]}" if match else ""
+    return unit if _FLOW_KINDS.intersection(kinds_of(unit)) else None

@@ -66,6 +66,9 @@ def aligned(signal: Signal, base: Signal) -> tuple[Signal, tuple[str, ...]]:
         )
         return replace(signal, time=signal.time + base.time[0] - signal.time[0]), (warning,)
     delay = signal.start.seconds - base.start.seconds
+    # A date that can be read two ways is the one on which the other file was logged.
+    shifts = (0.0, signal.start.doubt, -base.start.doubt)
+    delay = min((delay + shift for shift in shifts), key=abs)
     if not (signal.start.dated and base.start.dated):
         delay = (delay + DAY / 2) % DAY - DAY / 2
     return replace(signal, time=signal.time + delay), ()
@@ -104,7 +107,9 @@ def _with_date(axis: Found, assignment: Assignment) -> tuple[Floats, Start | Non
         return axis.values, start
     assert dates[0].start is not None
     time = (axis.values + start.seconds) % DAY + dates[0].values - start.seconds
-    return np.round(time, 6), Start(seconds=dates[0].start.seconds + start.seconds, dated=True)
+    return np.round(time, 6), replace(
+        dates[0].start, seconds=dates[0].start.seconds + start.seconds
+    )
 
 
 def _spread(time: Floats, source: str) -> Floats:

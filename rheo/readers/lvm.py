@@ -48,7 +48,7 @@ def read_lvm(text: str, source: str, decimal: str | None) -> Table:
     text, warnings = without_cut_line(text, separator)
     segments, data = _separate(text, separator, source)
     names = segments[0].fields["x_value"]
-    marks = marks_in(split_text(data[:60_000], separator, source).rows[:-1], decimal)
+    marks = marks_in(split_text(data[:20_000], separator, source).rows[:-1], decimal)
     if stated := _DECIMAL.search(text, 0, 5000):
         marks = Marks(decimal, marks.shown or frozenset(stated[1]))
     body = _body(data, separator, len(names), marks, source)

@@ -8,65 +8,26 @@ from rheo.readers.headers import name_words
 from rheo.readers.tabular import Column
 from rheo.units import kinds_of
 
+
+def names(text: str) -> tuple[str, ...]:
+    """Aliases written as one comma-separated text."""
+    return tuple(name.strip() for name in text.split(","))
+
+
 # Words that may surround an alias without changing what it means.
 _HARMLESS = frozenset(
-    [
-        "a",
-        "b",
-        "mean",
-        "avg",
-        "average",
-        "measured",
-        "value",
-        "reading",
-        "signal",
-        "raw",
-        "sensor",
-        "transducer",
-        "meter",
-        "ch",
-        "channel",
-        "ai",
-        "dev",
-        "fluid",
-        "liquid",
-        "water",
-        "loop",
-        "pipe",
-        "sample",
-    ]
+    names(
+        "a, b, mean, avg, average, measured, value, reading, signal, raw, sensor, transducer, "
+        "meter, ch, channel, ai, dev, fluid, liquid, water, loop, pipe, sample"
+    )
 )
 # Words that mark a column as being about a quantity, and not the reading itself.
 _DERIVED = frozenset(
-    [
-        "printed",
-        "reported",
-        "published",
-        "recomputed",
-        "uncertainty",
-        "unc",
-        "std",
-        "stdev",
-        "sd",
-        "err",
-        "error",
-        "setpoint",
-        "set",
-        "sp",
-        "target",
-        "nominal",
-        "fit",
-        "fitted",
-        "model",
-        "predicted",
-        "theory",
-        "min",
-        "max",
-        "limit",
-        "range",
-        "offset",
-        "zero",
-    ]
+    names(
+        "printed, reported, published, recomputed, uncertainty, unc, std, stdev, sd, err, error, "
+        "setpoint, set, sp, target, nominal, fit, fitted, model, predicted, theory, min, max, "
+        "limit, range, offset, zero"
+    )
 )
 
 
@@ -93,11 +54,6 @@ class Fit(IntEnum):
     UNIT = 1
     VAGUE_NAME = 2
     NAME = 3
-
-
-def names(text: str) -> tuple[str, ...]:
-    """Aliases written as one comma-separated text."""
-    return tuple(name.strip() for name in text.split(","))
 
 
 def key_of(name: str) -> str:

@@ -14,6 +14,7 @@ from rheo.readers.numbers import is_number
 from rheo.readers.tabular import Sheet, Table
 
 _HEAD_CHARACTERS = 60_000
+_HEAD_LINES = 600
 
 
 def table_from_text(text: str, source: str, decimal: str | None) -> Table:
@@ -94,7 +95,8 @@ def _check_widths(sheet: Sheet, block: Block) -> None:
 
 def _long_table(text: str, separator: str, source: str, decimal: str | None) -> Table | None:
     """Take the layout from the first lines and read on in bulk; None if the table does not last."""
-    head = split_text(text[: text.rfind("\n", 0, _HEAD_CHARACTERS) + 1], separator, source)
+    first_lines = text[:_HEAD_CHARACTERS].split("\n")[:-1][:_HEAD_LINES]
+    head = split_text("\n".join(first_lines), separator, source)
     blocks = find_blocks(head.rows)
     if not blocks or any(block.size > 100 for block in blocks[:-1]):
         return None

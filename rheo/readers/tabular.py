@@ -32,6 +32,7 @@ class Start:
 
     seconds: float  # since 1970 if dated, else since midnight
     dated: bool
+    doubt: float = 0.0  # seconds to add if, in a date such as 03/04/2024, the month comes first
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)

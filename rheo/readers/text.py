@@ -72,6 +72,8 @@ def _decode(content: bytes) -> str:
         if high_bytes.count(0) > 0.6 * len(high_bytes):
             return content.decode(encoding, errors="replace")
     content = content.removeprefix(codecs.BOM_UTF8)
+    if b"\r\n" in head and content.count(b"\r") == content.count(b"\n"):
+        content = content.replace(b"\r", b"")  # several times faster than on the text
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:

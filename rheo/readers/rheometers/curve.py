@@ -36,7 +36,7 @@ def curves_of(step: Step, columns: Assignment, notes: tuple[str, ...]) -> list[F
     stress, torque, kelvin = (_optional(columns, r) for r in ("stress", "torque", "temperature"))
     stress = np.where(np.isnan(stress), product, stress)
     complete = np.flatnonzero(np.isfinite(product))
-    branches = [complete[branch] for branch in sweeps.branches(rate[complete])]
+    branches = [complete[branch] for branch in sweeps.branches(rate[complete], step.whole_sample)]
     name = step.name or "table"
     notes += columns.warnings_for(["shear_rate", measure.role, "temperature"])
     if "temperature" in columns.doubts:
@@ -48,7 +48,7 @@ def curves_of(step: Step, columns: Assignment, notes: tuple[str, ...]) -> list[F
             viscosity=viscosity[rows],
             stress=stress[rows],
             torque=torque[rows] if np.isfinite(torque[rows]).any() else None,
-            temperature=_median(kelvin[rows]),
+            temperature=_median(kelvin[rows]) or step.temperature,
             geometry=step.geometry,
             columns=columns.taken,
             warnings=notes + _disagreement(stress[rows], product[rows]) + _drift(kelvin[rows]),

@@ -60,10 +60,12 @@ TEMPERATURE = replace(roles.TEMPERATURE, unless=(*roles.TEMPERATURE.unless, "upp
 STEP = Role(
     "step",
     (),
-    names("action name, action, step name, step number, segment, seg, seg index, interval"),
+    names("action name, action, step name, step number, segment, seg, seg index, Nr-Seg, interval"),
 )
 SAMPLE = Role(
-    "sample", (), names("sample name, sample description, solution, fluid, test, curve, run")
+    "sample",
+    (),
+    names("sample name, sample id, sample description, solution, fluid, liquid, test, curve, run"),
 )
 
 FLOW_CURVE_ROLES = (SHEAR_RATE, STRESS, VISCOSITY, TORQUE, TEMPERATURE, STEP, SAMPLE)

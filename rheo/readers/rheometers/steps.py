@@ -12,13 +12,18 @@ from rheo.readers.matching import key_of, names
 from rheo.readers.plain import block_table
 from rheo.readers.rheometers.geometry import Geometry, geometry_from
 from rheo.readers.tabular import Row, Sheet, Table
-from rheo.units import kinds_of
+from rheo.units import conversion, kinds_of
 
 # How Anton Paar labels the levels of a file, from the outside in.
 _TEST_KEYS = {key_of(key) for key in names("test, name, Versuch, essai, ensayo, テスト, 测试")}
 _RESULT_KEYS = {key_of(key) for key in names("result, résultat, Ergebnis, resultado, 結果, 结果")}
 _INTERVAL_KEY = re.compile(rf"interval|abschnitt|{key_of('インターバル')}")
-_ANALYSIS = re.compile(r"(?i)r[eé]gres|interpol|extrapol|\bfit(ted)?\b|回帰|回归|регресс")
+_ANALYSIS = re.compile(r"(?i)r[eé]gres|interpol|extrapol|cox.?merz|\bfit(ted)?\b|回帰|回归|регресс")
+_TEMPERATURE = re.compile(
+    r"(?i)[# ]*(?:test |sample )?temp[eé]rature?[:= ]+(?:T\S* = )?(-?\d+(?:[.,]\d+)?) ?"
+    r"((?:°|deg ?)[CF]|[CK])",
+    re.ASCII,
+)
 _MODEL = re.compile(r"(?i)herschel|carreau|casson|bingham|ostwald|power law|analys")
 
 
@@ -28,13 +33,15 @@ class Step:
     table: Table
     geometry: Geometry | None = None
     calculated: bool = False  # by an analysis, and not measured
+    whole_sample: bool = False  # all the readings of one liquid, in any order
+    temperature: float | None = None  # as stated above the table
 
 
 def steps_in(sheets: Sequence[Sheet], decimal: str | None) -> Iterator[Step]:
     """Settings hold until they are set again, across sheets too: TRIOS lists them on the first."""
     settings: dict[str, str] = {}
     for sheet in sheets:
-        blocks = [block for block in find_blocks(sheet.rows) if _is_table(block)]
+        blocks = list(filter(_is_table, find_blocks(sheet.rows, starts_again=_starts_interval)))
         if len(blocks) > limits.MAX_STEPS:
             raise DataError(
                 f"{sheet.source}: it is past the limit of {limits.MAX_STEPS:,} tables; split it"
@@ -46,23 +53,36 @@ def steps_in(sheets: Sequence[Sheet], decimal: str | None) -> Iterator[Step]:
             if block is None:
                 continue
             levels = _levels(notes, levels)
-            title = _title(notes)
+            title, table = _title(notes), block_table(sheet, block, marks)
             yield Step(
                 name=" / ".join(levels.values()) or _plain_name(title, sheet, len(sheets)),
-                table=block_table(sheet, block, marks),
+                table=table,
                 geometry=geometry_from(settings),
-                calculated=_is_calculated(notes, levels.get("result", ""), block),
+                calculated=_is_calculated(notes, levels.get("result", ""), table),
+                temperature=_stated_temperature(notes),
             )
 
 
-def _is_calculated(notes: list[Row], result: str, block: Block) -> bool:
+def _is_calculated(notes: list[Row], result: str, table: Table) -> bool:
     """Measurements are named after models too, but only they come with a torque or a time."""
     nearest = [row.cells for row in notes[-4:] if not _names_a_sample(row.cells[0])]
-    labels = [result, _title(notes), *(name for name, _ in block.headings[:1])]
+    labels = [result, _title(notes), *(column.name for column in table.columns[:1])]
     labels += [" ".join(cells) for cells in nearest if cells[0].endswith(":")]
-    kinds = {kind for _, unit in block.headings for kind in kinds_of(unit or "")}
+    kinds = {kind for c in table.columns if c.count for kind in kinds_of(c.unit or "")}
     modelled = kinds.isdisjoint(("torque", "time")) and any(map(_MODEL.search, labels))
     return modelled or any(map(_ANALYSIS.search, labels))
+
+
+def _starts_interval(row: Row) -> bool:
+    return row.cells[0].endswith(":") and bool(_INTERVAL_KEY.match(key_of(row.cells[0])))
+
+
+def _stated_temperature(notes: list[Row]) -> float | None:
+    """From a line such as ``Temperature: 25 °C``, or RheoPlus's ``Temperature T[-1] = 25 °C``."""
+    for row in reversed(notes):
+        if match := _TEMPERATURE.fullmatch(" ".join(filter(None, row.cells))[:80]):
+            return conversion(match[2], "temperature")(float(match[1].replace(",", ".")))
+    return None
 
 
 def _names_a_sample(label: str) -> bool:

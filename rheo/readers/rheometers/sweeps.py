@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rheo.readers.headers import name_words
 from rheo.readers.matching import key_of, names
@@ -16,13 +17,14 @@ _OSCILLATION_NAMES = names(
 )
 _ROTATION_NAMES = names("veloc, speed, vitesse, geschw, drehzahl, omega, 速度")
 _LEAST_SPAN = 1.25  # of the rate, for it to be a sweep
-_SHORTEST_BRANCH = 4
 
 
-def is_oscillatory(table: Table) -> bool:
-    """Whether a modulus or a frequency is filled in. Some exports fill unused cells with 0."""
-    columns = filter(_tells_of_oscillation, table.columns)
-    return any(np.nan_to_num(column.values).any() for column in columns)
+def oscillating_rows(table: Table) -> NDArray[np.bool_]:
+    """Where a modulus or a frequency is filled in. Some exports fill unused cells with 0."""
+    rows = np.zeros(len(table), bool)
+    for column in filter(_tells_of_oscillation, table.columns):
+        rows |= np.nan_to_num(column.values) != 0
+    return rows
 
 
 def times_in(table: Table) -> Floats | None:
@@ -63,20 +65,27 @@ def why_no_sweep(rate: Floats, stress: Floats, timed: bool) -> str | None:
         return f"a constant stress of {np.median(stress):.3g} Pa"
     fast = rate > rate.mean()
     two_rates = _span(rate[fast]) * _span(rate[~fast]) < 1.1
-    if two_rates or _trend(rate) < 0.8:
+    # Where the stress is what is ramped, the rate is noise until the sample yields.
+    least_trend = 0.5 if _trend(stress) > 0.98 and _span(stress[stress > 0]) > 2 else 0.8
+    if two_rates or _trend(rate) < least_trend:
         return "a step whose shear rate does not sweep"
     return None
 
 
-def branches(rate: Floats) -> list[slice]:
-    """The rows cut where one sweep ends and another, up or down, begins."""
+def branches(rate: Floats, spot_readings: bool) -> list[slice]:
+    """The rows cut where one sweep ends and another, up or down, begins.
+
+    A viscometer's ``spot_readings`` go back and forth over a few speeds, and stay together.
+    """
+    shortest = 8 if spot_readings else 4
     rows = np.flatnonzero(rate > 0)
-    level = np.log(rate[rows])
-    if len(rows) < 2 * _SHORTEST_BRANCH or np.ptp(level) < np.log(_LEAST_SPAN):
+    if len(rows) < 2 * shortest or rate[rows].max() < _LEAST_SPAN * rate[rows].min():
         return [slice(None)]
+    # A linear ramp starts at almost zero, which on a log scale would dwarf all the rest.
+    level = np.log(rate[rows] + np.quantile(rate[rows], 0.15))
     turns = _turning_points(level, 0.5 * np.ptp(level))
     legs = [(a, b) for a, b in pairwise([0, *turns, len(rows) - 1]) if b > a + 1]
-    sweeping = all(b - a + 1 >= _SHORTEST_BRANCH and _is_steady(level[a : b + 1]) for a, b in legs)
+    sweeping = all(b - a + 1 >= shortest and _is_steady(level[a : b + 1]) for a, b in legs)
     if len(legs) < 2 or not sweeping:
         return [slice(None)]
     # A turning point that was measured once goes to the branch that it ends.
