@@ -119,7 +119,8 @@ class PorousTube:
             slopes,
             (0, self.length),
             (inlet_velocity, 0.0),
-            events=[_stop_at(0.0), _stop_at(_RUNAWAY * inlet_velocity)],
+            # Just past zero, which a closed end touches: rounding there would defeat the search.
+            events=[_stop_at(-2 * _CLOSURE * inlet_velocity), _stop_at(_RUNAWAY * inlet_velocity)],
             dense_output=True,
             rtol=1e-10,
             atol=1e-11 * scales,

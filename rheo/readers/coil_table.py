@@ -8,6 +8,7 @@ from typing import Any
 from rheo.errors import DataError
 from rheo.readers import roles
 from rheo.readers.columns import Assignment, Found, Role, assign
+from rheo.readers.friction_table import FRICTION_ROLES, fanning_in
 from rheo.readers.matching import fit, names
 from rheo.readers.steady_rows import rounding, rows_of, timed_flow
 from rheo.readers.table import read_table
@@ -58,8 +59,7 @@ _ROLES = (
     *(_also(roles.MASS_FLOW, "mass flow long"), roles.VOLUME_FLOW, roles.VELOCITY),
     *(roles.COLLECTED, _also(roles.COLLECTION_TIME, "time", "t")),
     *_DESCRIPTION,
-    Role("Re", ("number",), ("Reynolds", "Reynolds number", "Reynolds printed", "Re printed")),
-    Role("Cf", ("number",), ("Fanning", "f Fanning", "Fanning factor", "Fanning printed")),
+    *FRICTION_ROLES,
 )
 _FLOWS = ("mass_flow", "volume_flow", "velocity")
 _ONLY_IN_TABLES = ("collected", "reading_long", "concentration", "curvature_ratio", "Re")
@@ -115,13 +115,7 @@ def coil_table(found: Assignment, *, diameter_given: bool, manometer_given: bool
         "has_coil_diameters": found.get("coil_diameter") is not None,
     }
     if _takes_own_results(found, diameter_given):
-        used += [found.need("Re").role, found.need("Cf").role]
-        as_they_are = (
-            f"The table's own Re and Cf ({found.taken['Re']}, {found.taken['Cf']}) were used as "
-            "they are, with no uncertainty. Reducing its readings, if it has any, needs --diameter."
-        )
-        warnings = (*found.warnings_for(used), as_they_are)
-        return CoilTable(rows=_rows(found, used), **described, warnings=warnings)
+        return _own_results(found, used, described)
     flow = _flow_columns(found)
     readings = _reading_columns(found, manometer_given)
     used += [role.name for role in _ACCESSORIES] + [column.role for column in (*flow, *readings)]
@@ -149,13 +143,28 @@ def coil_table(found: Assignment, *, diameter_given: bool, manometer_given: bool
 
 
 def _takes_own_results(found: Assignment, diameter_given: bool) -> bool:
-    if _chosen(found, "Re", "Cf"):
+    if _chosen(found, *(role.name for role in FRICTION_ROLES)):
         return True
     has_readings = any(role in found.found for role in (*_FLOWS, "collected"))
-    has_results = {"Re", "Cf"} <= found.found.keys()
-    if has_readings:
-        return has_results and not diameter_given and "diameter" not in found.found
-    return "Re" in found.found
+    if has_readings and (diameter_given or "diameter" in found.found):
+        return False
+    has_friction = any(role in found.found for role in ("Cf", "darcy"))
+    return "Re" in found.found and (has_friction or not has_readings)
+
+
+def _own_results(found: Assignment, used: list[str], described: dict[str, Any]) -> CoilTable:
+    used = [*used, found.need("Re").role]
+    factors, remarks = fanning_in(found)
+    rows = [
+        row | {"Cf": cf if math.isfinite(cf) else None}
+        for row, cf in zip(_rows(found, used), factors.tolist(), strict=True)
+    ]
+    as_they_are = (
+        "The table's own Re and friction factor were used as they are, with no uncertainty. "
+        "Reducing its readings, if it has any, needs --diameter."
+    )
+    warnings = (*found.warnings_for(used), *remarks, as_they_are)
+    return CoilTable(rows=rows, **described, warnings=warnings)
 
 
 def _chosen(found: Assignment, *wanted: str) -> bool:

@@ -63,7 +63,7 @@ def predict_porous(
     exact = conditions.exact()
     tube, profile = exact.solve(model, local_friction)
     headline = _headline(exact, profile)
-    reynolds, fraction = headline["Re"], headline["outlet_fraction"]
+    reynolds, fraction = float(headline["Re"]), float(headline["outlet_fraction"])
     inlet, length_ratio = profile.velocity[0], exact.length / exact.diameter
     cf, k = tube.cf(inlet, inlet), tube.recovery(inlet)
     recovered = porous.recovery_part(k, fraction) * exact.density * inlet**2 / 2
