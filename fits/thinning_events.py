@@ -16,6 +16,8 @@ _MIN_RISE_SHARE = 0.03  # of the widest neck; smaller rises are the noise of a f
 _MIN_FALL = 0.7  # in ln D, for an event to count as a further drop
 _MIN_PEAK_SHARE = 0.35  # of the main event's peak; smaller events are satellites
 _MIN_POINTS = 8
+_BLOCK = 10_000  # rows sorted at once, which bounds the memory used
+_JUMP = 0.3  # in ln D, from one row to the next
 _GAP = 3  # rows without a thread that show it has broken
 
 
@@ -54,7 +56,8 @@ def running_median(values: Array, width: int) -> Array:
     """Leaves a falling trace as it is, however sharp its corners."""
     half = width // 2
     windows = sliding_window_view(np.pad(values, half, mode="edge"), 2 * half + 1)
-    return np.partition(windows, half, axis=1)[:, half]
+    blocks = np.array_split(windows, len(windows) // _BLOCK + 1)
+    return np.concatenate([np.partition(b, half, axis=1)[:, half].copy() for b in blocks])
 
 
 def without_strays(diameter: Array, rows: Rows) -> Rows:
@@ -95,13 +98,23 @@ def _falling_spans(level: Array) -> list[tuple[int, int]]:
 
 
 def _event(diameter: Array, rows: Rows, level: Array) -> Event:
-    stop = _before_debris(rows)
+    stop = _before_debris(rows[: _before_noise(np.log(diameter[rows]))])
     rows, level = rows[:stop], level[:stop]
     lowest = len(level) - 1 - int(np.argmin(level[::-1]))
     gaps = np.flatnonzero(np.diff(rows[lowest:]) > _GAP)
     last_row = int(rows[lowest + gaps[0]] if len(gaps) else rows[-1])
     broke = last_row < len(diameter) - 1 and level[0] - level[lowest] > _MIN_FALL / 2
     return Event(without_strays(diameter, rows[: lowest + 1]), last_row, bool(broke))
+
+
+def _before_noise(log: Array) -> int:
+    """Drops an end in which the readings jump about, as when nothing is left to measure."""
+    jumps = np.abs(np.diff(log, prepend=log[0])) > _JUMP
+    share = np.cumsum(jumps[::-1] - 0.5)[::-1]  # peaks where most rows from there on jump
+    start = int(np.argmax(share))
+    level = abs(np.median(log[start:][:_MIN_POINTS]) - np.median(log[-_MIN_POINTS:])) < 1
+    long = len(log) - start >= 3 * _MIN_POINTS and start >= _MIN_POINTS
+    return start if share[start] > 0 and long and level else len(log)
 
 
 def _before_debris(rows: Rows) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from imaging.formats.footage import FootageError, Frame, check_size
+from imaging.formats.footage import FootageError, Frame, check_size, damaged
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -60,4 +61,18 @@ def grey_levels(picture: Image, path: Path) -> Frame:
             return ~pixels if getattr(picture, "tag_v2", {}).get(_PHOTOMETRIC) == 0 else pixels
         if picture.mode in ("I", "F"):
             return np.array(picture, dtype=np.float32)
+        if any(re.search(r";16[BLN]", str(tile[3])) for tile in picture.tile):
+            return _deep_colour(picture, path)
         return np.array(picture if picture.mode == "L" else picture.convert("L"))
+
+
+def _deep_colour(picture: Image, path: Path) -> Frame:
+    """Pillow keeps only the top 8 bits of 16-bit colour, which leaves 12-bit data with 4."""
+    import cv2
+
+    if getattr(picture, "is_animated", False):
+        raise FootageError(f"{path} is compressed 16-bit colour. Export it grey or uncompressed.")
+    pixels = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_ANYDEPTH)
+    if pixels is None:
+        raise damaged(path, "it cannot be decoded")
+    return pixels

@@ -23,7 +23,7 @@ class Layout:
 
     height: int
     width: int
-    bits: int  # per value: 8, 16, 32 (floating point), or 10 and 12 (packed, high bit first)
+    bits: int  # per value: 8, 16, 32 and 64 (floating point), or 10 and 12 (packed, high bit first)
     channels: int = 1
     big_endian: bool = False
     bottom_up: bool = False
@@ -100,12 +100,14 @@ def read_rows(file: FileIO, layout: Layout, position: int, start: int, stop: int
     else:
         stride = layout.row_bits // 8
         data = _read_array(file, position + first * stride, rows * stride).reshape(rows, stride)
-        native = np.dtype({8: "u1", 16: "u2", 32: "f4"}[layout.bits])
+        native = np.dtype({8: "u1", 16: "u2", 32: "f4", 64: "f8"}[layout.bits])
         stored = native.newbyteorder(">" if layout.big_endian else "<")
         pixels = data[:, : stride - layout.row_padding].view(stored).astype(native, copy=False)
     if layout.channels > 1:
         colours = pixels.reshape(rows, layout.width, layout.channels)
         pixels = colours.mean(axis=2, dtype=np.float32).astype(pixels.dtype)
+    if layout.bits == 64:
+        pixels = pixels.astype(np.float32)
     if layout.shift:
         pixels >>= layout.shift
     if layout.white_is_zero:

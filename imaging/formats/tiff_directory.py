@@ -125,6 +125,6 @@ class _DirectoryReader:
         grey = samples == 1 and (photometric == 1 or (photometric == 0 and whole))
         colour = samples == 3 and photometric == 2 and planar == 1
         plain = compression == 1 and _OFFSETS in tags and (grey or colour)
-        if not (plain and (whole or (number_format, bits) == (3, 32))):
+        if not (plain and (whole or (number_format == 3 and bits in (32, 64)))):
             return None
         return Layout(*shape, bits, samples, self._order == ">", white_is_zero=photometric == 0)

@@ -128,7 +128,7 @@ def _frame_rate(footage: Footage, settings: Settings) -> tuple[float, str, list[
             cause = "stores only a playback rate" if footage.sequential else "stores no frame rate"
             raise UsageError(
                 f"{footage.path} {cause}. Give the rate at which its frames were captured with "
-                "--fps, or as fps in the campaign file."
+                "--fps."
             )
         return given, "the user", []
     assert footage.fps_source is not None

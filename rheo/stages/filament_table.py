@@ -3,35 +3,18 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from fits.thinning_events import Array, find_events
 from rheo.errors import DataError, UsageError
-from rheo.readers.columns import Assignment, Found, Role, assign
-from rheo.readers.roles import TIME
+from rheo.readers.columns import Assignment, Found
 from rheo.readers.table import read_table
 from rheo.readers.tabular import Table, quoted
+from rheo.stages.filament_columns import CLOCKS, WIDTHS, find_columns
 from rheo.stages.filament_settings import Settings
 from rheo.stages.filament_trace import Thread, Trace
-from rheo.units import kinds_of
 
-_CLOCKS, _WIDTHS = ("time", "frame"), ("diameter", "ratio", "radius")
-_TIMES, _SIZES = ("time", "number"), ("length", "pixels", "number")
-_DIAMETERS = (
-    "D, Dmin, D min, Dmid, dia, diam, min diameter, minimum diameter, neck, neck diameter, "
-    "neck width, width, min width, filament diameter, thread diameter, midpoint diameter"
-)
-_RADII = "R, Rmin, R min, Rmid, min radius, minimum radius, neck radius, filament radius"
-_RATIOS = "D/D0, Dmin/D0, D(t)/D0, R/R0, Rmin/R0, R(t)/R0, normalised diameter, normalized diameter"
-_ROLES = (
-    replace(TIME, kinds=_TIMES, assume=None),
-    Role("frame", ("number",), ("frames", "frame number", "frame no", "frame index", "image")),
-    Role("ratio", ("number",), tuple(_RATIOS.split(", "))),
-    Role("radius", _SIZES, tuple(_RADII.split(", "))),
-    Role("diameter", _SIZES, tuple(_DIAMETERS.split(", ")), by_unit=True),
-)
 _TIME_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6}
 _WIDEST_THREAD = 0.02  # m
 _MIN_ROWS = 3
@@ -39,8 +22,8 @@ _MIN_ROWS = 3
 
 def trace_table(path: str, settings: Settings) -> Trace:
     table = read_table(path, decimal=settings.decimal)
-    found, notes = _assign(table, settings.columns)
-    size = found.need(*_WIDTHS)
+    found, notes = find_columns(table, settings.columns)
+    size = found.need(*WIDTHS)
     time, fps_source, time_warnings = _time(found, settings)
     timed = np.flatnonzero(np.isfinite(time))
     time = time[timed]
@@ -66,45 +49,10 @@ def trace_table(path: str, settings: Settings) -> Trace:
     )
 
 
-def _assign(table: Table, chosen: dict[str, str]) -> tuple[Assignment, list[str]]:
-    """By name; failing that, two columns in the right units are time and diameter."""
-    found = assign(table, _ROLES, _positions(table, chosen) | chosen)
-    if not table.headed or len(table.columns) != 2 or chosen or found.doubts:
-        return found, []
-    taken = [id(role.column) for role in found.found.values()]
-    places, notes = {}, []
-    for place, (roles, kinds) in enumerate(((_CLOCKS, _TIMES), (_WIDTHS, _SIZES))):
-        column = table.columns[place]
-        free = column.numeric and id(column) not in taken and found.found.keys().isdisjoint(roles)
-        if free and not set(kinds).isdisjoint(kinds_of(column.unit or "1")):
-            places[roles[0]] = str(place + 1)
-            notes.append(
-                f"{quoted(column.header)} was taken for the {roles[0]} by its place alone; "
-                f"--column {roles[0]}=NAME confirms or changes that."
-            )
-    return (assign(table, _ROLES, places) if places else found), notes
-
-
-def _positions(table: Table, chosen: dict[str, str]) -> dict[str, str]:
-    """Without a header: the diameter alone, or time and diameter, perhaps after a row number."""
-    if table.headed:
-        return {}
-    count = len(table.columns)
-    numbered = count == 3 and np.all(np.diff(table.columns[0].values) == 1)
-    if count > 2 and not numbered:
-        return {}
-    positions = {}
-    if count > 1 and chosen.keys().isdisjoint(_CLOCKS):
-        positions["time"] = str(count - 1)
-    if chosen.keys().isdisjoint(_WIDTHS):
-        positions["diameter"] = str(count)
-    return positions
-
-
 def _time(found: Assignment, settings: Settings) -> tuple[Array, str, list[str]]:
     """Seconds, where they came from, and warnings."""
     table, fps = found.table, settings.fps or settings.default_fps
-    column = found.first_of(*_CLOCKS)
+    column = found.first_of(*CLOCKS)
     if column and column.role == "time":
         if column.kind == "time" and column.unit != "1":
             return column.values, "the table's times", []

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from fits.thinning import ExponentialFit, NoRegime, fit_rows, fit_thinning
 from fits.thinning_events import find_events
+from tests.fits import thinning_models as models
 from tests.fits import thinning_traces as traces
 
 
@@ -41,6 +42,51 @@ def test_thinning_that_is_not_exponential_gives_no_relaxation_time(kind):
         assert [type(fit) for fit in fits] == [NoRegime]
 
 
+def filmed_by_every_camera(model):
+    for seed, camera in enumerate(models.CAMERAS):
+        rng = np.random.default_rng(seed)
+        yield fit_all(*models.filmed(rng, *model(rng), camera))
+
+
+@pytest.mark.parametrize("model", models.ELASTIC)
+def test_a_second_family_of_elastic_traces_gives_its_relaxation_time(model):
+    for (fit,) in filmed_by_every_camera(model):
+        assert fit.relaxation_time == pytest.approx(1, abs=max(0.01, 3 * fit.relaxation_time_u))
+        assert fit.relaxation_time_u < 0.06
+
+
+@pytest.mark.parametrize("model", models.INELASTIC)
+def test_a_second_family_of_inelastic_traces_gives_none(model):
+    assert {type(fit) for fits in filmed_by_every_camera(model) for fit in fits} == {NoRegime}
+
+
+def test_a_few_straight_frames_at_the_end_of_a_pinch_off_are_no_regime():
+    time = np.arange(45.0)
+    diameter = np.where(time < 33, 6 + 0.9 * (33 - time), 6 * np.exp(-0.15 * (time - 33)))
+    assert [type(fit) for fit in fit_all(time, diameter)] == [NoRegime]
+
+
+def test_the_pull_of_the_plates_is_no_regime():
+    time = np.arange(400.0)
+    diameter = np.exp(-1.35 * np.minimum(time / 80, 1)) * np.minimum((400 - time) / 320, 1)
+    assert [type(fit) for fit in fit_all(time, diameter)] == [NoRegime]
+
+
+def test_a_long_noisy_rest_does_not_hide_the_regime():
+    time = np.arange(-2200.0, 1200)
+    exact = 25 * np.exp(-np.maximum(time, 0) / 540)
+    for seed in range(5):
+        (fit,) = fit_all(time, exact + np.random.default_rng(seed).normal(0, 0.4, len(time)))
+        assert fit.relaxation_time == pytest.approx(180, rel=0.02)
+
+
+def test_noise_after_the_break_is_not_the_thread():
+    diameter = cornered()[1][:101]
+    diameter = np.append(diameter, np.abs(np.random.default_rng(0).normal(0, 0.5, 300)))
+    (event,) = find_events(diameter)
+    assert (event.last_row, event.broke) == (pytest.approx(100, abs=2), True)
+
+
 @pytest.mark.parametrize(("exponent", "words"), [(1, "linearly"), (2 / 3, "2/3"), (0.4, "^0.4")])
 def test_the_reason_names_the_law_that_was_followed(exponent, words):
     time = np.arange(500.0)
@@ -56,7 +102,7 @@ def test_a_long_straight_start_is_not_taken_for_the_regime():
     assert fit.rivals == pytest.approx([1000 / 1.3 / 3], rel=0.02)
 
 
-@pytest.mark.parametrize("points", [8, 17, 50_000])
+@pytest.mark.parametrize("points", [6, 17, 50_000])
 def test_a_trace_that_is_exponential_throughout_is_fitted_exactly(points):
     time = np.linspace(0, 0.012, points)
     (fit,) = fit_all(time, 1e-3 * np.exp(-time / 0.006))

@@ -1,3 +1,4 @@
+import cv2
 import numpy as np
 import pytest
 import tifffile
@@ -54,8 +55,32 @@ def test_colour_and_floating_point_stacks_become_grey_levels(tmp_path):
     frames = noise_frames(2)
     tifffile.imwrite(tmp_path / "rgb.tif", np.stack([frames] * 3, axis=-1), photometric="rgb")
     tifffile.imwrite(tmp_path / "float.tif", frames.astype(np.float32), **GREY)
-    assert np.array_equal(all_frames(tmp_path / "rgb.tif"), frames)
-    assert np.array_equal(all_frames(tmp_path / "float.tif"), frames)
+    tifffile.imwrite(tmp_path / "double.tif", frames.astype(np.float64), **GREY)
+    for name in ("rgb.tif", "float.tif", "double.tif"):
+        assert np.array_equal(all_frames(tmp_path / name), frames)
+
+
+@pytest.mark.parametrize("suffix", ["png", "tif"])
+def test_compressed_sixteen_bit_colour_keeps_its_levels(tmp_path, suffix):
+    frames = noise_frames(bits=12)
+    for number, frame in enumerate(frames):
+        cv2.imencode(f".{suffix}", np.dstack([frame] * 3))[1].tofile(
+            tmp_path / f"{number}.{suffix}"
+        )
+    assert all_frames(tmp_path) == pytest.approx(frames, abs=1)
+
+
+def test_a_stack_that_would_lose_its_levels_is_refused(tmp_path):
+    colour = np.stack([noise_frames(bits=12)] * 3, axis=-1)
+    tifffile.imwrite(tmp_path / "a.tif", colour, photometric="rgb", compression="zlib")
+    with pytest.raises(FootageError, match="16-bit colour"):
+        all_frames(tmp_path / "a.tif")
+
+
+def test_digits_after_a_decimal_point_are_not_taken_for_frame_numbers(tmp_path):
+    write_sequence(tmp_path, noise_frames(9), [f"{0.149 * n:.3f}ms.png" for n in range(9)])
+    with pytest.raises(FootageError, match="no frame number"):
+        open_footage(tmp_path)
 
 
 @pytest.mark.parametrize(

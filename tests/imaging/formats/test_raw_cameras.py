@@ -1,4 +1,5 @@
 import json
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -38,10 +39,22 @@ def test_real_files_give_their_known_pixel_sums_and_rates(corpus, name, fps):
     assert first[0, :4].tolist() == entry["expected"]["frame0"]["top_left_4"]
 
 
-def test_real_packed_cine_is_unpacked_and_linearised(corpus):
+def test_a_real_text_header_gives_the_rate_of_the_saved_frames(corpus, tmp_path):
+    header = shutil.copyfile(
+        corpus / "filament/containers/sample_60k_16bit.cih", tmp_path / "a.cih"
+    )
+    (tmp_path / "a.mraw").write_bytes(bytes(12 * 368 * 896 * 2))
+    with open_footage(header) as footage:
+        assert (footage.frames, footage.height, footage.width) == (12, 368, 896)
+        assert footage.fps == pytest.approx(60000 / 36)
+
+
+def test_real_packed_cine_is_unpacked_and_linearised(corpus, monkeypatch):
     with open_footage(corpus / "filament/containers/chart1.cine") as footage:
         assert footage.read(0)[0, :4].tolist() == linear_levels()[[214, 149, 220, 155]].tolist()
         assert "mosaic" in footage.warnings[0]
+        monkeypatch.setattr("imaging.formats.cine.linear_levels", lambda: np.arange(1024))
+        assert footage.read(0).sum() == 1_232_758_329  # of the stored codes
 
 
 def test_ten_bit_codes_follow_the_bt709_curve():
@@ -49,6 +62,8 @@ def test_ten_bit_codes_follow_the_bt709_curve():
     codes = np.rint(64 + 950 * np.array([0, 0.409, 0.7055, 1])).astype(int)
     assert (linear_levels()[codes] - 64) / 4000 == pytest.approx([0, 0.18, 0.5, 1], abs=1e-3)
     assert np.all(np.diff(linear_levels().astype(int)) >= 0)
+    # Four entries of the look-up table in pycine 0.3.2.
+    assert linear_levels()[[128, 256, 512, 768]] == pytest.approx([125, 290, 998, 2267], abs=2)
 
 
 @pytest.mark.parametrize("suffix", [".cih", ".cihx", ".CIHX"])
@@ -103,8 +118,9 @@ def test_dropped_cine_frames_keep_their_times(tmp_path):
         assert "unevenly" in cine.warnings[0]
 
 
-def test_cine_without_stamps_uses_the_header_and_says_so(tmp_path):
-    with open_footage(write_cine(tmp_path / "a.cine", noise_frames(), 8, rate=90000)) as cine:
+@pytest.mark.parametrize("times", [None, [0, 0, 0], [0, 0, 0.01], [0, 0.02, 0.01]])
+def test_cine_without_usable_stamps_uses_the_header_and_says_so(tmp_path, times):
+    with open_footage(write_cine(tmp_path / "a.cine", noise_frames(), 8, 90000, times)) as cine:
         assert cine.fps == 90000
         assert "no usable time stamps" in cine.warnings[0]
 

@@ -1,4 +1,5 @@
 import os
+import struct
 import subprocess
 import sys
 
@@ -31,6 +32,15 @@ def test_a_cut_video_is_refused(tmp_path, suffix, codec, share):
     path = write_video(tmp_path / f"a.{suffix}", RAMP, codec)
     path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
     with pytest.raises(FootageError, match=f"a.{suffix}.*truncated"):
+        open_footage(path)
+
+
+def test_a_video_that_claims_more_frames_than_it_could_hold_is_refused(tmp_path):
+    path = write_video(tmp_path / "a.avi", RAMP, "MJPG")
+    content = bytearray(path.read_bytes())
+    struct.pack_into("<I", content, content.index(b"strh") + 40, 10**9)  # the stream's length
+    path.write_bytes(content)
+    with pytest.raises(FootageError, match="promises 1000000000 frames"):
         open_footage(path)
 
 

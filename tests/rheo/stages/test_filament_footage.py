@@ -8,8 +8,11 @@ from PIL import Image
 
 import rheo
 from rheo.plots.filament_evidence import evidence_figure
+from rheo.stages.filament import measure
 from rheo.stages.filament_result import mean_relaxation_time
+from rheo.stages.filament_settings import Settings
 from rheo.synthetic.footage import Scene, SyntheticFootage, Thinning
+from tests.imaging.formats.cameras import write_mraw, write_video
 
 FPS = 6000
 POLYMER = Thinning(relaxation_time=2e-3, fall_time=8e-3, lead_in=2e-3)
@@ -99,6 +102,31 @@ def test_a_video_asks_for_its_capture_rate(cli, tmp_path):
     outcome = cli("filament", tmp_path / "drip.avi")
     assert outcome.code == 2
     assert "--fps" in outcome.stderr
+
+
+def test_a_video_slowed_by_repeating_frames_earns_a_warning(tmp_path):
+    frames = np.array(list(SyntheticFootage(POLYMER, Scene(), fps=FPS)))
+    for repeats in (1, 2):
+        path = write_video(tmp_path / f"{repeats}.avi", frames.repeat(repeats, axis=0), "FFV1")
+        warnings = rheo.filament(path, fps=FPS).warnings
+        assert any("repeat the one before" in warning for warning in warnings) == (repeats == 2)
+
+
+def test_a_region_picks_one_of_two_threads(tmp_path):
+    slower = replace(POLYMER, relaxation_time=3e-3)
+    views = [list(SyntheticFootage(t, Scene(), fps=FPS)) for t in (POLYMER, slower)]
+    frames = np.array([np.hstack(pair) for pair in zip(*views, strict=False)])
+    path = write_mraw(tmp_path / "two.cihx", frames, 8, rate=FPS)
+    height, width = views[0][0].shape
+    for left, truth in ((0, 2e-3), (width, 3e-3)):
+        result = rheo.filament(path, roi=(left, 0, width, height))
+        assert result.relaxation_time == pytest.approx(truth, rel=0.03)
+
+
+def test_progress_reaches_the_last_frame(drip):
+    reports = []
+    result = measure(drip, Settings(), progress=lambda *report: reports.append(report))
+    assert reports[-1] == ("drip.mraw", result.frames, result.frames)
 
 
 def test_a_region_outside_the_frame_is_refused(drip):

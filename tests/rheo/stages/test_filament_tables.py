@@ -64,6 +64,10 @@ def test_the_json_holds_the_fit_and_the_trace(cli, trace):
         ("time_s,R/R0", (TIME, 1e3 * DIAMETER), {"nozzle": "2 mm"}, "m", 2e-3),
         ("frame,width [px]", (4000 * TIME, 2e5 * DIAMETER), {"fps": 4000}, "px", 200),
         ("time [s],neck [px]", (TIME, 2e5 * DIAMETER), {"pixel_size": "5 um"}, "m", 1e-3),
+        ("x,y", (TIME, DIAMETER), {}, "m", 1e-3),
+        ("t-tc (ms),h_min (mm)", (1e3 * TIME - 15, 1e3 * DIAMETER), {}, "m", 1e-3),
+        ("t [s],D [px],D [mm]", (TIME, 2e5 * DIAMETER, 1e3 * DIAMETER), {}, "m", 1e-3),
+        ("t [s],width", (TIME, 2e5 * DIAMETER), {"pixel_size": "5 um"}, "m", 1e-3),
         ("time,diameter", (TIME, DIAMETER), {}, "m", 1e-3),
         ("", (1e3 * TIME, 3e3 * DIAMETER), {"fps": 4000}, "D0", 1),
         ("", (np.arange(130), TIME, DIAMETER), {}, "m", 1e-3),
@@ -75,6 +79,19 @@ def test_other_columns_and_units_give_the_same(tmp_path, header, columns, option
     result = rheo.filament(write(tmp_path / "a.csv", header, *columns), **options)
     assert result.relaxation_time == pytest.approx(RELAXATION)
     assert (result.diameter_unit, result.diameter[0]) == (unit, pytest.approx(first))
+
+
+@pytest.mark.parametrize("header", ["shear rate,viscosity", "time [s],p [Pa]", "time,mass flow"])
+def test_a_table_of_something_else_is_refused(tmp_path, header):
+    with pytest.raises(rheo.DataError, match="no column holds the diameter"):
+        rheo.filament(write(tmp_path / "a.csv", header, TIME, DIAMETER))
+
+
+def test_few_pixels_earn_advice_on_the_magnification(tmp_path):
+    time = np.arange(400.0)
+    pixels = np.maximum(5.5 * np.exp(-(time - 100) / 250), 5.5 + (100 - time))
+    path = write(tmp_path / "a.csv", "t [ms],D [px]", time, pixels)
+    assert any("magnification" in warning for warning in rheo.filament(path).warnings)
 
 
 def test_times_without_a_unit_earn_a_warning(tmp_path):
@@ -129,6 +146,13 @@ def test_an_impossible_option_is_a_usage_error(cli, trace, option):
     outcome = cli("filament", trace, *option)
     assert (outcome.code, outcome.stdout) == (2, "")
     assert option[0] in outcome.stderr
+
+
+def test_someone_elses_file_is_never_overwritten(cli, trace, tmp_path):
+    (tmp_path / "filament.csv").write_text("mine", encoding="ascii")
+    outcome = cli("filament", trace, "-o", tmp_path)
+    assert (outcome.code, outcome.stdout) == (1, "")
+    assert (tmp_path / "filament.csv").read_text(encoding="ascii") == "mine"
 
 
 def test_a_bad_file_costs_only_itself(cli, trace, tmp_path):
