@@ -16,10 +16,11 @@ _SETTLED = math.radians(0.3)
 _ON_AXIS = 1.5  # px of the small silhouettes
 _SYMMETRIC = 0.85  # share of rows centred on an axis that leaves no doubt about it
 _FEWEST_ROWS = 8
+_LARGEST_STEP = 0.25
 
 
 def find_axis(silhouettes: Mask) -> Axis:
-    """The line about which the liquid is symmetric, and along which it has a neck."""
+    """The line about which the liquid is symmetric, and along which a neck thins."""
     moving = silhouettes.any(axis=0) & ~silhouettes.all(axis=0)
     moments = cv2.moments((moving if moving.sum() > 20 else silhouettes[0]).astype(np.uint8))
     area = max(moments["m00"], 1)
@@ -28,16 +29,16 @@ def find_axis(silhouettes: Mask) -> Axis:
     quarter = math.pi / 2
     best, best_score = Axis(x, y, 0), 0.0
     for angle in (0, quarter, principal, principal + quarter, quarter / 2, -quarter / 2):
-        axis, symmetry, necking = _settle(silhouettes, Axis(x, y, angle))
-        if (score := symmetry**2 * (necking + 0.01)) > best_score:
+        axis, symmetry, thinned = _settle(silhouettes, Axis(x, y, angle))
+        if (score := symmetry**2 * (thinned + 0.01)) > best_score:
             best, best_score = axis, score
-        if symmetry > _SYMMETRIC and necking > 1:
+        if symmetry > _SYMMETRIC and thinned > 1:
             break
     return best
 
 
 def _settle(silhouettes: Mask, axis: Axis) -> tuple[Axis, float, float]:
-    """Move a guess onto the middles of the rows. Also says how symmetric and necked they are."""
+    """Move a guess onto the middles of the rows. Also gives their symmetry and the thinning."""
     height, width = silhouettes.shape[1:]
     box = Box(0, 0, width, height)
     for _ in range(_ROUNDS):
@@ -56,7 +57,7 @@ def _settle(silhouettes: Mask, axis: Axis) -> tuple[Axis, float, float]:
         if abs(math.sin(axis.angle - previous.angle)) < _SETTLED:
             break
     centred = np.abs(middle - offset - slope * row) < _ON_AXIS
-    return axis, float(centred.mean()), sum(_necking(outline, view) for outline in outlines)
+    return axis, float(centred.mean()), _neck_thinning(outlines, view)
 
 
 def _middles(outlines: list[Outline], view: View) -> tuple[NDArray[np.float64], ...]:
@@ -85,7 +86,16 @@ def _robust_line(
     return float(slope), float(offset)
 
 
-def _necking(outline: Outline, view: View) -> float:
-    """The logarithm of how much narrower than its bodies the neck is; zero without a neck."""
-    ratio = flanking_width(outline.width, view.columns) / np.maximum(outline.width, 1)
-    return math.log(ratio.max(initial=1))
+def _neck_thinning(outlines: list[Outline], view: View) -> float:
+    """A bright core can give a drop a neck crosswise, but that one does not thin."""
+    widths = []
+    for outline in outlines:
+        necked = flanking_width(outline.width, view.columns) > 0
+        if necked.any():
+            widths.append(outline.width[necked].min() + 1)
+    return thinning(widths) + 0.005 * len(widths)
+
+
+def thinning(widths: list[float]) -> float:
+    """The range of the widths' logarithms, in which a jump counts as little as a step."""
+    return float(np.minimum(np.diff(np.log(sorted(widths))), _LARGEST_STEP).sum())

@@ -18,7 +18,7 @@ _BAND_LENGTHS = (2, 4, 8, 16, 32, 48)  # rows
 _FAINT_ROWS = 7  # coarse rows averaged to see a faint thread
 _FAINT_WIDTH = 0.5  # px, nominal
 _LESSER_BODIES = 0.25  # a neck between bodies this much smaller than another's is not the one
-_CORE_SHOWS = 10  # px: in wider necks a core's changes could hide the narrowest row
+_OUTLINED = 0.5  # shadow
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,8 +108,10 @@ def _refine(
     patch = setting.patch(read, stretch, columns)
     background, blemish = _flanks(patch, zone, level, setting)
     shadow = (1 - patch[:, zone] / background[:, None]) / setting.optics.opacity
-    wide = right - left > _CORE_SHOWS + 4 * setting.optics.halo
-    thickness = (without_core(shadow).clip(max=1) if wide else shadow).sum(axis=1, dtype=float)
+    # A core lets light through a dark neck, so only its outline tells which row is narrowest.
+    wide = np.sort(shadow.max(axis=1))[len(shadow) // 10] > _OUTLINED + 2 * setting.noise
+    outlined = without_core(shadow).clip(max=_OUTLINED) / _OUTLINED if wide else shadow
+    thickness = outlined.sum(axis=1, dtype=float)
     summed = zone.stop - zone.start
     scatter = max(_scatter(thickness), 0 if wide else setting.noise * math.sqrt(1.5 * summed))
     thickness += blemish
@@ -134,7 +136,10 @@ def _flanks(patch: Picture, zone: slice, level: float, setting: Setting) -> tupl
     if not blocks:
         return np.full(len(patch), level), np.zeros(len(patch))
     means = cv2.blur(np.column_stack(blocks), (1, 5))
-    background = np.maximum(row_medians(means), 0.05 * level)
+    background = row_medians(means)
+    # Flanks darkened by a body beside them would make the row look thin.
+    usual = np.sort(background)[len(background) // 2]
+    background = np.maximum(background, max(0.99 * usual, 0.05 * level))
     spread = (means.max(axis=1) - means.min(axis=1)) / (level * setting.optics.opacity)
     return background, 2 * setting.optics.halo * np.maximum(spread - 0.01 - setting.noise, 0)
 

@@ -26,6 +26,8 @@ READING = np.dtype(
         ("depth", "f8"),  # of the shadow at its darkest
         ("blur", "f8"),  # standard deviation of the edges' spread
         ("rim", "f8"),  # from an edge to the bright core, or to the middle if there is none
+        ("fringe", "f8", 2),  # on each side, the shadow's sum outside some border between pixels
+        ("inset", "f8", 2),  # and how far inside that border the edge lies
         ("blemish", "f8"),  # width that dirt beside the neck could add or hide
     ]
 )
@@ -33,6 +35,7 @@ FLANK = 14  # px of background on each side that a cut is compared with
 EDGE_REACH = 1.5  # px on each side of an edge over which its shadow is summed
 FAINTEST = 0.02  # shadow that still counts as a thread
 _FULL_DEPTH = 0.85
+_FRINGE = 0.15  # of the blur: the shadow's sum this far out is untouched by the core
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +50,7 @@ class Optics:
 
 
 def no_readings(count: int) -> Readings:
-    return np.full((count, len(READING)), np.nan).view(READING)[:, 0]
+    return np.full((count, READING.itemsize // 8), np.nan).view(READING)[:, 0]
 
 
 def measure(cuts: Array, zone: slice, level: float, optics: Optics) -> Readings:
@@ -77,6 +80,12 @@ def measure(cuts: Array, zone: slice, level: float, optics: Optics) -> Readings:
     readings["noise"], readings["depth"] = noise, depth
     readings["blur"] = _blur(shadow[:, max(zone.start - 1, 0) : zone.stop + 1], top)
     readings["rim"] = _rim(shadow[:, zone], left - zone.start, right - zone.start, noise)
+    least = _FRINGE * optics.blur + 4 * noise
+    fringe, border = _fringe(shadow, left, least, optics)
+    readings["fringe"][:, 0], readings["inset"][:, 0] = fringe, readings["left"] - border
+    end = cuts.shape[1] - 1
+    fringe, border = _fringe(shadow[:, ::-1], end - right, least, optics)
+    readings["fringe"][:, 1], readings["inset"][:, 1] = fringe, end - readings["right"] - border
     readings["light"][depth < np.maximum(FAINTEST, 3 * noise)] = np.nan
     return readings
 
@@ -134,6 +143,15 @@ def _sums_up_to(values: Array, places: Array) -> Array:
     places = np.minimum(np.maximum(places + 0.5, 0), count)
     pixel = np.minimum(places.astype(int), count - 1)
     return values.cumsum(axis=1)[each, pixel] - (pixel + 1 - places) * values[each, pixel]
+
+
+def _fringe(shadow: Array, edge: Array, least: Array, optics: Optics) -> tuple[Array, Array]:
+    """Sum the shadow from outside until it reaches ``least``. Gives the sum and where it stops."""
+    each = np.arange(len(shadow))
+    columns = edge.astype(int)[:, None] + np.arange(1 - optics.halo, optics.halo + 1)
+    sums = shadow[each[:, None], columns.clip(0, shadow.shape[1] - 1)].cumsum(axis=1)
+    stop = (sums >= least[:, None]).argmax(axis=1)
+    return np.where(sums[each, stop] >= least, sums[each, stop], np.nan), columns[each, stop] + 0.5
 
 
 def _blur(shadow: Array, top: Array) -> Array:

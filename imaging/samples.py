@@ -59,9 +59,9 @@ def _most_varied(thumbnails: dict[int, Picture]) -> list[int]:
     indices = sorted(thumbnails)
     stack = np.array([thumbnails[index] for index in indices])
     distance = np.full(len(indices), np.inf)
-    chosen = []
+    chosen: list[int] = []
     for _ in range(min(_SAMPLES, len(indices))):
-        place = int(distance.argmax())
+        place = int(distance.argmax()) if chosen else -1  # the last is likeliest to be bare
         chosen.append(indices[place])
         distance = np.minimum(distance, _change(stack, stack[place]))
         distance[place] = -1

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import cv2
 import numpy as np
@@ -15,6 +16,7 @@ from imaging.profiles import FLANK, Optics, Readings, measure
 from imaging.view import Picture, ReadRows, View
 
 _COARSE_ROWS = 300
+_CURVATURE_REMOVED = 0.8  # all of it would overshoot where a uniform thread flares into a drop
 _NOISY = 0.07  # shadow noise above which single pixels would pass for liquid
 
 
@@ -60,10 +62,20 @@ class Setting:
     ) -> Readings:
         """Measure the mean of ``rows`` in each frame, whose edges lie within ``left:right``."""
         columns, zone = self.around(left, right)
-        sums = [self.view.cut(read, rows, columns).sum(axis=0, dtype=np.float32) for read in frames]
-        lit = self.backlight[rows.start : rows.stop, columns.start : columns.stop].sum(axis=0)
+        weights = _row_weights(len(rows))
+        sums = [weights @ self.view.cut(read, rows, columns).astype(np.float32) for read in frames]
+        lit = weights @ self.backlight[rows.start : rows.stop, columns.start : columns.stop]
         readings = measure(np.array(sums, dtype=float) / lit, zone, level, self.optics)
         readings["left"] += columns.start
         readings["right"] += columns.start
         readings["row"] = (rows.start + rows.stop - 1) / 2
         return readings
+
+
+@cache
+def _row_weights(count: int) -> Picture:
+    """A mean that a neck's curvature hardly raises: nearly Savitzky and Golay's for a parabola."""
+    squares = (np.arange(count) - (count - 1) / 2) ** 2
+    bend = squares - squares.mean()
+    lift = squares.mean() * bend / (bend @ bend) if count > 2 else 0
+    return (np.full(count, 1 / count) - _CURVATURE_REMOVED * lift).astype(np.float32)

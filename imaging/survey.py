@@ -6,23 +6,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from imaging.axis import find_axis
+from imaging.axis import find_axis, thinning
 from imaging.dust import refine_backlight
 from imaging.formats import Footage, Frame
 from imaging.lighting import brightness, fit_backlight, opacity_of
 from imaging.locate import Neck, locate_neck
 from imaging.needle import find_needle, measure_needle, still_rows
+from imaging.negative import either_way
 from imaging.outline import DARK, Mask
 from imaging.profiles import Optics
 from imaging.samples import pick_samples, shrink
 from imaging.setting import Setting
 from imaging.view import Axis, Box, Picture, View
 
-_PROBES = (12, 200)  # frames looked at: the second time only if the first showed no neck
+_PROBES = (12, 200)  # frames looked at: the second time only if the first showed no thinning
 _SMALL_SIDE = 200  # px
 _SMALLEST_SIDE = 12
 _LEAST_OPACITY = 0.15
 _FIRST_BLUR = 1.5  # px
+_CLEAR_THINNING = 0.6
 
 
 class UnsuitableError(Exception):
@@ -31,8 +33,10 @@ class UnsuitableError(Exception):
 
 @dataclass(frozen=True, slots=True)
 class Survey:
+    footage: Footage  # with the liquid dark
     setting: Setting
     needle: tuple[float, float] | None  # width and its uncertainty
+    thins: bool  # whether the few frames already show that
 
 
 def survey(footage: Footage, box: Box) -> Survey:
@@ -40,20 +44,32 @@ def survey(footage: Footage, box: Box) -> Survey:
         raise UnsuitableError(
             f"The picture is only {box.width} x {box.height} pixels, too small to show a neck."
         )
-    try:
-        return _survey(pick_samples(footage, box, _PROBES[0]), box)
-    except UnsuitableError:
-        return _survey(pick_samples(footage, box, _PROBES[1]), box)
+    outcomes: list[Survey | UnsuitableError] = []
+    for probes in _PROBES:
+        for seen, frames in either_way(footage, pick_samples(footage, box, probes)):
+            try:
+                scene = _survey(seen, frames, box)
+            except UnsuitableError as reason:
+                outcomes.append(reason)
+                continue
+            if scene.thins:
+                return scene
+            if seen is footage:
+                outcomes.insert(0, scene)
+    if isinstance(outcomes[0], UnsuitableError):
+        raise outcomes[0]
+    return outcomes[0]
 
 
-def _survey(frames: list[Frame], box: Box) -> Survey:
+def _survey(footage: Footage, frames: list[Frame], box: Box) -> Survey:
     setting, inner = _first_setting(frames)
     outlines = [setting.outline(*setting.coarse(frame)) for frame in frames]
     setting = replace(setting, rigid=still_rows(outlines))
-    if not (necks := _necks(frames, setting)):  # then perhaps the neck itself stands still
+    found = [locate_neck(frame, setting) for frame in frames]
+    if not any(found):  # then perhaps the neck itself stands still
         setting = replace(setting, rigid=None)
-        necks = _necks(frames, setting)
-    if not necks:
+        found = [locate_neck(frame, setting) for frame in frames]
+    if not (necks := [neck for neck in found if neck]):
         raise UnsuitableError(
             "No neck between two bodies of liquid was found. The liquid must be backlit, dark on "
             "a bright background, with its narrowest part in view."
@@ -62,13 +78,10 @@ def _survey(frames: list[Frame], box: Box) -> Survey:
     thinnest = min(necks, key=lambda neck: neck.reading["light"][0])
     rows = find_needle(outlines, thinnest.band.start // setting.step, setting)
     needle = None if rows is None else measure_needle(frames, outlines, rows, setting)
-    backlight = refine_backlight(frames, outlines, setting)
+    backlight = refine_backlight(frames, outlines, [not neck for neck in found], setting)
     view = replace(setting.view, box=inner.within(box))
-    return Survey(replace(setting, view=view, backlight=backlight), needle)
-
-
-def _necks(frames: list[Frame], setting: Setting) -> list[Neck]:
-    return [neck for frame in frames if (neck := locate_neck(frame, setting))]
+    thins = thinning([neck.reading["light"][0] for neck in necks]) > _CLEAR_THINNING
+    return Survey(footage, replace(setting, view=view, backlight=backlight), needle, thins)
 
 
 def _first_setting(frames: list[Frame]) -> tuple[Setting, Box]:

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from imaging.events import find_events
 from imaging.follow import follow_neck
 from imaging.formats import Footage
+from imaging.negative import Negative
 from imaging.overexposure import Restored, restore
 from imaging.results import NeckTrack
 from imaging.survey import Survey, UnsuitableError, survey
 from imaging.view import Box
-from imaging.widths import combine
+from imaging.widths import NeckWidths, combine
+
+_PLAIN = 8  # px: in usable footage, a neck this wide is hardly ever in doubt
+_UNCLEAN = (
+    "The liquid's outline cannot be told from its background, so nothing was measured. Light it "
+    "evenly from behind, so that its edges are dark, or choose a clean region with --roi."
+)
 
 
 def track_neck(
@@ -31,8 +38,8 @@ def track_neck(
         scene = survey(footage, _region(footage, roi))
     except UnsuitableError as reason:
         return _nothing(footage.frames, str(reason))
-    readings = follow_neck(footage, scene.setting, threads, progress or (lambda _: None))
-    return _track(restore(footage, readings, scene.setting), scene)
+    readings = follow_neck(scene.footage, scene.setting, threads, progress or (lambda _: None))
+    return _track(restore(scene.footage, readings, scene.setting), scene)
 
 
 def _region(footage: Footage, roi: tuple[int, int, int, int] | None) -> Box:
@@ -48,6 +55,9 @@ def _region(footage: Footage, roi: tuple[int, int, int, int] | None) -> Box:
 def _track(restored: Restored, scene: Survey) -> NeckTrack:
     readings = restored.readings
     widths = combine(readings, restored.doubt, scene.setting.optics)
+    wide = widths.width > _PLAIN
+    if (widths.reliable & wide).sum() < 0.5 * wide.sum():
+        return _nothing(len(readings), _UNCLEAN)
     events = find_events(widths.width)
     kept = np.full(len(readings), not events)
     for event in events:
@@ -66,18 +76,33 @@ def _track(restored: Restored, scene: Survey) -> NeckTrack:
         edge_floor=widths.floor,
         needle_width=needle_width,
         needle_width_u=needle_width_u,
-        warnings=_warnings(restored),
+        warnings=tuple(_warnings(restored, widths, scene)) if events else (),
     )
 
 
-def _warnings(restored: Restored) -> tuple[str, ...]:
-    if restored.exposure == 1:
-        return ()
-    return (
-        f"The background is overexposed, by about {restored.exposure - 1:.0%}, which makes thin "
-        "threads look thinner. The result allows for that only as well as a model of the blur "
-        "can: dim the light until the background is grey.",
-    )
+def _warnings(restored: Restored, widths: NeckWidths, scene: Survey) -> Iterator[str]:
+    if isinstance(scene.footage, Negative):
+        yield (
+            "The liquid is brighter than its background, so the frames were measured as "
+            "negatives. Check the edges in the strip of frames."
+        )
+    if restored.exposure > 1:
+        yield (
+            f"The background is overexposed, by about {restored.exposure - 1:.0%}, which makes "
+            "thin threads look thinner. The result allows for that only as well as a model of the "
+            "blur can: dim the light until the background is grey."
+        )
+    if widths.floor is None:
+        yield (
+            "The neck is never wide enough to show sharp edges, so all its diameters may be off by "
+            "a common factor. The relaxation time does not depend on that factor."
+        )
+    if widths.limit is not None:
+        yield (
+            "The light that the thread removes is not proportional to its width, so frames in "
+            f"which it is under {widths.limit:.1f} pixels wide were not fitted. If the camera or "
+            "the export applies a gamma curve or sharpening, which biases widths, turn that off."
+        )
 
 
 def _nothing(frames: int, reason: str) -> NeckTrack:

@@ -2,6 +2,7 @@
 
 Blur spreads a shadow without changing its sum, and a bright core takes a fixed share of a thread,
 so the light removed is proportional to the width. The factor comes from the narrowest sharp frames.
+The shadow's fringes check that proportion, and take over where it fails.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from imaging.fringes import Check, check_light
 from imaging.outline import Mask
 from imaging.profiles import EDGE_REACH, Array, Optics, Readings
 
@@ -19,6 +21,7 @@ _THINNEST = 1.0  # px
 _LARGEST_ERROR = 0.08  # relative, in a width that is fit for use
 _EDGE_OFFSET = 0.04  # px
 _LIGHT_OFFSET = 0.008  # px
+_LARGEST_FACTOR = 1.5  # of width over light removed, where no sharp frame tells it
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +31,7 @@ class NeckWidths:
     shift: Array
     reliable: Mask
     floor: float | None  # None if no frame has sharp edges
+    limit: float | None = None  # below which widths are not to be trusted, if the light failed
 
 
 def combine(readings: Readings, doubt: Array, optics: Optics) -> NeckWidths:
@@ -35,28 +39,28 @@ def combine(readings: Readings, doubt: Array, optics: Optics) -> NeckWidths:
     light = np.where(readings["light"] > 0, readings["light"], np.nan)
     edge = np.where(light > 0, readings["right"] - readings["left"], np.nan)
     floor = _floor(edge, readings, optics)
-    lowest = floor or 0.8 * float(np.nanmax(edge, initial=1))
-    factor = _light_factor(edge, light, lowest)
-    from_edges = np.clip(np.log(np.maximum(edge, 1e-3) / lowest) / np.log(_HANDOVER), 0, 1)
-    width = edge * from_edges + factor * light * (1 - from_edges)
+    factor = _light_factor(edge, light, floor)
+    from_light = factor * light
+    if floor is None:
+        check, from_edges = Check(from_light, np.zeros(len(light)), None), np.zeros(len(light))
+    else:
+        check = check_light(readings, from_light, floor, optics)
+        from_edges = np.clip(np.log(np.maximum(edge, 1e-3) / floor) / np.log(_HANDOVER), 0, 1)
+    width = edge * from_edges + check.width * (1 - from_edges)
     edge_u = 2 * np.sqrt(EDGE_REACH) * readings["noise"]
-    noise = edge_u * from_edges + factor * readings["light_u"] * (1 - from_edges)
-    width_u = np.hypot(_steadied(noise), 0.002 * width)
-    offset = np.minimum(width / lowest, 1) * _EDGE_OFFSET + _LIGHT_OFFSET + 0.5 * _steadied(noise)
-    shift = offset + _drift(edge, light, lowest) * width * np.log(
-        lowest / width.clip(max=2 * lowest)
-    )
-    shift += doubt
+    noise = _steadied(edge_u * from_edges + factor * readings["light_u"] * (1 - from_edges))
+    width_u = np.hypot(noise, 0.002 * width)
+    offset = np.minimum(width / (floor or np.inf), 1) * _EDGE_OFFSET + _LIGHT_OFFSET + 0.5 * noise
     error = np.sqrt(width_u**2 + (factor * readings["blemish"]) ** 2 + doubt**2)
-    reliable = (width >= _THINNEST) & (error < _LARGEST_ERROR * width)
-    return NeckWidths(width, width_u, shift, reliable, floor)
+    reliable = (width >= max(_THINNEST, check.limit or 0)) & (error < _LARGEST_ERROR * width)
+    return NeckWidths(width, width_u, offset + check.doubt + doubt, reliable, floor, check.limit)
 
 
 def _floor(edge: Array, readings: Readings, optics: Optics) -> float | None:
     """The width below which blur lets the core, or the other edge, disturb an edge."""
     needed = EDGE_REACH + 2 * optics.blur
-    sharp = np.flatnonzero((readings["rim"] >= needed) & (edge > 0))
-    if not len(sharp):
+    sharp = np.flatnonzero((readings["rim"] >= needed) & (edge > 0) & (readings["depth"] > 0.7))
+    if len(sharp) < 2:
         return None
     narrowest = _narrowest(edge, sharp)
     return needed / float(np.median(readings["rim"][narrowest] / edge[narrowest]))
@@ -69,21 +73,13 @@ def _narrowest(edge: Array, among: Array) -> Array:
     return ordered[: max(int(np.searchsorted(edge[ordered], limit)), _FEWEST_FRAMES)]
 
 
-def _light_factor(edge: Array, light: Array, floor: float) -> float:
-    sharp = np.flatnonzero(edge >= floor)
-    if not len(sharp):
+def _light_factor(edge: Array, light: Array, floor: float | None) -> float:
+    best = np.flatnonzero(edge >= (floor or 0.9 * np.nanmax(edge, initial=1)))
+    if not len(best):
         return 1.0
-    narrowest = _narrowest(edge, sharp)
-    return float(np.median(edge[narrowest] / light[narrowest]))
-
-
-def _drift(edge: Array, light: Array, floor: float) -> float:
-    """Half the power of the width by which the two measures disagree where both should hold."""
-    both = (edge >= floor) & (edge <= 2 * floor)
-    if both.sum() < 2 * _FEWEST_FRAMES or np.ptp(np.log(edge[both])) < 0.2:
-        return 0.0
-    line, covariance = np.polyfit(np.log(edge[both]), np.log(light[both] / edge[both]), 1, cov=True)
-    return float(np.sqrt(max(line[0] ** 2 - 2 * covariance[0, 0], 0))) / 2
+    narrowest = _narrowest(edge, best)
+    factor = float(np.median(edge[narrowest] / light[narrowest]))
+    return factor if floor else min(factor, _LARGEST_FACTOR)
 
 
 def _steadied(noise: Array) -> Array:

@@ -1,0 +1,54 @@
+"""Footage in which the liquid is bright on a dark ground, turned into the usual kind."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from imaging.formats import Footage, Frame
+from imaging.samples import shrink
+
+_PARTLY_DARK, _MOSTLY_DARK = 0.3, 0.55  # shares of the border that are never lit
+
+
+class Negative(Footage):
+    """The same frames, each pixel taken from ``white``."""
+
+    def __init__(self, footage: Footage, white: float) -> None:
+        super().__init__(footage.path, footage.kind, footage.frames, footage.height, footage.width)
+        self.sequential = footage.sequential
+        self._footage, self._white = footage, np.float32(white)
+
+    def invert(self, frame: Frame) -> Frame:
+        return self._white - frame.astype(np.float32)
+
+    def iterate(self, start: int = 0, stop: int | None = None, step: int = 1) -> Iterator[Frame]:
+        return map(self.invert, self._footage.iterate(start, stop, step))
+
+    def _read_rows(self, index: int, start: int, stop: int) -> Frame:
+        return self.invert(self._footage.read_rows(index, start, stop))
+
+    def close(self) -> None:
+        """The footage belongs to whoever opened it."""
+
+
+def either_way(footage: Footage, samples: list[Frame]) -> Iterator[tuple[Footage, list[Frame]]]:
+    """The footage and its samples as they are, and as negatives if need be: the likelier first.
+
+    A dark border may be the ground behind bright liquid, or only a mask around the light.
+    """
+    step = max(min(samples[0].shape) // 100, 1)
+    brightest = np.max([shrink(frame[::step, ::step], 2) for frame in samples], axis=0)
+    low, high = np.sort(brightest, axis=None)[[brightest.size // 100, -1 - brightest.size // 100]]
+    border = np.concatenate([brightest[0], brightest[-1], brightest[:, 0], brightest[:, -1]])
+    never_lit = np.mean(border < low + 0.25 * (high - low))
+    darkens = samples[-1][::step, ::step].mean() < samples[0][::step, ::step].mean()
+    negative_first = never_lit > _MOSTLY_DARK and darkens
+    if not negative_first:
+        yield footage, samples
+    if never_lit > _PARTLY_DARK:
+        negative = Negative(footage, 1.1 * high)
+        yield negative, [negative.invert(frame) for frame in samples]
+    if negative_first:
+        yield footage, samples
