@@ -7,8 +7,8 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
+from rheo.campaign.doubts import SOLVENT_WORDS
 from rheo.campaign.pairing import flow_text
-from rheo.campaign.planning import SOLVENT_WORDS
 from rheo.campaign.survey import Find
 from rheo.physics.readings import Reading
 

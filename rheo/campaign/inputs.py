@@ -117,6 +117,9 @@ class Inputs:
         try:
             if not path.exists():
                 return Failure(self._missing(role, name))
+            if role != "video" and path.is_dir():
+                advice = f" For each file in it, write '{name}/*'." if role == "sweep" else ""
+                return Failure(f"{name} is a folder, but a {role} is a file.{advice}")
             return fingerprint(source_files(path) if role == "video" else [path])
         except FootageError as error:
             return Failure(str(error).replace(os.fspath(path), name))

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from rheo.campaign import schema
+from rheo.campaign.doubts import doubts
 from rheo.campaign.inputs import Inputs, Use
 from rheo.campaign.planning import PointPlan
 from rheo.campaign.tasks import Failure
@@ -26,7 +27,6 @@ _FLAGGED_BASELINE = (
     "The drag reduction is measured against this pipe's baseline, which is off its Newtonian "
     "line; if the cause is the rig, Cf is off too."
 )
-_LIKELY_WI_BULK = 200.0  # milliseconds taken for seconds give about 1000
 _LOST_BASELINE = "This pipe's baseline could not be used, so a line stands in for it in DR."
 
 
@@ -46,15 +46,6 @@ def join(campaign: schema.Campaign, plans: Sequence[PointPlan], inputs: Inputs) 
         evidence=tuple(joiner.evidence(plan) for plan, point in made if point),
         pipes=pipes,
     )
-
-
-def _unlikely_wi(plan: PointPlan, point: PipePoint) -> list[str]:
-    if plan.relaxation_time is None or (point.Wi_bulk or 0) < _LIKELY_WI_BULK:
-        return []
-    return [
-        f"A relaxation time of {point.relaxation_time:g} s gives Wi_bulk = {point.Wi_bulk:.0f}, "
-        "far beyond what drag-reducing solutions reach. A bare number is in seconds."
-    ]
 
 
 class _Joiner:
@@ -93,7 +84,7 @@ class _Joiner:
             *of_reduction,
             *of_videos,
             *reworded(point.warnings, "log"),
-            *_unlikely_wi(plan, point),
+            *doubts(self._campaign, plan, point),
             *self._baseline_warnings(test, point, baseline),
         )
         point = replace(

@@ -17,8 +17,6 @@ from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import Solvent
 from rheo.stages.filament_settings import Settings
 
-SOLVENT_WORDS = frozenset(("water", "baseline", "solvent", "wasser", "eau", "agua"))
-
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PointPlan:
@@ -84,7 +82,7 @@ class Planner:
                 videos=videos[index],
                 relaxation_time=times[index] if times else None,
                 nozzle=self._camera().get("nozzle"),
-                warnings=(*self._warnings, *self._mislabelled(reading)),
+                warnings=tuple(self._warnings),
             )
             for index, reading in enumerate(readings)
         ]
@@ -109,21 +107,6 @@ class Planner:
         if {"consistency", "flow_index"} <= row.keys():
             return Rheology.from_model("power-law", row)
         return Rheology.constant(row["viscosity"]) if row.get("viscosity", 0) > 0 else None
-
-    def _mislabelled(self, reading: Reading) -> list[str]:
-        """A table may hold solvent and solution rows, but a test is of one liquid."""
-        test, label = self._test, str(reading.labels.get("fluid", "")).strip()
-        of_solution = test.sweeps or test.viscosity or test.videos or test.relaxation_time
-        solvents = (*SOLVENT_WORDS, (self._campaign.fluid.solvent or "water").lower())
-        if not label or test.baseline == (label.lower() in solvents):
-            return []
-        if not test.baseline and not of_solution:
-            return []
-        taken = "counts as the baseline" if test.baseline else "was given the test's rheology"
-        return [
-            f"The table calls this row's fluid '{label}', yet it {taken}. Keep the solvent's "
-            "rows in a file and a test of their own, with 'baseline = true'."
-        ]
 
     def _degradation(self, reading: Reading) -> float | None:
         stated, tabulated = self._test.degradation, reading.labels.get("degradation")

@@ -6,6 +6,7 @@ run the user's script again in each of them, and whose pools lose every task whe
 
 from __future__ import annotations
 
+import math
 import os
 import subprocess
 import sys
@@ -13,19 +14,23 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from rheo.campaign.tasks import Task, failure_reply, perform
 
 _START_UP = 1.5  # seconds that a worker spends on imports
+_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def core_count() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may use. A container sees more than its quota allows."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError):
+        quota, period = map(int, _QUOTA.read_text(encoding="ascii").split())
+        return min(cores or 1, math.ceil(quota / period))
+    return cores or 1
 
 
 class LocalPool:

@@ -32,6 +32,11 @@ OneOrMore = Annotated[
 ]
 
 
+def is_water_density(density: float) -> bool:
+    """From near boiling to a little salty."""
+    return 950 <= density <= 1030
+
+
 class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -56,7 +61,7 @@ class Fluid(Table):
                 raise ValueError(
                     f"only water is built in; give the density and viscosity of '{self.solvent}'"
                 )
-        elif self.density is not None and self.viscosity is None and abs(self.density - 990) > 40:
+        elif self.density and self.viscosity is None and not is_water_density(self.density):
             raise ValueError("this is not water's density, so give the solvent's viscosity too")
         return self
 

@@ -93,9 +93,10 @@ def _check_worker(version: str, files: list[str]) -> None:
     worker = f"the worker on {platform.node()}"
     if version != __version__:
         raise RheoError(f"{worker} has rheomap {__version__}, not {version}. Install {version}.")
-    for file in files:
+    for file in map(Path, files):
         if not os.access(file, os.R_OK):
+            unseen = [file, *(path for path in file.parents if not os.access(path, os.X_OK))]
             raise RheoError(
-                f"{worker} cannot see {file}. Workers read the files themselves, so the "
+                f"{worker} cannot see {unseen[-1]}. Workers read the files themselves, so the "
                 "campaign's folder must be at the same path on every machine."
             )

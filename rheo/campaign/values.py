@@ -22,6 +22,7 @@ FILL_IN = "FILL IN"
 
 _IT = "the value"
 _LIQUID_RANGE = (150.0, 700.0)  # K
+_LONGEST_RELAXATION = 1e3  # s
 _DENSITIES = (50.0, 25e3)  # kg/m^3
 
 
@@ -86,9 +87,17 @@ def _mass_fraction(value: Quantity) -> float:
     return fraction
 
 
-def _relaxation_time(value: Quantity) -> tuple[float, float | None]:
-    _not_negative(value, "time")
-    return to_si_with_uncertainty(value, "time", _IT)
+def _relaxation_time(value: Quantity) -> tuple[float, float | None] | None:
+    """Zero, as for water, means that there is none."""
+    seconds = _not_negative(value, "time")
+    if seconds > _LONGEST_RELAXATION:
+        raise UsageError(f"{seconds:g} s is not believable. Give the unit, as in '2 ms'")
+    return to_si_with_uncertainty(value, "time", _IT) if seconds else None
+
+
+def _ends_as_text(value: Any) -> Any:
+    """``[4, 200]`` as ``"4:200"``."""
+    return ":".join(map(str, value)) if isinstance(value, list) and len(value) == 2 else value
 
 
 def _model(value: Quantity) -> str:
@@ -148,14 +157,16 @@ Torque = Annotated[float, _checked(lambda value: _not_negative(value, "torque"))
 Duration = Annotated[float, _checked(lambda value: _not_negative(value, "time"))]
 Temperature = Annotated[float, _checked(_temperature)]
 MassFraction = Annotated[float, _checked(_mass_fraction)]
-RelaxationTime = Annotated[tuple[float, float | None], _checked(_relaxation_time)]
+RelaxationTime = Annotated[tuple[float, float | None] | None, _checked(_relaxation_time)]
 Viscosity = Annotated[
     Any, _checked(lambda value: Rheology.parse(value, _IT)), BeforeValidator(_model_as_text)
 ]
 Model = Annotated[str, _checked(_model)]
-RateWindow = Annotated[str, _checked(_rate_window)]
+RateWindow = Annotated[str, _checked(_rate_window), BeforeValidator(_ends_as_text)]
 TimeWindow = Annotated[
-    tuple[float | None, float | None], _checked(lambda value: camera_setting("window", str(value)))
+    tuple[float | None, float | None],
+    _checked(lambda value: camera_setting("window", str(value))),
+    BeforeValidator(_ends_as_text),
 ]
 Flow = Annotated[Quantity, _checked(_flow)]
 Uncertainty = Annotated[Quantity, _checked(lambda value: value)]

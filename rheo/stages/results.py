@@ -73,19 +73,30 @@ class InputFile:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class CampaignResults:
-    """Holds nothing that differs between identical runs, or with the number of jobs."""
+    """What :func:`rheo.run` returns. Nothing in it differs between identical runs.
+
+    Attributes
+    ----------
+    points
+        In test order, then time order; each has the keys of ``results.json`` as attributes.
+    problems
+        The files that could not be used, each with ``file``, ``tests`` and ``message``.
+    warnings
+        About the campaign or a pipe. Each point has its own.
+    """
 
     title: str
     synthetic: bool
-    points: tuple[CampaignPoint, ...]  # in test order, then time order
+    points: tuple[CampaignPoint, ...]
     pipes: dict[str, PipeSummary]
     problems: tuple[Problem, ...]
-    warnings: tuple[str, ...]  # about the campaign or a pipe; points have their own
+    warnings: tuple[str, ...]
     settings: dict[str, Any]  # the campaign file as written
     versions: dict[str, str]
     inputs: tuple[InputFile, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """The content of ``results.json``."""
         return jsonable(
             {
                 "format": FORMAT,

@@ -18,7 +18,17 @@ def demo(
 ) -> CampaignResults:
     """Write a synthetic campaign of logs, sweeps and footage into a folder, and run it there.
 
-    ``truth.json`` holds the values that the files were made from. ``progress`` is as for ``run``.
+    Parameters
+    ----------
+    output
+        The folder for the campaign and its results. ``truth.json`` in it holds the values that
+        the files were made from.
+    progress
+        As for :func:`rheo.run`.
+
+    Returns
+    -------
+    CampaignResults
     """
     destination = Path(output)
     check_output(destination)

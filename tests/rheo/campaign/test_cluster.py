@@ -1,3 +1,4 @@
+import platform
 import shutil
 import socket
 from contextlib import closing
@@ -60,8 +61,8 @@ def test_a_worker_that_cannot_see_a_file_says_so(lab, cluster):
         scheduler=cluster.scheduler_address, progress=lambda *_: sweep.unlink(missing_ok=True)
     )
     (problem,) = results.problems
-    assert "cannot see" in problem.message
-    assert str(sweep) in problem.message
+    assert f"worker on {platform.node()} cannot see sweeps" in problem.message
+    assert problem.file == "sweeps/small-50s-1.csv"
 
 
 def test_a_scheduler_that_is_not_there_gets_a_message(lab, cli, monkeypatch):

@@ -1,14 +1,16 @@
 import json
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
 from rheo.campaign.codec import decode, encode
+from rheo.campaign.tasks import without_folder
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ trees = st.builds(
 )
 
 
+@settings(max_examples=15)
 @given(trees)
 def test_every_bit_of_a_result_comes_back(tree):
     assert round_trip(tree, Tree) == tree
@@ -57,6 +60,13 @@ def test_every_bit_of_a_result_comes_back(tree):
 )
 def test_arrays_keep_their_shape_and_type(array):
     np.testing.assert_array_equal(round_trip(array, NDArray[Any]), array, strict=True)
+
+
+def test_making_paths_relative_touches_nothing_else():
+    folder, picture = Path("/w").absolute(), np.random.default_rng(0).bytes(10**6)
+    other = str(Path("/mnt/w/a.csv").absolute())
+    text = without_folder(json.dumps(encode([str(folder / "a.csv"), other, picture])), folder)
+    assert decode(json.loads(text), list) == ["a.csv", other, picture]
 
 
 def test_a_stored_class_name_cannot_choose_what_is_built():

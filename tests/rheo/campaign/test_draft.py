@@ -58,6 +58,26 @@ def test_files_are_known_by_content_and_never_given_to_a_test_by_guess(bare, tmp
     assert "rig.png" not in text
 
 
+def test_repeats_share_an_entry_and_a_name_gives_the_degradation_time(bare):
+    for suffix in ("cih", "mraw"):
+        video = bare.folder / f"videos/small-50s-2.{suffix}"
+        shutil.copy(video, video.with_stem("small-50s-2b"))
+    draft, _ = drafted(bare.folder)
+    test = draft["tests"][0]
+    assert test["videos"][1] == ["videos/small-50s-2.cih", "videos/small-50s-2b.cih"]
+    assert test["degradation"] == "50 s"
+    assert draft["pipes"]["pipe1"]["flows"] == ["1.26 kg/s", "2.1 kg/s"]
+
+
+def test_a_log_in_volts_is_given_the_one_calibration(tmp_path):
+    (tmp_path / "run.csv").write_text("mass_flow [kg/s],pressure_drop [V]\n1,2\n2,6\n", "ascii")
+    rows = "".join(f"{500 * volts},{volts}\n" for volts in range(10))
+    (tmp_path / "cal.csv").write_text(f"pressure [Pa],voltage [V]\n{rows}", "ascii")
+    draft, _ = drafted(tmp_path)
+    assert draft["pipes"]["pipe1"]["calibration"] == "cal.csv"
+    assert [test["log"] for test in draft["tests"]] == ["run.csv"]
+
+
 def test_an_empty_folder_gets_a_skeleton(tmp_path):
     draft, _ = drafted(tmp_path)
     assert draft["tests"][0]["log"].startswith("FILL IN")

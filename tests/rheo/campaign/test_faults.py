@@ -85,6 +85,26 @@ def test_one_bad_repeat_leaves_the_others(lab):
     assert results.points[2].Wi == pytest.approx(lab.truth[2]["Wi"], rel=0.06)
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "advice"),
+    [
+        ("sweeps/small-50s-*.csv", "sweeps", "write 'sweeps/*'"),
+        ("logs/small-50s.csv", "logs/*50s.csv", "named in full, as in logs/small-50s.csv"),
+        ("logs/small-50s.csv", "logs/Small-50s.CSV", "though logs/small-50s.csv does"),
+        ('"videos/small-50s-*.cih"', '["frames/*.png", ""]', "name their folder"),
+    ],
+)
+def test_a_file_named_the_wrong_way_gets_one_message_with_the_right_way(lab, old, new, advice):
+    if "CSV" in new and (lab.folder / new).exists():
+        pytest.skip("this file system ignores letter case")
+    (lab.folder / "frames").mkdir()
+    for number in range(30):
+        (lab.folder / f"frames/{number}.png").touch()
+    lab.edit(old, new)
+    (problem,) = lab.run().problems
+    assert advice in problem.message
+
+
 def test_a_failure_is_not_remembered(lab):
     HARMS["empty"](lab.folder / SWEEP)
     lab.run()
@@ -115,8 +135,9 @@ def test_swapped_taps_get_a_message_and_no_point(lab):
 def test_an_impossible_pipe_gets_a_message_and_leaves_the_last_results(lab):
     before = lab.snapshot()
     lab.edit("26.7 +/- 0.1 mm", "0.0267 mm")
-    with pytest.raises(rheo.DataError, match="impossible"):
+    with pytest.raises(rheo.DataError, match="impossible") as caught:
         lab.run()
+    assert "2 problems" in str(caught.value)  # one for each log, not each plateau
     assert lab.snapshot() == before
 
 

@@ -52,7 +52,7 @@ def test_notepad_changes_nothing(load, encoding):
     ],
 )
 def test_a_backslash_in_a_path_is_a_separator(load, written, meant):
-    assert load(f"{PIPE}{TEST}log = {written}\n").tests[0].log == meant
+    assert load(f"{PIPE}{TEST}log = {written}\n").tests[0].log == [meant]
 
 
 def test_a_folder_may_end_in_a_backslash(load):
@@ -114,6 +114,11 @@ def test_all_mistakes_are_listed_at_once(load):
         (GOOD + "concentration = 50", "50 ppm"),
         (GOOD + 'flows = ["1 psi"]', "not a flow"),
         (GOOD + 'rheometer.window = "200:4"', "below HI"),
+        (GOOD + 'model = "cross"', "Did you mean 'rheometer.model'?"),
+        (GOOD + "format = 1", "at the top of the file"),
+        (GOOD + "viscosity = {consistency = 1}", "needs a 'model'"),
+        (GOOD + "relaxation_time = 2000", "as in '2 ms'"),
+        (GOOD.replace(LOG, 'log = ["a", "b", "c"]'), "too many"),
         (GOOD + "camera.roi = [1, 2, 3]", "X,Y,W,H"),
         (GOOD + 'uncertainty.presure = "1 Pa"', "no instrument 'presure'"),
         (GOOD + TEST + LOG, "same name"),

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from rheo.campaign.cache import Cache
-from rheo.campaign.pool import LocalPool
+from rheo.campaign.pool import LocalPool, core_count
 from rheo.campaign.runner import Runner
 from rheo.campaign.tasks import Failure
 from tests.rheo.campaign import jobs
@@ -33,6 +33,14 @@ def test_work_is_shared_between_other_processes(outcomes):
 def test_no_worker_starts_for_a_little_work(outcomes):
     tasks = [task(jobs.process_id, number, seconds=0.2) for number in range(3)]
     assert set(outcomes(tasks)) == {os.getpid()}
+
+
+@pytest.mark.parametrize(("quota", "cores"), [("150000 100000", 2), ("max 100000", 64)])
+def test_a_containers_quota_limits_the_jobs(tmp_path, monkeypatch, quota, cores):
+    (tmp_path / "cpu.max").write_text(quota, encoding="ascii")
+    monkeypatch.setattr("rheo.campaign.pool._QUOTA", tmp_path / "cpu.max")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    assert core_count() == cores
 
 
 def test_a_dead_worker_or_a_fault_costs_only_its_own_task(outcomes):

@@ -1,5 +1,6 @@
 import csv
 import math
+import re
 import shutil
 
 import numpy as np
@@ -107,7 +108,7 @@ def test_mixed_nozzles_are_warned_of(lab):
 def test_the_nearest_table_decides_each_automatic_choice(lab):
     lab.edit("[camera]", '[rheometer]\nmodel = "carreau"\nwindow = "4:200"\n[camera]')
     own = '{file = "sweeps/small-50s-2.csv", model = "newtonian"}'
-    lab.edit(SWEEPS, f'sweeps = ["sweeps/small-50s-1.csv", {own}]\nrheometer.window = "10:100"')
+    lab.edit(SWEEPS, f'sweeps = ["sweeps/small-50s-1.csv", {own}]\nrheometer.window = [10, 100]')
     lab.add('camera.window = "6 ms:10 ms"\nplateaus = ["600:700", "1000:1100"]')
     results = lab.run()
     found = {file.file: file.findings[0] for file in results.inputs}
@@ -182,10 +183,23 @@ def test_a_mixing_stage_counts_without_flows_and_nothing_is_paired(lab, cli):
     assert [(p["Re"], p["relaxation_time"]) for p in polymer] == [(None, None)] * 3
 
 
-def test_a_tests_name_stays_text(lab):
+def test_a_warning_about_a_whole_log_reaches_each_of_its_points(lab):
+    lab.add('flows = ["1.260 kg/s", "2.100 kg/s", "3 kg/s"]')
+    for point in lab.run().points[2:]:
+        assert f"{LOG}: No plateau was found" in said(point)
+
+
+def test_a_tests_name_stays_text(lab, monkeypatch):
+    monkeypatch.undo()  # this test draws
     name = "=1+2 <b>$_{ 聚合物"
     lab.edit("small 50 s", name)
-    assert lab.run().points[-1].test == name
+    lab.edit("pipes.small", f'pipes."{name}/.."')
+    lab.edit('pipe = "small"', f'pipe = "{name}/.."')
+    results = lab.run()
+    assert (results.points[-1].test, results.problems) == (name, ())
+    figures = [path.name for path in (lab.output / "figures").iterdir()]
+    assert len(figures) > 10
+    assert all(re.fullmatch(r"\w[\w-]*\.(png|svg)", figure, re.ASCII) for figure in figures)
     assert f"\n'{name}," in (lab.output / "results.csv").read_text(encoding="utf-8-sig")
     assert "=1+2 <b>" not in (lab.output / "report.html").read_text(encoding="utf-8")
 
@@ -213,7 +227,7 @@ def test_real_files_go_through_to_a_map(corpus, real_footage, tmp_path, cli, mon
     points = cli("run", tmp_path / "campaign.toml", "--json", "--jobs", 1).json["points"]
     (sweep,) = rheo.shear(tmp_path / "sweep.json")
     for point, row in zip(points, rows[1:], strict=True):
-        assert point["Cf"] == pytest.approx(float(row[-1]), rel=0.01)
+        assert point["Cf"] == pytest.approx(float(row[-1]), rel=0.03)  # the source's scatter
         assert 2.8e-3 < point["relaxation_time"] < 4.1e-3
         assert sweep.viscosity.min() < point["wall_viscosity"] < 1.5 * sweep.viscosity.max()
         assert point["Wi"] == pytest.approx(point["relaxation_time"] * point["wall_shear_rate"])

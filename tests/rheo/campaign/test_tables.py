@@ -1,0 +1,69 @@
+"""Campaigns of steady readings, against the values recomputed from Singh's table."""
+
+import pytest
+
+import rheo
+
+pytestmark = pytest.mark.usefixtures("no_maps")
+
+PIPE = """
+[fluid]
+density = "998.2 kg/m^3"
+viscosity = "1.0023 mPa*s"
+[pipes.small]
+diameter = "26.7 mm"
+length = "1.75 m"
+"""
+CROSS = (
+    'viscosity = {model = "cross", viscosity_zero = "1.47788 mPa*s", '
+    'viscosity_inf = "1.16535 mPa*s", time_constant = 0.0371144, exponent = 0.852258}'
+)
+
+
+@pytest.fixture
+def run(tmp_path):
+    def written_and_run(*tests, top=PIPE):
+        """Each test is its keys, its table's extra header, and the rest of its row."""
+        text = top
+        for number, (keys, header, row) in enumerate(tests):
+            table = f"mass_flow [kg/s],pressure_drop [psi]{header}\n1.681,{row}\n"
+            (tmp_path / f"{number}.csv").write_text(table, encoding="ascii")
+            text += f'[[tests]]\nname = "{number}"\npipe = "small"\nlog = "{number}.csv"\n{keys}\n'
+        (tmp_path / "campaign.toml").write_text(text, encoding="ascii")
+        results = rheo.run(tmp_path, jobs=1)
+        assert results.problems == ()
+        return results.points
+
+    return written_and_run
+
+
+def test_singhs_check_values(run):
+    polymer, water = run(
+        (f'{CROSS}\nrelaxation_time = "2 ms"', "", "0.194"),
+        ("baseline = true\nrelaxation_time = 0", "", "0.816"),
+    )
+    assert (water.Re, water.Cf) == pytest.approx((79978, 0.0047529), rel=1e-4)
+    assert (polymer.Re, polymer.Cf) == pytest.approx((68550, 0.0011300), rel=1e-4)
+    assert (polymer.Wi, water.Wi) == (pytest.approx(2e-3 * 4362.9, rel=1e-4), None)
+    assert pytest.approx(76.2, abs=0.05) == polymer.DR
+    assert polymer.Cf_u / polymer.Cf == pytest.approx(0.0189, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("keys", "header", "row", "doubt"),
+    [
+        (CROSS, ",fluid", "0.816,water", "fluid 'water', yet it was given the test's rheology"),
+        ("baseline = true", ",fluid", "0.194,PAM", "fluid 'PAM', yet it counts as the baseline"),
+        ("", ",density [kg/m^3]", "0.9,843", "density and viscosity under [fluid]"),
+        ("", ",coil_diameter [m]", "0.9,0.5", "coil diameter of 0.5 m"),
+        ("relaxation_time = 2", "", "0.194", "A bare number is in seconds"),
+    ],
+)
+def test_what_speaks_against_the_campaign_file_is_warned_of(run, keys, header, row, doubt):
+    (point,) = run((keys, header, row), top=PIPE[PIPE.index("[pipes") :])
+    assert doubt in " ".join(point.warnings)
+
+
+def test_a_tables_degradation_time_reaches_the_results(run):
+    (point,) = run(("", ",degradation_time [min]", "0.3,2"))
+    assert point.degradation == 120
