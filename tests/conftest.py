@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+import rheo
 from rheo.cli.app import main
 
 settings.register_profile(
@@ -42,6 +43,14 @@ def real_footage(corpus, tmp_path_factory):
 def published():
     """The folder of published tables that ship with the package."""
     return Path(__file__).parents[1] / "datasets"
+
+
+@pytest.fixture(scope="session")
+def demo_folder(tmp_path_factory):
+    """The demo, run. Its users join ``xdist_group("manual")``, so that it is made only once."""
+    folder = tmp_path_factory.mktemp("demo") / "rheo-demo"
+    rheo.demo(folder)
+    return folder
 
 
 @dataclass

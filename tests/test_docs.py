@@ -8,8 +8,6 @@ from pathlib import Path
 
 import pytest
 
-import rheo
-
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -17,10 +15,10 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 @pytest.fixture(scope="session")
-def readers_folder(tmp_path_factory, published):
+def readers_folder(tmp_path_factory, demo_folder, published):
     """What the examples take for granted: the demo's files and the published tables."""
     folder = tmp_path_factory.mktemp("manual")
-    rheo.demo(folder / "rheo-demo")
+    shutil.copytree(demo_folder, folder / "rheo-demo")
     shutil.copytree(published, folder / "datasets")
     return folder
 
@@ -41,7 +39,7 @@ def _matches(word):
     return sorted(glob(word)) if "*" in word else []  # noqa: PTH207 (a shell's rules)
 
 
-@pytest.mark.xdist_group("manual")  # one worker, so that the demo is made once
+@pytest.mark.xdist_group("manual")
 @pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
 def test_examples_run(page, readers_folder, cli, monkeypatch):
     monkeypatch.chdir(readers_folder)
