@@ -19,11 +19,25 @@ from rheo.stages.coil.rating import Rating
 from rheo.stages.coil.result import CoilPoint
 from rheo.stages.record import grouped
 
+_LOWEST_SHOWN = -50  # % of drag reduction: a few stray points must not flatten the rest
+
 Projection = Callable[[Any, Any], tuple[Any, Any]]
 
 
 def plot_coil_friction(points: Sequence[CoilPoint], ax: Axes | None = None) -> Axes:
-    """Cf against Re, with each coil's line, the laminar line and Virk's straight-tube bound."""
+    """Draw Cf against Re, with each coil's line, the laminar line and Virk's straight-tube one.
+
+    Parameters
+    ----------
+    points : list of CoilPoint
+        As :func:`rheo.coil` gives them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes_or_new(ax)
     series.log_axes(ax)
     for group, style in _series(points):
@@ -34,6 +48,19 @@ def plot_coil_friction(points: Sequence[CoilPoint], ax: Axes | None = None) -> A
 
 
 def plot_coil_prandtl_karman(points: Sequence[CoilPoint], ax: Axes | None = None) -> Axes:
+    """Draw 1/√Cf against Re√Cf, with the same lines as :func:`plot_coil_friction`.
+
+    Parameters
+    ----------
+    points : list of CoilPoint
+        As :func:`rheo.coil` gives them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes_or_new(ax)
     series.log_axes(ax, "x")
     for group, style in _series(points):
@@ -45,17 +72,48 @@ def plot_coil_prandtl_karman(points: Sequence[CoilPoint], ax: Axes | None = None
 
 
 def plot_coil_drag_reduction(points: Sequence[CoilPoint], ax: Axes | None = None) -> Axes:
+    """Draw drag reduction at equal Re against Re.
+
+    Parameters
+    ----------
+    points : list of CoilPoint
+        As :func:`rheo.coil` gives them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes_or_new(ax)
     series.log_axes(ax, "x")
     for group, style in _series(points):
         draw_points(ax, *(values(group, name) for name in ("Re", "DR_Re", "DR_Re_u")), **style)
     ax.axhline(0, color=GREY, linewidth=0.8, zorder=0)
-    label_axes(ax, RE_LABEL, "Drag reduction at equal $Re$ [%]")
+    reductions = values(points, "DR_Re")
+    below = int((reductions < _LOWEST_SHOWN).sum())
+    strays = 0 < below < 0.1 * reductions.size
+    if strays:
+        ax.set_ylim(_LOWEST_SHOWN, max(np.nanmax(reductions), 0) + 10)
+    title = f"{below} more below {_LOWEST_SHOWN} %" if strays else ""
+    label_axes(ax, RE_LABEL, "Drag reduction at equal $Re$ [%]", title)
     return ax
 
 
 def plot_coil_parity(points: Sequence[CoilPoint], ax: Axes | None = None) -> Axes:
-    """The correlation's Cf against the measured one."""
+    """Draw the correlation's Cf against the measured one.
+
+    Parameters
+    ----------
+    points : list of CoilPoint
+        As :func:`rheo.coil` gives them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes_or_new(ax)
     series.log_axes(ax)
     for group, style in _series(points):
@@ -138,7 +196,7 @@ def grid_figure(results: Sequence[Any], plot: Callable[[Any, Axes], Axes]) -> Fi
     """A panel for each fit or rating."""
     figure, axes = series.panel_grid(len(results))
     for result, ax in zip(results, axes, strict=True):
-        plot(result, ax)
+        series.thin_ticks(plot(result, ax))
     return figure
 
 
@@ -149,12 +207,16 @@ def _panels(points: Sequence[CoilPoint]) -> Figure:
     rows, columns, height = (2, 2, 5.8) if len(plots) == 4 else (1, 3, 3.0)
     figure = new_figure(7.2, height)
     axes = [plot(points, figure.add_subplot(rows, columns, n)) for n, plot in enumerate(plots, 1)]
+    for ax in axes if columns == 3 else ():
+        series.thin_ticks(ax)
     series.shared_legend(figure, axes[0], columns=3)
     return figure
 
 
 def _series(points: Sequence[CoilPoint]) -> list[tuple[list[CoilPoint], dict[str, Any]]]:
-    groups = grouped(points, lambda point: (point.test, point.pipe))
+    groups = grouped(
+        (point for point in points if point.Cf), lambda point: (point.test, point.pipe)
+    )
     names = (", ".join(filter(None, (group[0].test, group[0].pipe))) for group in groups)
     return [
         (group, series_style(index) | {"label": short(name)})

@@ -12,7 +12,19 @@ from rheo.stages.degradation import Degradation
 
 
 def plot_degradation(results: Sequence[Degradation], ax: Axes | None = None) -> Axes:
-    """Bands and bars are one standard uncertainty; ticks on a curve mark its targets."""
+    """Draw each decay, with a band of one standard uncertainty and ticks at its targets.
+
+    Parameters
+    ----------
+    results : list of Degradation
+        As :func:`rheo.degradation` gives them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes_or_new(ax)
     for index, result in enumerate(results):
         style = series_style(index)

@@ -10,7 +10,19 @@ from rheo.stages.plan import SetPoint
 
 
 def plot_plan(points: Sequence[SetPoint], ax: Axes | None = None) -> Axes:
-    """Pressure drop, or gradient if no length was given, between Newtonian and Virk."""
+    """Draw the pressure drop, or gradient if no length was given, between Newtonian and Virk.
+
+    Parameters
+    ----------
+    points : list of SetPoint
+        As :func:`rheo.plan` gives them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes_or_new(ax)
     ordered = sorted(points, key=lambda point: point.mass_flow)
     has_length = ordered[0].pressure_drop_newtonian is not None

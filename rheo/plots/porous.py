@@ -22,7 +22,19 @@ _DISTANCE = "Distance from the inlet [m]"
 
 
 def plot_porous_pressure(result: PorousPrediction, ax: Axes | None = None) -> Axes:
-    """Pressure along the tube, with its minimum and the uncertainty of its change at the outlet."""
+    """Draw the pressure along the tube, with its minimum and its uncertainty at the outlet.
+
+    Parameters
+    ----------
+    result : PorousPrediction
+        As :func:`rheo.porous` gives it.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes_or_new(ax)
     ax.plot(result.x, result.pressure / 1e3, color=BLUE, linewidth=1.2)
     outlet, u = result.pressure[-1] / 1e3, (result.pressure_change_u or 0) / 1e3
@@ -63,7 +75,19 @@ def plot_porous_runs(runs: Sequence[PorousRun], ax: Axes | None = None) -> Axes:
 
 
 def plot_porous_parity(runs: Sequence[PorousRun], ax: Axes | None = None) -> Axes:
-    """Predicted Cp against measured Cp."""
+    """Draw predicted Cp against measured Cp, a series for each tube.
+
+    Parameters
+    ----------
+    runs : list of PorousRun
+        As :func:`rheo.porous` gives them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes_or_new(ax)
     for tube, style in _tubes(runs):
         measured, predicted, u = (values(tube, name) for name in ("Cp", "Cp_predicted", "Cp_u"))
@@ -144,7 +168,7 @@ def fit_figure(fit: PorousFit) -> Figure:
 
 
 def _tubes(runs: Sequence[Any]) -> list[tuple[list[PorousRun], dict[str, Any]]]:
-    ordered = sorted(runs, key=lambda run: run.length_ratio)
+    ordered = sorted((run for run in runs if run.Cp is not None), key=lambda run: run.length_ratio)
     return [
         (tube, series_style(index) | {"label": f"L/D = {values(tube, 'length_ratio').mean():.3g}"})
         for index, tube in enumerate(grouped(ordered, lambda run: run.length or run.length_ratio))

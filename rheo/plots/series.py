@@ -44,6 +44,12 @@ def log_axes(ax: Axes, which: str = "xy") -> None:
         round_log_ticks(getattr(ax, f"{name}axis"), 5 if name == "x" else 6)
 
 
+def thin_ticks(ax: Axes) -> None:
+    """For a panel a third of a page wide."""
+    if ax.get_xscale() == "log":
+        round_log_ticks(ax.xaxis, 3)
+
+
 def small_legend(ax: Axes) -> None:
     if ax.get_legend_handles_labels()[0]:
         ax.legend(fontsize=FONT_SIZE - 1.5, frameon=False, handlelength=1.6, labelspacing=0.3)

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from rheo.errors import DataError
 from rheo.readers import roles
 from rheo.readers.columns import Assignment, Found, Role, assign
@@ -63,6 +65,7 @@ _ROLES = (
 )
 _FLOWS = ("mass_flow", "volume_flow", "velocity")
 _ONLY_IN_TABLES = ("collected", "reading_long", "concentration", "curvature_ratio", "Re")
+_SHORTEST_LOG = 12  # distinct times
 _FITTINGS_IN_ROWS = (
     "The table counts fittings in a column, so their loss is still in Cf. To remove it, put each "
     "flow on one row, with columns such as reading_1_fitting and reading_2_fittings."
@@ -98,7 +101,9 @@ def coil_columns(
 def may_be_log(found: Assignment) -> bool:
     """Whether the rows have a clock, and nothing that only a table of steady readings has."""
     tabular = (*_ONLY_IN_TABLES, *(role.name for role in _FITTINGS.values()))
-    timed = any(fit(roles.TIME, column) for column in found.table.columns)
+    clocks = (column for column in found.table.columns if fit(roles.TIME, column))
+    # A catch's time repeats from row to row, and a few rows cannot hold a plateau.
+    timed = any(np.unique(clock.values).size >= _SHORTEST_LOG for clock in clocks)
     return timed and found.found.keys().isdisjoint(tabular)
 
 

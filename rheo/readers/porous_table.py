@@ -126,7 +126,7 @@ def _rows(found: Assignment, used: list[str]) -> list[dict[str, Any]]:
     rows = rows_of(found, used)
     for index, row in enumerate(rows):
         row["place"] = found.table.place(index)
-        mark = (row["recommended"] or "1").lower()
+        mark = (row["recommended"] or "1").lower().removesuffix(".0").removesuffix(",0")
         if mark not in _YES + _NO:
             raise DataError(f"{row['place']}: 'recommended' should be 1 or 0, but is '{mark:.20}'.")
         row["recommended"] = mark in _YES

@@ -1,6 +1,7 @@
 """A table of steady readings taken row by row, with the rounding of what was written down."""
 
 import math
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -25,8 +26,18 @@ def rows_of(found: Assignment, roles: Iterable[str]) -> list[dict[str, Any]]:
         elif found.roles[role].kinds:
             columns[role] = [x if math.isfinite(x) else None for x in column.values.tolist()]
         else:
-            columns[role] = [None if is_missing(text) else text.strip() for text in column.labels]
+            columns[role] = _spelt_alike(column.labels)
     return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+
+
+def _spelt_alike(labels: Iterable[str]) -> list[str | None]:
+    """Labels that differ only in case, spacing or a full stop, all as the first is written."""
+    first: dict[str, str] = {}
+    tidy = (unicodedata.normalize("NFC", " ".join(label.split())) for label in labels)
+    return [
+        None if is_missing(label) else first.setdefault(label.casefold().rstrip("."), label)
+        for label in tidy
+    ]
 
 
 def rounding(found: Found) -> float:
@@ -51,4 +62,4 @@ def timed_flow(amount: float | None, amount_u: float, time: float | None) -> tup
 
 
 def is_solvent(fluid: str | None) -> bool:
-    return (fluid or "").lower() in _SOLVENTS
+    return (fluid or "").lower().rstrip(".") in _SOLVENTS

@@ -9,7 +9,6 @@ import numpy as np
 
 from fits.linear import fit_power_law
 from rheo.errors import DataError
-from rheo.stages.coil.reducer import AGAINST_A_LINE
 from rheo.stages.coil.result import CoilPoint
 from rheo.stages.given import reynolds_window
 from rheo.stages.record import Record, finite, grouped, shared_warnings
@@ -110,7 +109,7 @@ def _fit(first: CoilPoint, points: list[CoilPoint]) -> CoilFit:
 
 
 def _doubts(points: list[CoilPoint], several_coils: bool, rms: float) -> list[str]:
-    doubts = [text for text in shared_warnings(points) if not text.startswith(AGAINST_A_LINE)]
+    doubts = [text for text in shared_warnings(points) if not text.startswith("Drag reduction")]
     if not several_coils:
         doubts.append("All the points are of one curvature, so B cannot be fitted: Cf = A Re^C.")
     if any(point.regime == "laminar" for point in points):

@@ -32,7 +32,6 @@ _WATER_AS_SOLVENT = (
     "Drag reduction at equal flow is against water. If the solvent is another liquid, give its "
     "runs, with a viscosity column, as rows or with --baseline."
 )
-AGAINST_A_LINE = "Drag reduction is against the"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -229,7 +228,7 @@ def _against_line(point: Any, pipe: Pipe, line: CoilLine) -> CoilPoint:
             kept, u = (100 - getattr(point, key)) * scale, getattr(point, f"{key}_u")
             changes |= {key: 100 - kept, f"{key}_u": u and hypot(u * scale, kept * line.spread(re))}
     unmeasured = (
-        f"{AGAINST_A_LINE} {changes['DR_reference']} line, so any error of the rig is "
+        f"Drag reduction is against the {changes['DR_reference']} line, so any error of the rig is "
         "in it. Give solvent runs in the same coil and regime, as rows or with --baseline."
     )
     return replace(point, **changes, warnings=(*point.warnings, unmeasured))

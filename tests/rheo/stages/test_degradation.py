@@ -55,6 +55,13 @@ def test_plain_tables(tmp_path, header, per_second, per_percent):
     assert found == pytest.approx([30, -0.01, 40, -2e-4], rel=1e-4)
 
 
+def test_a_label_typed_in_two_ways_is_one_pipe(tmp_path):
+    names = ("Small pipe", "small  pipe", "SMALL PIPE.") * 2
+    rows = [(name, time, synthetic_dr(time)) for name, time in zip(names, TIMES, strict=True)]
+    (result,) = rheo.degradation(write(tmp_path, "pipe,time [s],DR [%]", rows))
+    assert (result.pipe, result.time) == ("Small pipe", TIMES)
+
+
 def test_a_campaigns_flows_are_never_pooled(tmp_path):
     points = [
         {"pipe": "small", "degradation": time, "mass_flow": flow, "DR": synthetic_dr(time) + flow}

@@ -53,6 +53,7 @@ HEIGHT = drop(0.1) / (12546 * 9.80665)  # of mercury under water
         ("mass_flow [kg/s],pressure_drop [Pa]", (0.1, drop(0.1))),
         ("Q (L/min),dP (kPa)", (6, drop(0.1) / 1e3)),
         ("Mass (kg),Time (s),h1 (cm),h2 (cm)", (1, 10, 20, 20 + 100 * HEIGHT)),
+        ("flow [kg/s],time [s],h1 [m],h2 [m]", (0.1, 10, HEIGHT, 0)),
         ("volume [mL],time [s],reading [mm]", (2000, 20, 1e3 * HEIGHT)),
         ("flow [g/s],head loss [m]", (100, drop(0.1) / 9806.65)),
         (
