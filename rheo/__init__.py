@@ -11,6 +11,7 @@ from rheo.version import __version__
 
 _HOMES = {
     "calibrate": "rheo.stages.calibrate",
+    "CampaignResults": "rheo.stages.results",
     "best_concentration": "rheo.stages.coil.rating",
     "coil": "rheo.stages.coil.stage",
     "fit_coil": "rheo.stages.coil.fit",
