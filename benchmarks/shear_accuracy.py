@@ -1,8 +1,9 @@
 """Errors and coverage of automatic flow-curve fits, over a family of synthetic sweeps.
 
-    python benchmarks/shear_accuracy.py [--count N] [--seed N]
+    python benchmarks/shear_accuracy.py [--repeats N] [--seed N]
 
-The artefacts here are written apart from those of the demo and of the code that finds them.
+Every low end is paired with every high end. Each sweep has 41 points from 0.1 to 1000 1/s and is
+read from a two-column table. Half are of Singh's fluid, and half of dilute solutions like it.
 """
 
 import argparse
@@ -10,31 +11,65 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 
+import rheo
 from rheo.synthetic.sweeps import Array, CrossFluid, sweep_csv
 
 RATE = np.geomspace(0.1, 1000, 41)
 
-# Each gives the factor on the true viscosity.
-LOW_TORQUE: dict[str, Callable[[Array, Generator], Array]] = {
-    "none": lambda true, r: np.ones_like(true),
-    "offset up": lambda true, r: 1 + 10 ** r.uniform(-5, -3.7) / (RATE * true),
-    "offset down": lambda true, r: 1 - 10 ** r.uniform(-5, -3.7) / (RATE * true),
-    "noise": lambda true, r: 1 + r.normal(0, 10 ** r.uniform(-5.3, -4.5), 41) / (RATE * true),
-    "power rise": lambda true, r: np.maximum(r.uniform(2, 4) / RATE, 1) ** r.uniform(0.2, 1),
-    "linear rise": lambda true, r: 1 + r.uniform(0.02, 0.3) * _past(r.uniform(2, 4) / RATE),
+
+def _past(reduced: Array) -> Array:
+    return np.maximum(reduced - 1, 0)
+
+
+def _log_past(reduced: Array) -> Array:
+    return np.log(np.maximum(reduced, 1))
+
+
+def _either(random: Generator, low: float, high: float) -> float:
+    return random.choice([-1, 1]) * random.uniform(low, high)
+
+
+def _scatter(random: Generator, low: float, high: float) -> Array:
+    return random.normal(0, random.uniform(low, high), RATE.size)
+
+
+# The factor on the true viscosity, from z = onset / rate and the true stress s.
+LOW_TORQUE: dict[str, Callable[[Array, Array, Generator], Array]] = {
+    "stress offset": lambda z, s, r: 1 + _either(r, 1e-5, 5e-4) / s,
+    "stress noise": lambda z, s, r: 1 + _scatter(r, 5e-6, 6e-5) / s,
+    "offset and noise": lambda z, s, r: 1 + (_either(r, 2e-5, 2e-4) + _scatter(r, 0, 3e-5)) / s,
+    "one-sided noise": lambda z, s, r: 1 + np.abs(_scatter(r, 1e-5, 6e-5)) / s,
+    "stress floor": lambda z, s, r: np.maximum(1, r.uniform(1e-3, 5e-3) / s),
+    "soft floor": lambda z, s, r: np.hypot(1, r.uniform(2e-4, 1e-3) / s),
+    "power": lambda z, s, r: np.maximum(z, 1) ** _either(r, 0.05, 0.8),
+    "linear": lambda z, s, r: 1 + _either(r, 0.01, 0.2) * _past(z),
+    "logarithmic": lambda z, s, r: 1 + _either(r, 0.05, 0.25) * _log_past(z),
+    "gentle": lambda z, s, r: np.exp(_either(r, 0.02, 0.2) * _log_past(z) ** 2),
+    "inverse square": lambda z, s, r: 1 + _either(r, 0.01, 0.3) / RATE**2,
+    "exponential": lambda z, s, r: 1 + _either(r, 0.2, 0.9) * np.exp(-4 / z),
+    "offset below onset": lambda z, s, r: 1 + (z > 1) * _either(r, 0.03, 0.6) / RATE,
+    "even scatter": lambda z, s, r: 1 + (z > 1) * _scatter(r, 0.03, 0.3),
+    "growing scatter": lambda z, s, r: 1 + (z > 1) * z * _scatter(r, 0.005, 0.05),
+    "scattered step": lambda z, s, r: 1 + (z > 1) * r.uniform(0.1, 0.5, RATE.size),
 }
+# The same, from z = rate / onset.
 VORTICES: dict[str, Callable[[Array, Generator], Array]] = {
-    "none": lambda reduced, r: np.ones_like(reduced),
-    "power": lambda reduced, r: np.maximum(reduced, 1) ** r.uniform(0.25, 0.8),
-    "linear": lambda reduced, r: 1 + r.uniform(0.1, 0.5) * _past(reduced),
-    "saturating": lambda reduced, r: 1 + r.uniform(0.5, 1.4) * _past(reduced**2) / reduced**2,
-    "gentle": lambda reduced, r: 1 + r.uniform(0.2, 0.6) * np.log(np.maximum(reduced, 1)) ** 2,
-    "smooth": lambda reduced, r: (1 + reduced**8) ** (r.uniform(0.3, 0.6) / 8),
+    "power": lambda z, r: np.maximum(z, 1) ** r.uniform(0.15, 1),
+    "linear": lambda z, r: 1 + r.uniform(0.1, 0.5) * _past(z),
+    "logarithmic": lambda z, r: 1 + r.uniform(0.05, 0.5) * _log_past(z),
+    "saturating": lambda z, r: 1 + r.uniform(0.5, 1.4) * _past(z**2) / z**2,
+    "jump": lambda z, r: np.where(z > 1, r.uniform(1.02, 1.15) * z**0.4, 1),
+    "accelerating": lambda z, r: 1 + r.uniform(0.03, 0.3) * _past(z) ** r.uniform(1.3, 2),
+    "gentle": lambda z, r: 1 + r.uniform(0.05, 0.6) * _log_past(z) ** 2,
+    "rounded": lambda z, r: (1 + z**8) ** (r.uniform(0.3, 0.6) / 8),
+    "broad": lambda z, r: (1 + (z / 1.5) ** 4) ** (r.uniform(0.3, 0.8) / 4),
+    "secondary flow": lambda z, r: 1 + (z / r.uniform(5, 9)) ** r.uniform(2, 3),
 }
 
 
@@ -42,100 +77,70 @@ VORTICES: dict[str, Callable[[Array, Generator], Array]] = {
 class Trial:
     """Relative errors, each with its claimed relative uncertainty; NaN where there is no value."""
 
+    low: str
+    high: str
     model: str
-    kept: int
     plateau: tuple[float, float]
     wall: tuple[float, float]
 
 
-def _past(reduced: Array) -> Array:
-    return np.maximum(reduced - 1, 0)
-
-
-def other_fluid(random: Generator) -> CrossFluid:
-    plateau = random.uniform(1e-3, 2e-3)
+def dilute_fluid(random: Generator) -> CrossFluid:
+    plateau = random.uniform(1e-3, 1.3e-3)
     return CrossFluid(
         viscosity_inf=plateau,
-        viscosity_zero=plateau * (1 + 10 ** random.uniform(np.log10(0.05), np.log10(9))),
-        time_constant=10 ** random.uniform(-2, -0.5),
-        exponent=random.uniform(0.6, 1),
+        viscosity_zero=plateau * random.uniform(1.12, 1.7),
+        time_constant=random.uniform(0.025, 0.08),
+        exponent=random.uniform(0.75, 1),
     )
 
 
-def sweep(fluid: CrossFluid, low: str, high: str, noise: float, random: Generator) -> Array:
-    true = fluid.viscosity(RATE)
-    vortices = VORTICES[high](RATE / random.uniform(200, 300), random)
-    return true * LOW_TORQUE[low](true, random) * vortices * (1 + random.normal(0, noise, 41))
-
-
-def trial(fluid: CrossFluid, viscosity: Array, wall_rate: float, folder: Path) -> Trial:
-    from rheo.stages.shear import rheology_of, shear
-
+def trial(low: str, high: str, random: Generator, folder: Path, noise: float = 1e-3) -> Trial:
+    fluid = dilute_fluid(random) if random.random() < 0.5 else CrossFluid()
+    viscosity = fluid.viscosity(RATE)
+    viscosity = viscosity * LOW_TORQUE[low](random.uniform(2, 4) / RATE, RATE * viscosity, random)
+    viscosity *= VORTICES[high](RATE / random.uniform(200, 300), random)
+    viscosity *= random.normal(1, noise, RATE.size)
     path = folder / "sweep.csv"
     path.write_text(sweep_csv(RATE, viscosity), encoding="utf-8")
-    (result,) = shear(path)
-    rheology, true = rheology_of([result]), float(fluid.viscosity(wall_rate))
+    (result,) = rheo.shear(path)
     plateau, plateau_u = (
-        (result.parameters.get(key) or np.nan) / fluid.viscosity_inf
+        result.parameters.get(key, np.nan) / fluid.viscosity_inf
         for key in ("viscosity_inf", "viscosity_inf_u")
     )
-    return Trial(
-        model=str(result.model),
-        kept=int(result.used.sum()),
-        plateau=(plateau - 1, plateau_u),
-        wall=(rheology.viscosity(wall_rate) / true - 1, rheology.viscosity_u(wall_rate) / true),
-    )
-
-
-def trials(
-    count: int,
-    seed: int,
-    *,
-    low: str | None = None,
-    high: str | None = None,
-    noise: float = 1e-3,
-    singh: bool = True,
-) -> list[Trial]:
-    """Sweeps with the named artefacts; an end left unnamed gets one at random."""
-    random, done = np.random.default_rng(seed), []
-    with tempfile.TemporaryDirectory() as folder:
-        for _ in range(count):
-            fluid = CrossFluid() if singh else other_fluid(random)
-            low_end = low or str(random.choice(list(LOW_TORQUE)[1:]))
-            high_end = high or str(random.choice(list(VORTICES)[1:]))
-            viscosity = sweep(fluid, low_end, high_end, noise, random)
-            done.append(trial(fluid, viscosity, random.uniform(2000, 4400), Path(folder)))
-    return done
+    wall_rate = random.uniform(2000, 4400)
+    wall, wall_u = np.divide(result.viscosity_at(wall_rate), fluid.viscosity(wall_rate))
+    return Trial(low, high, result.model, (plateau - 1, plateau_u), (wall - 1, wall_u))
 
 
 def summary(name: str, done: list[Trial]) -> str:
     cells = []
     for pairs in ([one.plateau for one in done], [one.wall for one in done]):
-        error, u = np.abs([pair for pair in pairs if np.isfinite(pair[0])] or [(np.nan,) * 2]).T
+        error, u = np.abs(pairs).T
         cells.append(
-            f"{np.median(error):7.2%} {error.max():7.2%} {np.median(u):7.2%} "
-            f"{np.mean(error <= 2 * u):6.1%}"
+            f"{np.nanmedian(error):7.2%} {np.nanmax(error):7.2%} {np.sum(~(error < 0.04)):5} "
+            f"{np.nanmedian(u):7.2%} {np.mean(error <= 2 * u):6.1%}"
         )
     models = ", ".join(f"{n} {model}" for model, n in Counter(t.model for t in done).most_common())
-    kept = np.mean([one.kept for one in done])
-    return f"{name:28} {' | '.join(cells)} | {kept:4.1f}  {models}"
+    return f"{name:26} {' | '.join(cells)} | {models}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=100, help="sweeps in each row")
+    parser.add_argument("--repeats", type=int, default=4, help="sweeps for each pair of ends")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    columns = " median   worst       u  in 2u"
-    print(f"{'':28} {'viscosity_inf':30} | wall viscosity\n{'':28} {columns} | {columns} | kept")
-    rows: dict[str, dict] = {f"Singh, low end: {low}": {"low": low} for low in LOW_TORQUE}
-    rows |= {f"Singh, vortices: {high}": {"high": high} for high in VORTICES}
-    rows["Singh, both artefacts"] = {}
-    rows["other fluids, clean"] = {"low": "none", "high": "none", "singh": False}
-    for noise in (0, 1e-3, 3e-3, 1e-2):
-        rows[f"other fluids, {noise:.1%} noise"] = {"noise": noise, "singh": False}
-    for number, (name, row) in enumerate(rows.items()):
-        print(summary(name, trials(options.count, 100 * options.seed + number, **row)), flush=True)
+    random, pairs = np.random.default_rng(options.seed), list(product(LOW_TORQUE, VORTICES))
+    columns = " median   worst  >4 %       u  in 2u"
+    print(f"{'':26} {'viscosity_inf':36} | wall viscosity\n{'':26} {columns} | {columns} |")
+    with tempfile.TemporaryDirectory() as folder:
+        done = [trial(*pair, random, Path(folder)) for pair in options.repeats * pairs]
+        for low in LOW_TORQUE:
+            print(summary(f"low: {low}", [one for one in done if one.low == low]))
+        for high in VORTICES:
+            print(summary(f"high: {high}", [one for one in done if one.high == high]))
+        print(summary("all, 0.1 % noise", done), flush=True)
+        noisier = [trial(*pair, random, Path(folder), noise=0.005) for pair in pairs]
+        print(summary("all, 0.5 % noise", noisier))
 
 
 if __name__ == "__main__":

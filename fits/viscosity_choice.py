@@ -21,13 +21,20 @@ def choose(fits: dict[str, ViscosityFit], rate: Array) -> ViscosityFit:
     """The simplest model that no other beats decisively.
 
     A curve that thins only a little must level off somewhere, and a law without a plateau would
-    run below the solvent's viscosity. There, such a law has to beat Cross.
+    run below the solvent's viscosity. There, such a law stands aside for Cross.
     """
     best = min(fit.aic for fit in fits.values())
-    supported = {model: fit for model, fit in fits.items() if fit.aic <= best + DECISIVE}
-    if "cross" in supported:
-        slowest, fastest = supported["cross"].viscosity([rate.min(), rate.max()])
-        if fastest < slowest < 2 * fastest:
-            for model in _WITHOUT_PLATEAU:
-                supported.pop(model, None)
-    return next(iter(supported.values()))
+    simplest = next(fit for fit in fits.values() if fit.aic <= best + DECISIVE)
+    if simplest.model in _WITHOUT_PLATEAU and _may_level_off(fits.get("cross"), simplest, rate):
+        plateaus = {model: fit for model, fit in fits.items() if "viscosity_inf" in fit.parameters}
+        return choose(plateaus, rate)
+    return simplest
+
+
+def _may_level_off(cross: ViscosityFit | None, law: ViscosityFit, rate: Array) -> bool:
+    if cross is None or rate.size < 7 or cross.rms > 1.1 * law.rms:
+        return False
+    slowest, fastest = cross.viscosity([rate.min(), rate.max()])
+    # With a small exponent Cross only imitates a power law, which a wide sweep then confirms.
+    is_straight = cross.parameters["exponent"] < 0.35 and rate.max() > 300 * rate.min()
+    return fastest < slowest < 2 * fastest and not is_straight

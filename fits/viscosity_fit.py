@@ -48,8 +48,9 @@ class KnownErrors:
     """What is known of the errors in ln(viscosity) along a sweep, at ascending rates."""
 
     rate: Array
-    scatter: Array  # only its shape matters: the residuals set its size
-    bias: Array
+    noise: float
+    departure: Array  # each point's from the fluid's own curve, noise included
+    doubt: Array  # the covariance of the departures is doubt @ doubt.T
 
 
 def can_fit(model: str, rate: Array) -> bool:
@@ -138,13 +139,13 @@ def _with_evidence(
     root = np.linalg.pinv(information)  # how each point's error, and each prior, moves the fit
     floor = NOISE_FLOOR**2
     if errors is not None:
-        scatter = np.interp(problem.rate, errors.rate, errors.scatter)
-        bias = np.interp(problem.rate, errors.rate, errors.bias)
-        shift = root[:, :count] @ bias / math.sqrt(variance)
-        root[:, :count] *= scatter / np.sqrt(np.mean(scatter**2))
-        root = np.column_stack([root, shift])
+        known = np.column_stack([errors.departure, errors.doubt])
+        known = np.transpose([np.interp(problem.rate, errors.rate, column) for column in known.T])
+        shifts = root[:, :count] @ known / math.sqrt(variance)
+        root[:, :count] *= math.sqrt(0.4)
+        root = np.column_stack([root, shifts])
         # A model earns no credit for following errors that are known to be there.
-        floor += min(0.7 * float(np.mean(scatter**2 + bias**2)), _MOST_EXCUSED**2)
+        floor += min(0.7 * float(np.mean(known[:, 0] ** 2)), _MOST_EXCUSED**2)
     values = problem.values(variables)
     root *= problem.stretch(values)[:, None]
     covariance = root @ root.T

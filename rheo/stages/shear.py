@@ -97,14 +97,7 @@ def rheology_of(results: Sequence[ShearResult]) -> Rheology:
 
 
 def _rheology(result: ShearResult) -> Rheology:
-    if result.fit is None:
-        raise DataError(f"{result.file}, curve {result.curve}: {result.warnings[-1]}")
-    curve = ViscosityCurve(
-        fit=result.fit,
-        rivals=result.runners_up,
-        rate_range=result.window,
-        temperature=result.temperature,
-    )
+    curve = result.fitted_curve()
     source = f"Sweep {PurePath(result.file).name}"
     return Rheology(curves=(curve,), warnings=tuple(f"{source}: {w}" for w in result.warnings))
 

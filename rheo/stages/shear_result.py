@@ -4,15 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fits.viscosity_fit import ViscosityFit
+from rheo.errors import DataError
 from rheo.output.formats import jsonable
+from rheo.physics.rheology import ViscosityCurve
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ShearResult:
-    """One flow curve and its fit, in SI. ``fit`` is None if the curve could not be fitted."""
+    """One flow curve and its fit, in SI. ``model`` is None if the curve could not be fitted."""
 
     file: str
     curve: int  # counted from 1
@@ -54,6 +56,33 @@ class ShearResult:
     @property
     def undetermined(self) -> tuple[str, ...]:
         return self.fit.undetermined if self.fit else ()
+
+    def viscosity_at(self, shear_rate: ArrayLike) -> tuple[Any, Any]:
+        """The fitted viscosity and its standard uncertainty.
+
+        Parameters
+        ----------
+        shear_rate : float or array_like
+            In 1/s; it may lie beyond the data.
+
+        Returns
+        -------
+        viscosity, uncertainty : float or ndarray
+            In Pa s. The uncertainty includes the extrapolation and the choice of model.
+        """
+        curve = self.fitted_curve()
+        viscosity = curve.viscosity(shear_rate)
+        return viscosity, viscosity * curve.relative_uncertainty(shear_rate)
+
+    def fitted_curve(self) -> ViscosityCurve:
+        if self.fit is None:
+            raise DataError(f"{self.file}, curve {self.curve}: {self.warnings[-1]}")
+        return ViscosityCurve(
+            fit=self.fit,
+            rivals=self.runners_up,
+            rate_range=self.window,
+            temperature=self.temperature,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         keys = "file curve name temperature geometry model parameters undetermined rms window"

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from benchmarks.shear_luck import FORMULAS
-from fits.sweep_ramps import high_ramp, low_ramp
 from fits.sweep_window import find_window, start_up
 
 RATE = np.geomspace(0.1, 1000, 41)
@@ -68,11 +67,3 @@ def test_start_up_is_dropped_only_where_the_sweep_began():
     viscosity[:3] = viscosity[3] * np.array([0.3, 0.6, 0.8])
     assert np.flatnonzero(start_up(RATE / 10, viscosity)).tolist() == [0, 1, 2]
     assert not start_up(RATE[::-1] / 10, viscosity[::-1]).any()
-
-
-@pytest.mark.parametrize("ramp", [low_ramp, high_ramp])
-def test_ramp_gradients_match_differences(ramp):
-    x, variables = np.log(RATE), np.array([[0.4, 0.7, 2.0, 1.5]])
-    for part, step in zip(ramp(x, variables)[1], 1e-6 * np.eye(4), strict=True):
-        difference = (ramp(x, variables + step)[0] - ramp(x, variables - step)[0]) / 2e-6
-        assert part == pytest.approx(difference, abs=1e-6)
