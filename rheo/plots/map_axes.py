@@ -19,8 +19,8 @@ from rheo.readers.results import ResultPoint
 RE_LABEL, CF_LABEL = "$Re$", "$C_f$ (Fanning)"
 
 _INK = "#222222"
-_DASHES = {"newtonian": "-", "laminar": (0, (1, 1.5)), "virk": (0, (5, 2))}
-_OTHER_WALLS = ("-", (0, (6, 1, 1, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (2, 1)))
+_DASHES: dict[str, Any] = {"newtonian": "-", "laminar": (0, (1, 1.5)), "virk": (0, (5, 2))}
+_OTHER_WALLS: tuple[Any, ...] = ("-", (0, (6, 1, 1, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (2, 1)))
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LEGEND_ROW = 0.135  # inches
 _MOST_LEGEND_ENTRIES = 24

@@ -23,7 +23,7 @@ _PLACES = 24
 
 def name_lines(ax: Axes, named: Sequence[tuple[Line2D, str]], points: Array) -> None:
     """``points`` are rows of x and y to keep clear. A name with no room goes in the legend."""
-    size = ax.bbox.size * 72 / ax.figure.dpi * (_ROOM_FOR_COLOUR_BAR, 1)
+    size = np.multiply(ax.bbox.size, (_ROOM_FOR_COLOUR_BAR, 1)) * 72 / ax.figure.dpi
     to_fraction = ax.transScale + ax.transLimits
 
     def on_paper(xy: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from rheo.plots.style import COLOUR_MAP, FONT_SIZE, GREY, axes_or_new, series_st
 from rheo.readers.results import ResultPoint, read_points
 
 _WI_LABELS = {"Wi": r"$Wi = \lambda\dot\gamma_w$", "Wi_bulk": r"$Wi_\mathrm{bulk} = 8\lambda V/D$"}
+_ON_FRICTION_AXES = ("Re", "Cf", "Re_u", "Cf_u")
 _HOLLOW = {"marker": "o", "color": "#444444", "markerfacecolor": "white"}
 
 
@@ -47,9 +48,9 @@ def plot_friction(results: Any, ax: Axes | None = None, *, pipe: str | None = No
     points, axes = _select(results, pipe), axes_or_new(ax)
     map_axes.friction_axes(axes, points)
     for label, style, members in _series(points):
-        _draw(axes, *_columns(members, "Re", "Cf", "Re_u", "Cf_u"), label=label, **style)
+        _draw(axes, _columns(members, *_ON_FRICTION_AXES), label, style)
         _join_one_test(axes, members, style["color"])
-    map_axes.legend_below(axes, grow=ax is None)
+    _legend(axes, grow=ax is None)
     return axes
 
 
@@ -79,7 +80,7 @@ def plot_wi_points(
     points, axes = _select(results, pipe, quantity), axes_or_new(ax)
     levels = colour_levels([*_known(points, quantity), *(limits or ())])
     _colour_bar(axes, _coloured_points(axes, points, quantity, levels), quantity)
-    map_axes.legend_below(axes, grow=ax is None)
+    _legend(axes, grow=ax is None)
     return axes
 
 
@@ -112,11 +113,11 @@ def plot_wi_contours(
         # Interpolated between logarithms, as the axes are, whatever their limits become.
         on_axes = axes.transLimits + axes.transAxes
         grid = Triangulation(np.log10(mesh.Re), np.log10(mesh.Cf), mesh.triangles)
-        shared = {"levels": levels, "transform": on_axes, "zorder": 1}
+        shared: dict[str, Any] = {"levels": levels, "transform": on_axes, "zorder": 1}
         colours = axes.tricontourf(grid, mesh.value, cmap=COLOUR_MAP, **shared)
         axes.tricontour(grid, mesh.value, colors="white", linewidths=0.3, alpha=0.6, **shared)
     _colour_bar(axes, colours, quantity)
-    map_axes.legend_below(axes, grow=ax is None)
+    _legend(axes, grow=ax is None)
     return axes
 
 
@@ -140,12 +141,12 @@ def plot_friction_against_wi(
     axes.set_yscale("log")
     for label, style, members in _series(points):
         columns = _columns(members, quantity, "Cf", f"{quantity}_u", "Cf_u")
-        _draw(axes, *columns, label=label, **style)
+        _draw(axes, columns, label, style)
     cf = _known(points, "Cf")
     axes.set(xlim=(0, 1.03 * axes.get_xlim()[1]), ylim=(min(cf) / 1.2, max(cf) * 1.2))
     map_axes.round_log_ticks(axes.yaxis, 7)
     map_axes.frame(axes, points, _WI_LABELS[quantity], map_axes.CF_LABEL)
-    map_axes.legend_below(axes, grow=ax is None)
+    _legend(axes, grow=ax is None)
     return axes
 
 
@@ -167,12 +168,13 @@ def plot_prandtl_karman(results: Any, ax: Axes | None = None, *, pipe: str | Non
     map_axes.round_log_ticks(axes.xaxis, 5)
     map_axes.draw_lines(axes, points, lines, prandtl_karman)
     for label, style, members in _series(points):
-        re, cf, re_u, cf_u = _columns(members, "Re", "Cf", "Re_u", "Cf_u")
+        re, cf, re_u, cf_u = _columns(members, *_ON_FRICTION_AXES)
         x, y = prandtl_karman(re, cf)
-        _draw(axes, x, y, x * np.hypot(re_u / re, cf_u / cf / 2), y * cf_u / cf / 2, label, **style)
+        x_u, y_u = x * np.hypot(re_u / re, cf_u / cf / 2), y * cf_u / cf / 2
+        _draw(axes, (x, y, x_u, y_u), label, style)
         _join_one_test(axes, members, style["color"], prandtl_karman)
     map_axes.frame(axes, points, r"$Re\,\sqrt{C_f}$", r"$1/\sqrt{C_f}$")
-    map_axes.legend_below(axes, grow=ax is None)
+    _legend(axes, grow=ax is None)
     return axes
 
 
@@ -223,9 +225,8 @@ def _series(
     return series
 
 
-def _draw(
-    ax: Axes, x: Array, y: Array, x_u: Array, y_u: Array, label: str | None, **style: Any
-) -> None:
+def _draw(ax: Axes, columns: Sequence[Array], label: str | None, style: Mapping[str, Any]) -> None:
+    x, y, x_u, y_u = columns
     ax.errorbar(
         x,
         y,
@@ -239,6 +240,13 @@ def _draw(
         zorder=3,
         **style,
     )
+
+
+def _legend(ax: Axes, grow: bool) -> None:
+    """Error bars are named, since those of a few percent hide behind their markers."""
+    if any(getattr(c, "has_xerr", False) or getattr(c, "has_yerr", False) for c in ax.containers):
+        ax.errorbar([], [], fmt="+", color="#222222", markeredgewidth=0.6, label="±1σ bars")
+    map_axes.legend_below(ax, grow)
 
 
 def _join_one_test(
@@ -268,9 +276,9 @@ def _coloured_points(
     ):
         others = [p for p in points if getattr(p, quantity) is None and p.baseline == baseline]
         if others:
-            _draw(ax, *_columns(others, "Re", "Cf", "Re_u", "Cf_u"), label=label, **style)
-    re, cf, re_u, cf_u, values = _columns(known, "Re", "Cf", "Re_u", "Cf_u", quantity)
-    _draw(ax, re, cf, re_u, cf_u, label=None, color="#222222")
+            _draw(ax, _columns(others, *_ON_FRICTION_AXES), label, style)
+    re, cf, re_u, cf_u, values = _columns(known, *_ON_FRICTION_AXES, quantity)
+    _draw(ax, (re, cf, re_u, cf_u), None, {"color": "#222222"})
     size = (11 if on_contours else 16) / (1 if len(known) < 100 else 2)
     if on_contours:  # a dark ring round a light one shows on every colour
         ax.scatter(re, cf, s=1.9 * size, color="#222222", linewidths=0, zorder=3)

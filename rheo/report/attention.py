@@ -18,6 +18,7 @@ _TOPICS = (
     ("check", "Flow still laminar", r"seems still laminar"),
     ("serious", "Beyond Virk’s asymptote", r"beyond Virk"),
     ("serious", "Friction far from the Newtonian line", r"Cf is \S+ % (above|below) the .*line"),
+    ("serious", "Impossible values", r"is impossible|No liquid with this flow curve"),
     ("serious", "Points that lack a file", r"has no usable|baseline could not be used"),
     ("serious", "Relaxation times from different nozzles", r"mix relaxation times"),
     ("check", "Repeats that disagree", r"(repeats?|sweeps)( at Re = \d+)? disagree"),
@@ -31,6 +32,7 @@ _TOPICS = (
     ("check", "Poor flow-curve fits", r"fit is poor|fits decisively better"),
     ("check", "Re is the solvent’s", r"Re is the solvent's"),
     ("check", "Flows outside the measured baseline", r"outside the measured baseline"),
+    ("check", "Points left off the maps", r"are not on the maps"),
     ("check", "Large uncertainties", r"^(Cf|Re|Wi) is uncertain by"),
     ("check", "Footage too coarse or too slow", r"A (magnification|frame rate) .* would"),
     ("note", "Wall viscosity extrapolated", r"wall viscosity is extrapolated"),
@@ -67,41 +69,51 @@ def topics(results: Mapping[str, Any]) -> list[Topic]:
     grouped: dict[tuple[str, str], dict[str, list[tuple[int | None, str | None]]]] = {}
     for topic, sentence, index, pipe in _findings(results):
         grouped.setdefault(topic, {}).setdefault(sentence, []).append((index, pipe))
+    order = [_UNUSABLE[1], *(title for _, title, _ in _TOPICS)]
     found = [
-        Topic(level=level, title=title, entries=tuple(map(_entry, entries, entries.values())))
+        Topic(
+            level=level,
+            title=_opening(next(iter(entries)))
+            if len(entries) == 1 and title not in order
+            else title,
+            entries=tuple(map(_entry, entries, entries.values())),
+        )
         for (level, title), entries in grouped.items()
     ]
-    order = [_UNUSABLE[1], *(title for _, title, _ in _TOPICS)]
     return sorted(found, key=lambda t: (LEVELS.index(t.level), [*order, t.title].index(t.title)))
 
 
 def point_warnings(results: Mapping[str, Any]) -> list[list[tuple[str, str]]]:
     """For each point, its warnings with their levels, the most serious first."""
-    return [
-        sorted(((_topic(s)[0], s) for s in sentences), key=lambda pair: LEVELS.index(pair[0]))
-        for sentences in _sentences(results["points"])
-    ]
+    levelled: list[list[tuple[str, str]]] = [[] for _ in results["points"]]
+    for (level, _), sentence, index, _ in _findings(results):
+        if index is not None:
+            levelled[index].append((level, sentence))
+    return [sorted(pairs, key=lambda pair: LEVELS.index(pair[0])) for pairs in levelled]
 
 
 def _findings(
     results: Mapping[str, Any],
 ) -> Iterator[tuple[tuple[str, str], str, int | None, str | None]]:
-    """Topic, sentence, point and pipe."""
-    for problem in results.get("problems", ()):
-        yield _UNUSABLE, problem["message"], None, None
-    of_pipes = [
-        (name, sentence)
+    """Topic, sentence, point and pipe. A point that repeats its pipe's words joins that entry."""
+    problems = [problem["message"] for problem in results.get("problems", ())]
+    for message in problems:
+        yield _UNUSABLE, message, None, None
+    of_pipes = {
+        (name, sentence): f"{name}: {sentence}"
         for name, pipe in results.get("pipes", {}).items()
         for sentence in pipe.get("warnings", ())
-    ]
-    for name, sentence in of_pipes:
-        yield _topic(sentence), f"{name}: {sentence}", None, name
+    }
+    for (name, sentence), named in of_pipes.items():
+        yield _topic(sentence), named, None, name
     for sentence in results.get("warnings", ()):
         if not any(own in sentence for _, own in of_pipes):
             yield _topic(sentence), sentence, None, None
     for index, sentences in enumerate(_sentences(results["points"])):
+        pipe = results["points"][index].get("pipe") or ""
         for sentence in sentences:
-            yield _topic(sentence), sentence, index, results["points"][index].get("pipe") or ""
+            topic = _UNUSABLE if sentence in problems else _topic(sentence)
+            yield topic, of_pipes.get((pipe, sentence), sentence), index, pipe
 
 
 def _sentences(points: Sequence[Mapping[str, Any]]) -> list[list[str]]:
@@ -123,9 +135,15 @@ def _topic(sentence: str) -> tuple[str, str]:
         if re.search(pattern, sentence):
             return level, title
     # Sentences that differ only in their numbers or file names are one topic.
+    return "check", _opening(sentence, numbers=False)
+
+
+def _opening(sentence: str, numbers: bool = True) -> str:
     general = re.sub(r"^(?:(?:Sweep|Video) .+?|\S*[./\\]\S*): ", "", sentence)
-    opening = re.split(r"[.:;] |\.$", re.sub(r"[-+]?\d+([.,]\d+)*(e[-+]?\d+)?", "…", general))[0]
-    return "check", opening if len(opening) <= 80 else f"{opening[:79].rsplit(' ', 1)[0]} …"
+    if not numbers:
+        general = re.sub(r"[-+]?\d+([.,]\d+)*(e[-+]?\d+)?", "…", general)
+    opening = re.split(r"[.:;] |\.$", general)[0]
+    return opening if len(opening) <= 80 else f"{opening[:79].rsplit(' ', 1)[0]} …"
 
 
 def _entry(sentence: str, carriers: list[tuple[int | None, str | None]]) -> Entry:

@@ -1,7 +1,7 @@
 // The uncertainty budgets of Cf, Re and Wi, for one point or as a root mean square over many.
 
 const ADVICE = {
-  diameter: "Measure the bore more closely, and state it with its ±.",
+  diameter: "Measure the bore more closely, and state how closely.",
   length: "Measure the distance between the taps more closely.",
   transducer: "Use a transducer of smaller range, or taps further apart.",
   calibration: "Calibrate the transducer again, over the range used.",

@@ -1,7 +1,7 @@
 // The panel that shows one point's values, warnings and evidence.
 
 const EVIDENCE_ORDER = ["log", "sweep", "recording"];
-const SECTION_NAMES = { log: "Plateau", sweep: "Flow curve", recording: "Thinning", budgets: "Budget" };
+const SECTION_NAMES = { log: "Log", sweep: "Flow curve", recording: "Thinning", budgets: "Budget" };
 const panel = { index: null, opener: null };
 
 const chartWidth = () => Math.max(400, Math.min(540, innerWidth - 32));
@@ -32,7 +32,7 @@ function frameStrip(frames) {
     ),
     frame.label,
   ));
-  return html("figure", {}, html("figcaption", {}, "Frames, with the neck’s edges as found"), html("div", { class: "frames" }, pictures));
+  return html("figure", {}, html("figcaption", {}, "Frames, with the neck’s edges as found; each has its own scale"), html("div", { class: "frames" }, pictures));
 }
 
 // A log serves several points: this picks out one's plateau, and marks it on the whole log.

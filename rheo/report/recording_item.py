@@ -12,7 +12,7 @@ from rheo.report.charts import Spec, axis, chart, evenly, layer
 from rheo.stages.filament_result import FilamentResult, Snapshot
 
 _UNITS = {"m": ("µm", 1e6), "px": ("px", 1.0), "D0": ("D0", 1.0)}
-_MOST_SAMPLES, _MOST_FRAMES = 200, 6
+_MOST_SAMPLES, _MOST_RESIDUALS, _MOST_FRAMES = 200, 80, 6
 _LONGEST_SIDE = 160  # pixels: keeps a frame to a few kilobytes, however noisy
 
 
@@ -41,9 +41,30 @@ def recording_item(result: FilamentResult) -> Spec:
         "kind": "recording",
         "title": "Thinning fit",
         "facts": _facts(result),
-        "charts": [thinning],
+        "charts": [thinning, *_residuals(result)],
         "frames": [_frame(snapshot) for snapshot in snapshots],
     }
+
+
+def _residuals(result: FilamentResult) -> list[Spec]:
+    """The first fit and its surroundings, less its line: this shows whether the window is right."""
+    drop = next((d for d in result.drops if d.window and d.window_diameter), None)
+    if not (drop and drop.window and drop.window_diameter):
+        return []
+    (start, end), (first, last) = drop.window, drop.window_diameter
+    along = (result.time - start) / (end - start)
+    near = np.flatnonzero((np.abs(along - 0.5) <= 1) & (result.diameter > 0))
+    near = near[evenly(len(near), _MOST_RESIDUALS)]
+    percent = 100 * (result.diameter[near] / (first * (last / first) ** along[near]) - 1)
+    time, used = 1e3 * result.time[near], result.used[near]
+    reach = max(2 * float(np.abs(percent[used]).max(initial=0)), 5.0)
+    layers = [
+        layer("line", "fit", x=[1e3 * start, 1e3 * end], y=[0, 0]),
+        layer("dots", "dropped", x=time[~used], y=np.round(percent[~used], 2)),
+        layer("dots", "used", x=time[used], y=np.round(percent[used], 2)),
+    ]
+    y = axis("Residual [%]", limits=(-reach, reach))
+    return [chart("Residuals about the window", axis("Time [ms]"), y, layers, 150)]
 
 
 def _facts(result: FilamentResult) -> dict[str, str]:

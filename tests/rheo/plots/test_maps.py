@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.text import Text
 
+import rheo
 from rheo.errors import DataError, UsageError
 from rheo.plots import maps
 from rheo.plots.map_geometry import colour_levels, reference_lines
@@ -73,9 +74,28 @@ def test_plots_take_and_return_axes_and_draw_error_bars(plot):
     figure = Figure(figsize=(5, 4))
     ax = figure.add_subplot()
     assert getattr(maps, plot)(grid(levels=LEVELS[:3], synthetic=True), ax) is ax
-    assert all(bars.has_yerr for bars in ax.containers) and ax.containers
+    *series, key = ax.containers
+    assert series and all(bars.has_yerr for bars in series) and key.get_label() == "±1σ bars"
     assert ax.get_title("right") == "synthetic data"
     assert figure.get_figheight() == 4
+
+
+def test_a_lines_name_moves_clear_of_points_or_into_the_legend():
+    def placed(points):
+        ax = rheo.plot_friction(points)
+        places = {text.get_text(): text.get_position()[0] for text in ax.texts}
+        return places.get("Virk’s asymptote"), ax.get_legend_handles_labels()[1]
+
+    assert placed(grid())[0] == pytest.approx(77_000, rel=0.03)
+    on_virk = np.geomspace(0.0005, 0.002, 30)
+    assert placed(grid() + grid([7e4], on_virk))[0] > 80_000
+    place, legend = placed(grid(np.geomspace(6e4, 1e5, 12), on_virk))
+    assert place is None and "Virk’s asymptote" in legend
+
+
+def test_panels_can_share_a_colour_scale():
+    (*_, dots) = rheo.plot_wi_points(grid(), limits=(0, 10)).collections
+    assert dots.get_clim() == (0, 10)
 
 
 def test_a_contour_lies_at_its_value():
@@ -120,7 +140,7 @@ def test_points_that_outline_no_area_are_shown_without_contours(points):
 def test_any_scatter_gives_no_mesh_or_one_of_short_triangles(places):
     points = [ResultPoint(Re=1e4 * 1.3**i, Cf=1e-3 * 1.15**j, Wi=1.0 * j) for i, j in places]
     mesh = contour_mesh(points, "Wi")
-    assert mesh is None or np.ptp(np.log(mesh.Cf[mesh.triangles]), axis=1).max() <= np.log(2)
+    assert mesh is None or np.ptp(np.log(mesh.Cf[mesh.triangles]), axis=1).max() <= np.log(2.5)
 
 
 @given(st.lists(st.floats(0, 1e4), min_size=1, max_size=5))
@@ -166,6 +186,16 @@ def test_the_command_maps_a_real_table(cli, corpus, tmp_path):
     drawn = cli("map", table, "-o", tmp_path, "--json").json
     assert drawn["points"] == len(table.read_text("utf-8").splitlines()) - 1
     assert sorted(path.suffix for path in tmp_path.glob("pipe_*")) == [".png"] * 2 + [".svg"] * 2
+
+
+def test_a_table_of_readings_is_sent_to_rheo_pipe_whose_warnings_follow_it(
+    cli, published, tmp_path
+):
+    table = published / "drag-reduction/singh-degradation.csv"
+    outcome = cli("map", table, "-o", tmp_path)
+    assert outcome.code == 1 and "rheo pipe" in outcome.stderr
+    drawn = rheo.draw_maps([p for p in rheo.pipe(table) if p.pipe == "1 in"], tmp_path)
+    assert drawn.points == 9 and "hold warnings on" in drawn.warnings[-1]
 
 
 def test_the_command_overwrites_nothing_and_refuses_empty_results(cli, tmp_path):

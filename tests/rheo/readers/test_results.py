@@ -49,7 +49,9 @@ def test_every_form_of_results_gives_the_same_point(file):
     assert (point.test, point.Cf, point.DR, point.baseline) == (POINT["test"], 0.00113, 76.2, True)
     assert read_points(file(json.dumps([POINT]).encode("utf-16"), "pipe.txt")) == [point]
     assert read_points([POINT]) == read_points(pd.DataFrame([POINT])) == [point]
-    table = file(csv_bytes([POINT], UNITS | {"zero_shear_viscosity": "Pa*s"}))
+    table = file(
+        csv_bytes([POINT], UNITS | {"zero_shear_viscosity": "Pa*s", "relaxation_time": "s"})
+    )
     assert read_points(table) == [point]
 
 

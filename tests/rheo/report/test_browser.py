@@ -6,6 +6,7 @@ import json
 import os
 import re
 import shutil
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ import pytest
 import rheo
 from rheo.report.page import render_report
 from tests.rheo.report.campaign import AWKWARD, SCRIPT, write_campaign
+
+pytestmark = pytest.mark.xdist_group("browser")  # one worker, so that the campaign runs once
 
 
 @pytest.fixture(scope="module")
@@ -27,16 +30,21 @@ def results(output):
     return json.loads((output / "results.json").read_text("utf-8"))
 
 
-@pytest.fixture(scope="module")
-def browser():
+def chromium():
     absent = pytest.fail if os.environ.get("RHEO_REQUIRE_BROWSER") == "1" else pytest.skip
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if program is None:
         absent("chromium is not on PATH")
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
+    if find_spec("playwright") is None:
         absent("Playwright is not installed")
+    return program
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = chromium()
+    from playwright.sync_api import sync_playwright
+
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program)
 
@@ -83,6 +91,8 @@ def test_hover_shows_values_and_a_click_opens_all_the_evidence(page, results):
     assert f"{results['points'][3]['start']:.6g} to" in panel.locator(".log").inner_text()
     budgets = [text.split()[0] for text in panel.locator(".budget caption").all_inner_texts()]
     assert budgets == ["Cf", "Re", "Wi"]
+    panel.get_by_role("button", name="Thinning").click()
+    assert 0 < panel.locator(".recording h3").bounding_box()["y"] < 300
     page.click("#close")
     assert not panel.is_visible()
 
@@ -95,7 +105,7 @@ def test_the_budget_adds_up_to_the_stated_uncertainty(page, results):
         assert float(caption.split()[2]) == pytest.approx(
             100 * point[f"{key}_u"] / point[key], 0.01
         )
-    assert captions[0].endswith("diameter")
+    assert "Largest source: diameter. Measure the bore" in captions[0]
 
 
 def test_the_keyboard_alone_reaches_the_evidence_and_comes_back(page):
@@ -138,8 +148,8 @@ def test_the_pipe_filter_reaches_maps_table_and_findings(page):
 def test_the_switch_redraws_the_maps_with_wi_bulk(page):
     assert "small: contours of Wi (synthetic)" in page.inner_text("#maps")
     before = page.inner_html("#maps .mesh")
-    page.get_by_label("Wi bulk", exact=True).check()
-    assert "small: contours of Wi bulk" in page.inner_text("#maps")
+    page.get_by_label("Wi_bulk", exact=True).check()
+    assert "small: contours of Wi_bulk" in page.inner_text("#maps")
     assert page.inner_html("#maps .mesh") != before
 
 
@@ -156,8 +166,8 @@ def test_planted_faults_lead_and_routine_notes_follow(page):
         "serious A baseline is off its line 2 points",
         "serious Beyond Virk’s asymptote 2 points",
     ]
-    assert any(text.startswith("check Zero drift") for text in topics)
-    assert any(text.startswith("check Entry length") for text in topics)
+    for title in ("Zero drift", "Entry length", "Repeats that disagree", "Plateaus that had not"):
+        assert any(text.startswith(f"check {title}") for text in topics), title
     assert topics[-1].startswith("note")
     assert page.locator("#baselines .badge").all_inner_texts() == ["sound", "flagged"]
     page.locator("#attention .chip").first.click()
@@ -185,6 +195,14 @@ def test_names_stay_text_in_the_csv_and_make_safe_file_names(output):
     names = [path.name for path in (output / "figures").iterdir()]
     assert len(names) > 10
     assert all(re.fullmatch(r"[A-Za-z0-9._-]+", name) for name in names)
+
+
+@pytest.mark.parametrize(("required", "outcome"), [("1", "fail"), ("", "skip")])
+def test_a_missing_browser_fails_where_one_is_required(monkeypatch, required, outcome):
+    monkeypatch.setenv("RHEO_REQUIRE_BROWSER", required)
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(getattr(pytest, outcome).Exception):
+        chromium()
 
 
 def test_a_run_with_nothing_to_draw_still_gives_a_working_page(page, results, tmp_path):

@@ -1,3 +1,4 @@
+import base64
 import json
 import subprocess
 import sys
@@ -44,7 +45,7 @@ def measured(tmp_path_factory):
     )
 
 
-def test_105_points_with_long_noisy_recordings_stay_under_10_mb(measured):
+def test_105_points_with_three_long_noisy_recordings_each_stay_under_10_mb(measured):
     log, sweep, recording = measured
     rng = np.random.default_rng(0)
     noise = rng.integers(0, 256, (400, 400), dtype=np.uint8)
@@ -58,10 +59,26 @@ def test_105_points_with_long_noisy_recordings_stay_under_10_mb(measured):
     )
     items = (evidence.log_evidence(log), evidence.sweep_evidence(sweep))
     items += (evidence.recording_evidence(worst),)
-    own = [[item.replace(b'"file":"', b'"file":"%d' % n) for item in items] for n in range(105)]
-    page = render_report(campaign(*[["A warning of ordinary length. " * 8]] * 105), own)
-    assert page.count('id="evidence-') - page.count('id="evidence-body') - 1 == 315
+    log_item, sweep_item, video = items
+    own = [
+        [renamed(log_item, n // 5), renamed(sweep_item, n)]
+        + [renamed(video, 3 * n + repeat) for repeat in range(3)]
+        for n in range(105)
+    ]
+    figures = {f"figures/{n}_wi-contours.png": bytes(150_000) for n in range(9)}
+    page = render_report(campaign(*[["A warning of ordinary length. " * 8]] * 105), own, figures)
+    assert page.count('"Thinning fit"') == 315 <= page.count("data:image/jpeg")
     assert len(page.encode()) < 10e6
+
+
+def renamed(item, number):
+    return item.replace(b'"file":"', b'"file":"%d' % number)
+
+
+def test_still_maps_stand_in_where_scripts_do_not_run():
+    figures = {"figures/p_cf-re.png": b"lines", "figures/p_wi-contours.png": b"bands"}
+    hidden = render_report(campaign([]), figures=figures).split("noscript>")[1]
+    assert hidden.count("<img") == 1 and base64.b64encode(b"bands").decode() in hidden
 
 
 def test_a_log_shared_by_points_is_stored_once(measured):
@@ -70,10 +87,11 @@ def test_a_log_shared_by_points_is_stored_once(measured):
 
 
 def test_the_fitted_line_shown_has_the_relaxation_time(measured):
-    (chart,) = json.loads(evidence.recording_evidence(measured[2]))["charts"]
+    chart, residuals = json.loads(evidence.recording_evidence(measured[2]))["charts"]
     (line,) = [layer for layer in chart["layers"] if layer["kind"] == "line"]
     milliseconds = -np.diff(line["x"]) / np.diff(np.log(line["y"])) / 3
     assert milliseconds == pytest.approx(2.0, rel=0.03)
+    assert np.mean(residuals["layers"][-1]["y"]) == pytest.approx(0, abs=0.5)
 
 
 def test_failed_fits_still_show_their_data(measured):
@@ -114,7 +132,36 @@ def test_an_unknown_warning_is_one_to_check_grouped_across_numbers_and_files():
 
 def test_a_large_uncertainty_is_raised_though_its_cause_is_routine():
     point = {"Re": 5e4, "Re_u": 1e4, "warnings": ["the wall viscosity is extrapolated"]}
-    assert [level for level, _ in attention.point_warnings(point)] == ["check", "note"]
+    (warnings,) = attention.point_warnings({"points": [point]})
+    assert [level for level, _ in warnings] == ["check", "note"]
+
+
+def test_a_problem_or_a_pipes_warning_is_listed_once_with_its_points():
+    off, empty = "The baseline lies 9 % below the line.", "a.avi is empty."
+    more = {"problems": [{"message": empty}], "pipes": {"p": {"warnings": [off]}}}
+    found = attention.topics(campaign([off], [empty], warnings=[f"Pipe 'p': {off}"], **more))
+    assert [[(e.sentence, e.points) for e in topic.entries] for topic in found] == [
+        [(empty, (1,))],
+        [(f"p: {off}", (0,))],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("other", "flagged"),
+    [
+        ({}, True),
+        ({"test": "again"}, True),
+        ({"Cf": 0.00206}, False),
+        ({"mass_flow": 1.1}, False),
+        ({"degradation": 60}, False),
+        ({"concentration": 1e-4}, False),
+        ({"budget": {"Cf": {"pressure scatter": 0.05}}}, False),
+    ],
+)
+def test_repeats_of_a_polymer_point_that_disagree_are_flagged(other, flagged):
+    point = {"test": "t", "pipe": "p", "mass_flow": 1.0, "degradation": 30, "Cf": 0.002}
+    found = attention.topics({"points": [point, point | {"Cf": 0.0022} | other]})
+    assert [(t.title, t.points) for t in found] == [("Repeats that disagree", {0, 1})] * flagged
 
 
 @given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=300), st.integers(2, 50))

@@ -58,7 +58,7 @@ def test_owolabis_curve_holds_at_the_wall_shear_rate_that_it_implies(time):
     reduction = max(2 * 64 * (1 / (1 + math.exp(0.5 - time * rate)) - 0.5), 0)
     assert result.Cf == pytest.approx(on_line(result.Re, 4, -0.4) * (1 - reduction / 100))
     assert result.DR_Re == pytest.approx(reduction, abs=1e-6)
-    assert result.DR == pytest.approx(100 * (1 - result.Cf / 0.0047173), abs=0.05)
+    assert pytest.approx(100 * (1 - result.Cf / 0.0047173), abs=0.05) == result.DR
     assert warned(result, "one polymer")
 
 
@@ -87,7 +87,8 @@ def test_results_and_intervals_lie_between_the_lines(diameter, log_re, log_time)
 
 def test_laminar_flow_is_poiseuilles_whatever_the_polymer():
     result = predict(diameter=0.01, volume_flow=1e-5, viscosity=0.05, relaxation_time=0.1, length=2)
-    assert (result.method, result.regime, result.DR_Re) == ("laminar", "laminar", 0)
+    assert (result.method, result.regime, result.DR, result.DR_Re) == ("laminar", "laminar", 0, 0)
+    assert warned(result, "49.9 times the solvent's")
     assert result.pressure_drop == pytest.approx(128 * 0.05 * 2 * 1e-5 / (math.pi * 0.01**4))
     assert result.Cf == pytest.approx(16 / result.Re)
 
@@ -134,6 +135,30 @@ def test_power_law_check_values(cli, method, cf):
     assert (result["Re"], result["Cf"]) == pytest.approx((13122, cf), rel=0.002)
     assert result["pressure_gradient"] == pytest.approx(25580 * cf / 0.002897, rel=0.002)
     assert result["DR"] == pytest.approx(100 * (1 - cf / 0.005331), abs=0.1)
+
+
+def test_a_flow_curve_gives_its_power_law_about_the_wall_and_not_over_its_plateau():
+    carreau = "carreau: viscosity_zero=0.1, viscosity_inf=0, time_constant=0.10912, flow_index=0.64"
+    result = predict(
+        diameter="0.709 in", volume_flow="36 gpm", density=1000, viscosity=carreau, method="shaver"
+    )
+    assert (result.consistency, result.flow_index) == pytest.approx((0.222, 0.64), rel=0.002)
+    assert result.Cf == pytest.approx(0.002897, rel=0.002)
+
+
+@pytest.mark.parametrize("method", ["shaver", "dodge-metzner"])
+def test_a_power_laws_pressure_drop_gives_its_flow(cli, method):
+    drop = {"shaver": "25.58 kPa", "dodge-metzner": "47.07 kPa"}[method]
+    given = ["--length", 1, "--pressure-drop", drop, "--method", method, "--json"]
+    gallons = cli("predict", *SHAVER, *given).json["volume_flow"] / 63.0902e-6
+    assert gallons == pytest.approx(36, rel=0.002)
+
+
+def test_a_thicker_fluid_with_no_elasticity_to_speak_of_is_said_to_raise_the_drag():
+    result = predict(**SMALL, viscosity="2 mPa*s", relaxation_time=1e-6)
+    assert result.Cf == pytest.approx(on_line(result.Re, 4, -0.4))
+    assert result.DR < 0 and warned(result, "DR is negative")
+    assert warned(predict(**SMALL, viscosity="0.5 mPa*s", relaxation_time=1e-3), "below the solv")
 
 
 def test_a_power_law_of_uncertain_regime_gives_both_branches(cli):

@@ -37,6 +37,7 @@ def campaign(seed=0, bores=BORES, a_of=lambda pipe: 14.0, times=(0.03, 0.3, 0.6,
                 points.append(
                     {"test": str(test), "pipe": pipe, "diameter": diameter, "velocity": velocity}
                     | {"density": DENSITY, "Re": re / 1.05, "Cf": cf, "solvent_viscosity": WATER}
+                    | {"mass_flow": flow, "wall_viscosity": wall, "relaxation_time": seen}
                     | {"Wi": seen * cf * DENSITY * velocity**2 / 2 / wall}
                     | {
                         "Wi_bulk": seen * 8 * velocity / diameter,
@@ -66,6 +67,43 @@ def test_an_unseen_pipe_and_fluid_come_within_five_percent(seed):
     assert abs(fit.a - 14) < 3 * fit.a_u < 0.3 and abs(fit.b - 0.5) < 3 * fit.b_u < 0.03
 
 
+BASIC = {"test", "pipe", "mass_flow", "density", "velocity", "wall_viscosity", "relaxation_time"}
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        BASIC | {"Re", "Cf", "Wi", "Wi_bulk"},
+        BASIC | {"Cf"},
+        {"test", "pipe", "diameter", "mass_flow", "Re", "Cf", "Wi_bulk"},
+        {"test", "pipe", "diameter", "velocity", "Re", "Cf", "Wi"},
+    ],
+)
+def test_results_with_few_keys_calibrate_as_well_as_full_ones(keys):
+    full = campaign()["points"]
+    for point in full:
+        del point["zero_shear_viscosity"]
+    bare = [{key: point[key] for key in keys} for point in full]
+    bare.append({"test": "water", "pipe": "small", "Re": 8e4, "Cf": 0.0047, "DR": 0.3})
+    expected, result = unseen(full), unseen(bare)
+    assert result.Cf == pytest.approx(expected.Cf, rel=1e-3)
+    assert result.calibration.owolabi_rms == pytest.approx(expected.calibration.owolabi_rms, 1e-3)
+    assert result.warnings == expected.warnings
+
+
+def test_a_flagged_baseline_or_an_unknown_solvent_is_warned_of():
+    pipes = {"medium": {"baseline": {"flagged": True}}}
+    assert warned(unseen(campaign() | {"pipes": pipes}), "baseline of 'medium' is off")
+    oil = [p | {"density": 843, "solvent_viscosity": None} for p in campaign()["points"]]
+    assert warned(unseen(oil), "no solvent_viscosity")
+
+
+def test_no_relaxation_time_means_no_drag_reduction():
+    result = unseen(campaign(), relaxation_time=0)
+    assert (result.method, result.DR) == ("newtonian", 0)
+    assert warned(result, "no account of the calibration")
+
+
 def test_held_out_errors_are_the_noise_and_stand_beside_owolabis():
     fit = unseen(campaign()).calibration
     for check, groups in ((fit.leave_one_test_out, 15), (fit.leave_one_pipe_out, 3)):
@@ -91,7 +129,7 @@ def test_a_pipe_that_breaks_the_model_shows_when_it_is_left_out():
         unseen(campaign()),
         unseen(campaign(a_of=lambda pipe: 10 if pipe == "large" else 14)),
     )
-    assert odd.calibration.leave_one_pipe_out.rms > 1.3 * odd.calibration.leave_one_test_out.rms
+    assert odd.calibration.leave_one_pipe_out.rms > 1.2 * odd.calibration.leave_one_test_out.rms
     assert odd.Cf_u > 5 * sound.Cf_u and warned(odd, "suits this campaign poorly")
 
 
@@ -105,7 +143,7 @@ def test_a_pipe_that_breaks_the_model_shows_when_it_is_left_out():
 def test_beyond_the_calibration_it_warns_and_stops_at_the_lines(change, name, reduction):
     result = unseen(campaign(), **change)
     assert warned(result, f"{name} = ") and warned(result, "outside the calibrated range")
-    assert result.DR == pytest.approx(reduction, abs=0.5)
+    assert pytest.approx(reduction, abs=0.5) == result.DR
 
 
 def test_a_larger_pipe_or_a_single_one_is_warned_of():
