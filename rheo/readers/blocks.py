@@ -13,7 +13,10 @@ from rheo.units import kinds_of, same_unit
 Heading = tuple[str, str | None]  # a column's name and unit
 
 _COMMENT = re.compile(r"#(?![\d#]|N/A|NV|[A-Z/0]+[!?])|%|//", re.IGNORECASE)
-_SUMMARY = re.compile(r"(?i)(mean|average|avg|median|total|sum|std|st\.? ?dev|sd)s?\.?:?")
+_SUMMARY = re.compile(
+    r"(?i)(mean|average|avg|median|total|sum|std|st\w*\.? ?dev\w*|sd|(min|max)(imum)?"
+    r"|mittelwert|summe|moyenne|promedio)s?\.?:?"
+)
 
 
 @dataclass(slots=True)
@@ -115,7 +118,8 @@ def _covers(cells: list[str], readings: list[int], width: int) -> bool:
 def _is_unit_cell(cell: str) -> bool:
     # On their own, t and p are far more often names than tonnes and poise.
     bracketed = re.fullmatch(r"\[[^\[\]]*\]|\([^()]*\)", cell)
-    return bool(bracketed) or (is_unit(cell) and cell.lower() not in ("t", "p"))
+    known = is_unit(cell) or ("/" in cell and all(map(is_unit, cell.split("/"))))
+    return bool(bracketed) or (known and cell.lower() not in ("t", "p"))
 
 
 def _is_units_row(cells: list[str]) -> bool:
@@ -151,11 +155,12 @@ def _one_unit(in_name: str | None, below: str | None) -> str | None:
 
 
 def _drop_footer(rows: list[Row]) -> None:
-    """Remove totals and remarks from the end, which would otherwise pass for readings."""
-    numbered = _is_reading(rows[0].cells[0])
+    """Remove totals and remarks from the end, but not a full row whose label is not a number."""
+    usual = _readings(rows[0].cells)
     while len(rows) > 1:
-        first = rows[-1].cells[0]
-        remark = numbered and not (_is_reading(first) or is_missing(first))
-        if not (remark or _SUMMARY.fullmatch(next(filter(None, rows[-1].cells)))):
+        cells = rows[-1].cells
+        worded = usual[:1] == [0] and not (_is_reading(cells[0]) or is_missing(cells[0]))
+        remark = worded and 2 * len(_readings(cells)) <= len(usual) - 1
+        if not (remark or _SUMMARY.fullmatch(next(filter(None, cells)))):
             return
         rows.pop()

@@ -37,10 +37,15 @@ def find_separator(text: str, decimal: str | None = None) -> str:
 
 
 def split_text(text: str, separator: str, source: str, first_line: int = 1) -> Sheet:
-    if text.count(separator) + text.count("\n") > limits.MAX_IRREGULAR_CELLS:
+    lines = text.count("\n")
+    if (
+        lines > limits.MAX_IRREGULAR_LINES
+        or lines + text.count(separator) > limits.MAX_IRREGULAR_CELLS
+    ):
         raise DataError(
-            f"{source}: it is past the limit of {limits.MAX_IRREGULAR_CELLS:,} cells for a file "
-            "that is not one regular table; split it, or remove the text among its numbers"
+            f"{source}: it is past the limit of {limits.MAX_IRREGULAR_LINES:,} lines or "
+            f"{limits.MAX_IRREGULAR_CELLS:,} cells for a file that is not one regular table; "
+            "split it, or remove the text among its numbers"
         )
     rows = []
     for line, cells in _split(text if text.isascii() else text.translate(_PLAIN), separator):

@@ -5,6 +5,7 @@ MAX_COLUMNS = 2_000
 MAX_STEPS = 2_000  # tables in one file, or steps in one table
 MAX_CELLS = 100_000_000
 MAX_IRREGULAR_CELLS = 10_000_000  # workbooks, and text that has to be read row by row
+MAX_IRREGULAR_LINES = 2_000_000
 MAX_WORKBOOK_BYTES = 500_000_000  # once unpacked
 MAX_WORKBOOK_SECONDS = 120
 MAX_WORKBOOK_MEMORY = 2_000_000_000

@@ -19,6 +19,7 @@ from rheo.readers.text import FilePath
 
 _LEAD_IN = 28  # bytes before each segment's metadata
 _BIG_ENDIAN = 1 << 6
+_CUT = "The file was cut short or never closed; the samples that it holds were read."
 
 
 def is_tdms(start: bytes) -> bool:
@@ -33,12 +34,14 @@ def read_tdms(path: FilePath) -> Table:
         raise DataError(
             f'{path}: reading TDMS needs an extra package; run: pip install "rheomap[tdms]"'
         ) from None
-    warnings = _check_segments(path)
+    cut = _is_cut(path)
     try:
         # Given a stream, npTDMS ignores any index file beside it, which may be out of date.
         with _quiet(), Path(path).open("rb") as stream, TdmsFile.open(stream) as file:
             channels = [channel for group in file.groups() for channel in group.channels()]
             _check_size(path, [len(channel) for channel in channels])
+            claims = (file.file_status.channel_statuses or {}).values()
+            cut |= any(claim.read_length < claim.expected_length for claim in claims)
             columns = _columns([c for c in channels if len(c) and c.dtype.kind in "fiuM"])
     except DataError:
         raise
@@ -46,11 +49,12 @@ def read_tdms(path: FilePath) -> Table:
         raise _damaged(path) from None
     if not columns:
         raise no_numbers(str(path))
+    warnings = (_CUT,) if cut else ()
     lines = np.arange(1, len(columns[0].values) + 1)
     return Table(source=str(path), columns=columns, lines=lines, format="TDMS", warnings=warnings)
 
 
-def _check_segments(path: FilePath) -> tuple[str, ...]:
+def _is_cut(path: FilePath) -> bool:
     """Walk the lead-ins, so that a file that was cut short is not taken for a whole one."""
     size, position = Path(path).stat().st_size, 0
     with Path(path).open("rb") as stream:
@@ -61,8 +65,7 @@ def _check_segments(path: FilePath) -> tuple[str, ...]:
                 raise _damaged(path)
             order = ">" if lead_in[4] & _BIG_ENDIAN else "<"
             position += _LEAD_IN + struct.unpack_from(f"{order}Q", lead_in, 12)[0]
-    cut = "The file was cut short or never closed; the samples that it holds were read."
-    return () if position == size else (cut,)
+    return position != size
 
 
 def _check_size(path: FilePath, lengths: list[int]) -> None:

@@ -43,7 +43,9 @@ def main(path: str, most_cells: int, most_memory: int) -> None:
         most_cells -= sheet.height * sheet.width
         if most_cells < 0:
             sys.exit(TOO_MANY_CELLS)
-        sheets.append((entry.name, sheet.start[0] + 1 if sheet.start else 1, sheet.to_python()))
+        # One long text can be shared by every cell, and no reading or name is that long.
+        rows = [[c[:300] if isinstance(c, str) else c for c in row] for row in sheet.to_python()]
+        sheets.append((entry.name, sheet.start[0] + 1 if sheet.start else 1, rows))
     sys.stdout.write(json.dumps(sheets, default=_as_text))
 
 

@@ -95,7 +95,19 @@ def inspect(
 ) -> TableContents | FootageContents:
     """Read a table, log, rheometer export or recording, and say what is in it.
 
-    ``columns`` and ``decimal`` are as for the other stages, so their effect can be tried here.
+    Parameters
+    ----------
+    path : str or path
+        The file, or a folder of frames. Its format is told from its content.
+    columns : mapping of str to str, optional
+        Role to column, as in ``{"pressure_drop": "dP2 [psi]"}``, to try before another stage.
+    decimal : {".", ","}, optional
+        The decimal mark, where the file leaves it in doubt.
+
+    Returns
+    -------
+    TableContents or FootageContents
+        A table's ``channels`` are in the file's own units, and an export lists its ``curves``.
     """
     if is_footage(path):
         return _footage(path)

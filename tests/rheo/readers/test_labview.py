@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+from nptdms import ChannelObject, TdmsWriter
+
+from rheo.errors import DataError
+from rheo.readers import bulk
+from rheo.readers.pipe_log import read_pipe_log
+from rheo.readers.table import read_table
+
+OPENING = "LabVIEW Measurement\t\nSeparator\tTab\nDecimal_Separator\t,\n***End_of_Header***\t\n"
+
+
+def segment(clock, x0, rows, unit="kPa"):
+    return (
+        f"\t\nChannels\t2\t\t\nSamples\t2\t2\t\nDate\t2024/03/01\t2024/03/01\t\n"
+        f"Time\t{clock}\t{clock}\t\nY_Unit_Label\t{unit}\tkg/s\t\nX_Dimension\tTime\tTime\t\n"
+        f"X0\t{x0}\t{x0}\t\nDelta_X\t0,500000\t0,500000\t\n***End_of_Header***\t\t\t\n"
+        f"X_Value\tdP\tFlow\tComment\n{rows}"
+    )
+
+
+@pytest.mark.parametrize("fast", [False, True])
+@pytest.mark.parametrize(
+    ("x0", "xs"),
+    [("10", ("", "", "", "")), ("0", ("", "", "", "")), ("0", ("0", "0,5", "0", "0,5"))],
+    ids=["X0 counts on", "X0 starts again", "the X column starts again"],
+)
+def test_a_header_for_each_segment(write, monkeypatch, fast, x0, xs):
+    if fast:
+        monkeypatch.setattr(bulk, "WORTHWHILE_CHARACTERS", 0)
+    rows = [f"{x}\t{n},125\t2,000\n" for n, x in enumerate(xs, 1)]
+    first = segment("10:00:00,2500000000000000001", "0", "".join(rows[:2]))
+    log = read_pipe_log(write(OPENING + first + segment("10:00:10,25", x0, "".join(rows[2:]))))
+    np.testing.assert_allclose(log.time, [0, 0.5, 10, 10.5], atol=1e-6)
+    assert log.pressure_drop.tolist() == [1125, 2125, 3125, 4125]
+    assert log.mass_flow.tolist() == [2] * 4
+
+
+def test_segments_in_different_units_are_not_mixed(write):
+    segments = [segment("10:00:00", 0, "\t1,5\t2\n", unit) for unit in ("kPa", "psi")]
+    with pytest.raises(DataError, match="other channels or units"):
+        read_table(write(OPENING + "".join(segments)))
+
+
+@pytest.mark.parametrize("lead", ["", "\t"])
+@pytest.mark.parametrize("mark", [".", ","])
+def test_no_header_at_all(write, lead, mark):
+    rows = "".join(f"{lead}{n}.000000\t1.500000\t2.000000\r\n" for n in range(3))
+    path = write(rows.replace(".", mark))
+    with pytest.raises(DataError, match=r"no header.*--column"):
+        read_pipe_log(path)
+    log = read_pipe_log(path, columns={"time": "1", "pressure": "2 [kPa]", "flow": "3 [L/s]"})
+    assert (log.time[-1], log.pressure_drop[0], log.volume_flow[0]) == (2, 1500, 0.002)
+
+
+@pytest.fixture
+def tdms(tmp_path):
+    """Pressure at 10 Hz, and a flow at 2 Hz that equals the time."""
+    fast = {"unit_string": "kPa", "wf_increment": 0.1}
+    slow = {"unit_string": "kg/s", "wf_increment": 0.5}
+    pressure = ChannelObject("loop", "dP", np.full(21, 1.5), fast)
+    with TdmsWriter(str(tmp_path / "log.dat")) as writer:
+        writer.write_segment([pressure, ChannelObject("loop", "flow", np.arange(5) / 2, slow)])
+    return tmp_path / "log.dat"
+
+
+def test_tdms_channels_keep_their_own_rates(tdms):
+    log = read_pipe_log(tdms)
+    assert log.pressure_drop.tolist() == [1500] * 21
+    np.testing.assert_allclose([log.time, log.mass_flow], [np.arange(21) / 10] * 2)
+
+
+def test_a_tdms_file_that_was_cut_says_so(tdms, write):
+    assert "cut short" in read_table(write(tdms.read_bytes()[:-16])).warnings[0]

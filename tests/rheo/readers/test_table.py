@@ -1,0 +1,161 @@
+"""However a table is saved, it reads as the clean one does, or the message says why not."""
+
+import datetime
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rheo.errors import DataError
+from rheo.readers import bulk
+from rheo.readers.table import read_table
+
+CLEAN = "time [s],dp [Pa],T [°C]\n0,1234.5,20.1\n0.5,-0.25,20.2\n1,3e-2,20.3\n"
+COLUMNS = [
+    ("time", "s", [0, 0.5, 1]),
+    ("dp", "Pa", [1234.5, -0.25, 0.03]),
+    ("T", "°C", [20.1, 20.2, 20.3]),
+]
+HEADER, BODY = CLEAN.split("\n", 1)
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def contents(table):
+    return [(column.name, column.unit, column.values.tolist()) for column in table.columns]
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_ends(write, encoding, line_end):
+    assert contents(read_table(write(CLEAN.replace("\n", line_end), encoding))) == COLUMNS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", "|"),
+        CLEAN.replace(",", ", "),
+        CLEAN.replace(",", "   "),
+        CLEAN.replace("\n", ",,\n"),
+        CLEAN.replace("\n", "\n,,\n\n"),
+        CLEAN.replace("1234.5", '"1,234.5"').replace("-0", "−0"),
+        CLEAN.rstrip(),
+        GERMAN,
+        GERMAN.replace("1234,5", "1.234,5"),
+        GERMAN.replace(";", "  "),
+        f"sep=;\n{GERMAN}",
+        f"Loop 3, water\nOperator,AB\nRate,100\n\n{CLEAN}",
+        f"# {HEADER}\n# pump on\n{BODY}",
+        f"{CLEAN}Mean,411.4,20.2\nEnd of log\n",
+        f"time,dp,T\ns,Pa,°C\n{BODY}",
+        f"time,dp,T\n[s],[Pa],[°C]\n{BODY}",
+        f"time,dp,T\ns,Pa,°C\n,Smp,Smp\n{BODY}",
+        f"time (s),dp in Pa,T / °C\n{BODY}",
+        CLEAN.replace("\n1,", f"\n{HEADER}\n1,"),
+    ],
+)
+def test_layouts(write, text):
+    assert contents(read_table(write(text))) == COLUMNS
+
+
+def test_short_names_are_not_taken_for_units(write):
+    table = read_table(write("Re,k,f\n4000,0.1,0.01\n"))
+    assert [column.header for column in table.columns] == ["Re", "k", "f"]
+
+
+def test_empty_cells_keep_their_place(write):
+    table = read_table(write("a\tb\tc\n1\t\t3\n\t5\tNaN\n7\t***\t9\n"))
+    expected = [[1, np.nan, 7], [np.nan, 5, np.nan], [3, np.nan, 9]]
+    np.testing.assert_array_equal([column.values for column in table.columns], expected)
+
+
+def test_an_ambiguous_comma_names_the_option_that_settles_it(write):
+    path = write("t;dp\n0;1,234\n1;2,345\n")
+    with pytest.raises(DataError, match=r"line 2: '1,234'.*--decimal"):
+        read_table(path)
+    assert read_table(path, decimal=",").columns[1].values[0] == 1.234
+    assert read_table(path, decimal=".").columns[1].values[0] == 1234
+
+
+def test_cells_that_may_have_slipped_are_refused(write):
+    with pytest.raises(DataError, match="line 2: it has 3 cells"):
+        read_table(write("t,dp\n0,1,5\n1,2,5\n"))
+
+
+def test_a_last_row_that_was_cut_is_left_out(write):
+    table = read_table(write(f"{CLEAN}1.5,12"))
+    assert contents(table) == COLUMNS
+    assert "middle of line 5" in table.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "empty"),
+        (b"\xef\xbb\xbf \r\n", "empty"),
+        (b"only words\nhere\n", "no table of numbers"),
+        (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "not a text file"),
+        (b"PK\x03\x04 cut short", "not a workbook"),
+        (b'{"a": 1}', "JSON"),
+    ],
+)
+def test_a_file_of_the_wrong_kind(write, content, cause):
+    with pytest.raises(DataError, match=f"file1.dat.*{cause}"):
+        read_table(write(content))
+
+
+def test_a_workbook_gives_its_largest_table_with_its_times(workbook):
+    start = datetime.datetime(2024, 3, 1, 23, 59, 59)
+    rows = [[start + datetime.timedelta(seconds=n / 2), 1.234 + n] for n in range(4)]
+    path = workbook(notes=[["bore", 26.7]], log=[["Loop 3"], [], ["time", "dp [psi]"], *rows])
+    time, dp = read_table(path).columns
+    assert time.values.tolist() == [0, 0.5, 1, 1.5]
+    assert (dp.unit, dp.values[0]) == ("psi", 1.234)
+
+
+@given(
+    st.lists(st.tuples(*[st.floats(-1e12, 1e12)] * 3), min_size=2, max_size=8),
+    st.sampled_from([(",", "."), (";", ","), ("\t", ","), ("\t", "."), (" ", ".")]),
+)
+def test_any_numbers_come_back(write, rows, style):
+    separator, mark = style
+    lines = [["x", "y", "z"], *([f"{v:.17e}".replace(".", mark) for v in row] for row in rows)]
+    table = read_table(write("".join(separator.join(line) + "\n" for line in lines)))
+    assert list(zip(*(column.values for column in table.columns), strict=True)) == rows
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(",", "."), (";", ",")])
+@pytest.mark.parametrize(
+    "oddity",
+    [
+        "",
+        "\n|||",
+        "\n# valve opened",
+        "\n10:00:00|OVER|2.5|ok",
+        "\n10:00:00||NaN|",
+        "\n10:00:00|1 234.5|2.5|ok",
+        "\nclock|dp [Pa]|q [gpm]|state",
+    ],
+)
+def test_the_fast_reader_agrees_with_the_careful_one(write, monkeypatch, separator, mark, oddity):
+    rows = [f"09:{n // 60:02}:{n % 60:02}|{n / 8:.4f}|{n}|ok" for n in range(700)]
+    rows[650] += oddity
+    text = "\n".join(["Loop 3", "clock|dp [Pa]|q [gpm]|state", *rows, "End of log\n"])
+    path = write(text.replace("|", separator).replace(".", mark))
+    careful = read_table(path)
+    monkeypatch.setattr(bulk, "WORTHWHILE_CHARACTERS", 0)
+    fast = read_table(path)
+    assert careful.columns[1].values[699 + ("10:" in oddity)] == 699 / 8
+    np.testing.assert_array_equal(fast.lines, careful.lines)
+    for ours, theirs in zip(fast.columns, careful.columns, strict=True):
+        assert (ours.header, ours.warnings) == (theirs.header, theirs.warnings)
+        np.testing.assert_array_equal(ours.values, theirs.values)
+
+
+def test_rows_are_kept_when_their_labels_turn_from_numbers_to_words(write):
+    table = read_table(write("run,dp [Pa]\n1,10\n2,20\n3a,30\nB.2,40\nAverage,25\n"))
+    assert table.columns[1].values.tolist() == [10, 20, 30, 40]
