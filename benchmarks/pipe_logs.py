@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from rheo.errors import DataError
+from rheo.physics.logs.steady import Channels, steady_readings
 from rheo.physics.readings import Reading
-from rheo.physics.steady import Channels, steady_readings
 from rheo.synthetic.logs import ISOLATED_READINGS, Rig, SyntheticLog, synthetic_log
 
 

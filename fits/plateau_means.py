@@ -38,6 +38,16 @@ def robust_std(values: Array) -> float:
     return 1.4826 * float(np.median(np.abs(values - np.median(values))))
 
 
+def resolution(samples: Array) -> float:
+    """The step of a quantised signal, whose slow ramps are staircases; zero for any other."""
+    steps = np.abs(np.diff(samples[np.isfinite(samples)]))
+    least = steps[steps > 0].min(initial=np.inf)
+    # Equal steps with no tread between them are a steady ramp; with long treads, set-points.
+    treads = np.diff(np.flatnonzero((steps > 0) & (steps < 1.5 * least)))
+    brief = (treads > 1) & (treads < max(steps.size / 100, 4))
+    return float(least) if np.count_nonzero(brief) >= 8 else 0.0
+
+
 def block_medians(values: Array, size: int) -> Array:
     """The median of each whole block of ``size`` samples."""
     if size == 1:
@@ -139,8 +149,9 @@ def _standard_error(values: Array) -> float:
     pairs = covariance[: count // 2 * 2].reshape(-1, 2).sum(axis=1)
     positive = int(np.argmax(np.append(pairs, 0) <= 0))
     correlated = max(2 * pairs[:positive].sum() / covariance[0] - 1, 1)
-    # Subtracting the sample's own mean hides about this many samples' worth of variance.
-    hidden = min(2 * correlated - 1, count / 2)
+    # Subtracting the sample's own mean hides variance, and few independent stretches estimate it
+    # poorly. Losing this many samples keeps 2u a 95 % interval, as Student's t would.
+    hidden = min(5 * correlated - 3, 0.75 * count)
     return math.sqrt(covariance[0] * correlated / (count - hidden))
 
 
@@ -161,4 +172,10 @@ def _blocks_in_noise_units(signal: Array, count: int) -> Array:
     late = blocks[count // 3 :]
     level = float(np.median(late))
     noise = float(np.median(np.abs(np.diff(late)))) / 0.954
+    if late.size >= 12:
+        # Slow noise shows little between neighbours, and its swings must not pass for settling.
+        place = np.linspace(-1, 1, late.size)
+        swing = float(np.std(late - np.polyval(np.polyfit(place, late, 3), place)))
+        noise = min(2 * swing, 3 * noise) if swing > 1.3 * noise else noise
+    noise *= 2.5 - 1.5 * count / _WINDOW_BLOCKS  # few samples often look quieter than they are
     return (blocks - level) / (max(noise, _NEGLIGIBLE * abs(level)) or 1.0)

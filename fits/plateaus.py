@@ -15,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from fits.plateau_means import block_medians, robust_std
+from fits.plateau_means import block_medians, resolution, robust_std
 
 Array = NDArray[np.float64]
 
@@ -53,19 +53,23 @@ def find_plateaus(signal: Array, ample: float = math.inf) -> list[Plateau]:
     samples = signal[rows]
     size = -(-samples.size // _MOST_BLOCKS)
     smooth, width, noise = _smoothed(block_medians(samples, size))
-    noise = max(noise, 0.6 * _resolution(samples))
+    noise = max(noise, 0.6 * resolution(samples))
     scale = float(np.abs(smooth).max()) or 1.0
     found: list[Plateau] = []
+    clear: list[Plateau] = []
     for step in range(_BAND_COUNT):
         band = _FINEST_BAND * 2**step
         floor = max(2 * noise * 1.3**step, 0.05 * band * scale)
         # In these units the band is +-1: relative at high levels, and the floor near zero.
         banded = np.arcsinh(smooth * band / floor) / band
         for wide in _level_stretches(banded, smooth, max(width + 1, _FEWEST_SAMPLES)):
+            clear += [wide] * wide.sharp
             sharp = wide.sharp and step < _NARROW_BANDS
             found = _widen(found, replace(wide, sharp=sharp), smooth, noise)
     found = _without_stragglers(_join(found, smooth, noise), smooth.size)
-    found = _join(_without_transients(found, ample / size), smooth, noise)
+    enough = max(ample / size - width, ample / size / 2)  # smoothing shortens a plateau
+    found = _with_wandering(_without_transients(found, smooth, enough), clear)
+    found = _join(found, smooth, noise)
     return [
         replace(p, start=int(rows[p.start * size]), stop=int(rows[p.stop * size - 1]) + 1)
         for p in found
@@ -96,14 +100,6 @@ def _smoothed(values: Array) -> tuple[Array, int, float]:
 def _noise(values: Array, lag: int) -> float:
     """From second differences, which a ramp does not disturb."""
     return robust_std(values[2 * lag :] - 2 * values[lag:-lag] + values[: -2 * lag]) / 6**0.5
-
-
-def _resolution(samples: Array) -> float:
-    """The step of a quantised signal, whose slow ramps are staircases; else next to nothing."""
-    steps = np.abs(np.diff(samples))
-    steps = steps[steps > 0]
-    least = steps.min(initial=np.inf)
-    return float(least) if np.count_nonzero(steps < 1.5 * least) >= 15 else 0.0
 
 
 def _level_stretches(banded: Array, smooth: Array, shortest: int) -> Iterator[Plateau]:
@@ -191,13 +187,15 @@ def _join(plateaus: list[Plateau], smooth: Array, noise: float) -> list[Plateau]
 
 
 def _without_stragglers(plateaus: list[Plateau], count: int) -> list[Plateau]:
-    """Drop what is brief beside the unsteady time around it: noise can level a ramp for a moment."""
+    """Drop what is brief beside the unsteady time around it, as where noise levels a ramp."""
     stops, starts = [0, *(p.stop for p in plateaus)], [*(p.start for p in plateaus), count]
     gaps = [start - stop for stop, start in zip(stops, starts, strict=True)]
-    return [p for p, gap in zip(plateaus, pairwise(gaps), strict=False) if p.length > 0.08 * sum(gap)]
+    return [
+        p for p, gap in zip(plateaus, pairwise(gaps), strict=False) if p.length > 0.08 * sum(gap)
+    ]
 
 
-def _without_transients(plateaus: list[Plateau], ample: float) -> list[Plateau]:
+def _without_transients(plateaus: list[Plateau], smooth: Array, ample: float) -> list[Plateau]:
     """Drop the crests of overshoots and the floors of drop-outs, which are brief by comparison."""
     if len(plateaus) < 3:
         return plateaus
@@ -210,11 +208,38 @@ def _without_transients(plateaus: list[Plateau], ample: float) -> list[Plateau]:
     def lasts(index: int) -> bool:
         plateau = plateaus[index]
         beside = [p for p in plateaus[max(index - 1, 0) : index + 2] if p is not plateau]
-        if len(beside) == 1 and abs(plateau.level) < 0.02 * highest:
+        still = abs(plateau.level) < 0.02 * highest
+        if len(beside) == 1 and still:
             return True  # however brief, a rest at either end gives the zero
         close = any(abs(p.level - plateau.level) < 0.05 * abs(plateau.level) for p in beside)
-        if close or not plateau.sharp:
+        if close:
             return plateau.length >= (0.3 if plateau.sharp else 0.4) * typical
-        return plateau.length >= min(0.12 * typical, 0.12 * max(p.length for p in beside), ample)
+        if plateau.length >= ample and (still or _is_a_stair(plateau, beside, smooth)):
+            return True
+        if not plateau.sharp:
+            return plateau.length >= 0.4 * typical
+        return plateau.length >= min(0.12 * min(typical, max(p.length for p in beside)), 3 * ample)
 
     return [plateau for index, plateau in enumerate(plateaus) if lasts(index)]
+
+
+def _with_wandering(plateaus: list[Plateau], clear: list[Plateau]) -> list[Plateau]:
+    """Restore a stage that slow noise broke into pieces, each too brief to count."""
+    least = 0.5 * np.median([p.length for p in plateaus] or [0])
+    for wide in clear:
+        shared = sum(max(min(p.stop, wide.stop) - max(p.start, wide.start), 0) for p in plateaus)
+        if wide.length > least and not shared:
+            plateaus = sorted([*plateaus, wide], key=lambda p: p.start)
+    return plateaus
+
+
+def _is_a_stair(plateau: Plateau, beside: list[Plateau], smooth: Array) -> bool:
+    """Whether it is stepped to and from at once, or is a pause on the way with no overshoot."""
+    low, high = min(p.level for p in beside), max(p.level for p in beside)
+    approach = max(max(plateau.start - p.stop, p.start - plateau.stop) for p in beside)
+    if plateau.sharp and approach < plateau.length and high - low > 0.05 * abs(high):
+        return True
+    if not low < plateau.level < high:
+        return False
+    passage, slack = smooth[beside[0].stop - 1 : beside[-1].start + 1], 0.02 * (high - low)
+    return bool(low - slack <= passage.min() and passage.max() <= high + slack)

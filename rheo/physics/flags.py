@@ -8,25 +8,26 @@ from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, laminar_cf, vi
 from rheo.physics.pipe import Pipe, PipePoint
 
 _FASTEST = 300.0  # m/s
-_IMPOSSIBLE_RATIO = 30.0  # well beyond a slipped decimal point, well short of mm for m
+# Well beyond a slipped decimal point, and well short of mm for m or kPa for Pa.
+_LEAST_SHARE, _MOST_TIMES = 1 / 30, 300.0
 _NEAR_LINE = 0.15
 _CLEAR_REDUCTION = 5.0  # %: the worst departure of careful water data from the Newtonian line
 
 
-def refuse_impossible(
-    cf: float, velocity: float, reynolds: float, pipe: Pipe, *, viscosity_given: bool
-) -> None:
+def is_possible(cf: float, reynolds: float, pipe: Pipe) -> bool:
+    """Whether a liquid could give this friction, allowing for a slipped decimal point."""
+    newtonian = float(reference_cf(reynolds, pipe))
+    return _LEAST_SHARE * least_cf(reynolds) <= cf <= _MOST_TIMES * newtonian
+
+
+def refuse_impossible(cf: float, velocity: float, reynolds: float, pipe: Pipe) -> None:
     """DataError where no liquid gives this friction, which means that a unit is wrong."""
-    # A liquid of unstated viscosity may be a million times thicker than its solvent.
-    most = float(reference_cf(reynolds, pipe)) * (
-        10 * _IMPOSSIBLE_RATIO if viscosity_given else 1e7
-    )
-    if velocity > _FASTEST or not least_cf(reynolds) / _IMPOSSIBLE_RATIO <= cf <= most:
+    if velocity > _FASTEST or not is_possible(cf, reynolds, pipe):
         raise DataError(
             f"Cf = {cf:.3g} at Re = {reynolds:.3g} and {velocity:.3g} m/s is impossible: a "
             f"Newtonian liquid gives {float(reference_cf(reynolds, pipe)):.3g}. Check the units of "
-            "the diameter, length, flow, pressure drop and viscosity; a bare number is SI, so "
-            "millimetres need 'mm'."
+            "the diameter, length, flow and pressure drop (a bare number is SI, so millimetres "
+            "need 'mm'), and that the viscosity is this liquid's."
         )
 
 

@@ -63,6 +63,10 @@ class Instruments:
                 raise UsageError(f"{label} cannot be negative, but is {quantity}")
         return cls(absolute=absolute, relative=relative)
 
+    def stated(self, name: str) -> float:
+        """Of a fluid's property, which is exact unless its value came with an uncertainty."""
+        return (self.absolute or {}).get(name, 0.0)
+
     def uncertainty(self, name: str, value: float) -> float:
         if self.relative and name in self.relative:
             return self.relative[name] * abs(value)

@@ -28,6 +28,10 @@ _THINNER_THAN_SOLVENT = (
     "The flow curve puts the wall viscosity below the solvent's, which no solution reaches, so Re "
     "and the wall shear rate are too high. Fit a model with a high-rate plateau, such as Cross."
 )
+_FOREIGN_SWEEP = (
+    "No liquid with this flow curve gives this friction: the sweep is of another liquid than the "
+    "one in the pipe, or a unit is wrong. Do not trust Re, Wi or the wall viscosity."
+)
 _NO_TEMPERATURE = (
     "No temperature was recorded or given, so the water is taken to be at 20 °C; each kelvin "
     "moves Re by 2.4 %."
@@ -76,20 +80,17 @@ def reduce_reading(
         pipe, baseline = own_pipe, None
     flow = bulk_flow(reading, pipe, solvent, instruments)
     solvent_viscosity = solvent.viscosity_at(flow.temperature)
+    solvent_viscosity += error_term(instruments.stated("solvent_viscosity"), "solvent viscosity")
     re_solvent = flow.reynolds(solvent_viscosity)
     values: dict[str, Any] = {}
     if viscosity_known:
-        rate, viscosity, doubts = _wall_state(flow, solvent, rheology)
+        rate, viscosity, doubts = _wall_state(flow, solvent, solvent_viscosity, rheology)
         warnings += doubts
         values = {"wall_shear_rate": rate, "wall_viscosity": viscosity}
         values["Re"] = flow.reynolds(viscosity)
-    flags.refuse_impossible(
-        *map(nominal_value, (flow.cf, flow.velocity, values.get("Re", re_solvent))),
-        pipe,
-        viscosity_given="Re" in values and (rheology is not None or not solvent.is_water),
-    )
+    warnings += _check_friction(flow, values.get("Re"), re_solvent, pipe, rheology)
     if relaxation_time is not None:
-        time = relaxation_time + _error(relaxation_time_u, "relaxation time")
+        time = relaxation_time + error_term(relaxation_time_u, "relaxation time")
         values |= {"relaxation_time": time, "Wi_bulk": time * 8 * flow.velocity / flow.diameter}
         if viscosity_known:
             values["Wi"] = time * values["wall_shear_rate"]
@@ -118,12 +119,14 @@ def bulk_flow(reading: Reading, pipe: Pipe, solvent: Solvent, instruments: Instr
     temperature_u = math.hypot(
         instruments.uncertainty("temperature", kelvin), reading.temperature_u
     )
-    temperature = kelvin + _error(temperature_u, "temperature")
-    density = solvent.density_at(temperature)
-    diameter = pipe.diameter + _error(pipe.uncertainty("diameter"), "diameter")
+    temperature = kelvin + error_term(temperature_u, "temperature")
+    density = solvent.density_at(temperature) + error_term(instruments.stated("density"), "density")
+    diameter = pipe.diameter + error_term(pipe.uncertainty("diameter"), "diameter")
     area = math.pi * diameter**2 / 4
     to_mass = {"mass_flow": 1.0, "volume_flow": density, "velocity": density * area}
-    mass_flow = (reading.flow + _error(reading.flow_u, "flow scatter")) * to_mass[reading.flow_kind]
+    mass_flow = (reading.flow + error_term(reading.flow_u, "flow scatter")) * to_mass[
+        reading.flow_kind
+    ]
     mass_flow *= _instrument("mass_flow", nominal_value(mass_flow), instruments, "flow meter")
     pressure_drop, wall_stress = _pressure(reading, pipe, diameter, instruments)
     return BulkFlow(
@@ -188,27 +191,40 @@ def _check(reading: Reading, pipe: Pipe) -> None:
     if math.isnan(reading.flow + value):
         raise DataError(f"The flow or the {what} is missing.")
     if reading.flow <= 0:
-        zero = " No zero is subtracted in a table." if reading.flow == 0 and value else ""
-        raise DataError(f"The flow must be above zero, but is {reading.flow:g}.{zero}")
+        raise DataError(f"The flow must be above zero, but is {reading.flow:g}.")
     if value <= 0:
         swapped = " The pressure taps may be swapped." if value else ""
         raise DataError(f"The {what} must be above zero, but is {value:g}.{swapped}")
 
 
-def _error(u: float | None, source: str) -> Any:
+def _check_friction(
+    flow: BulkFlow, reynolds: Any, re_solvent: Any, pipe: Pipe, rheology: Rheology | None
+) -> list[str]:
+    """DataError for an impossible friction, unless only a measured flow curve makes it so."""
+    cf, velocity, re_solvent = map(nominal_value, (flow.cf, flow.velocity, re_solvent))
+    re = re_solvent if reynolds is None else nominal_value(reynolds)
+    if rheology and rheology.rate_range and not flags.is_possible(cf, re, pipe):
+        flags.refuse_impossible(cf, velocity, re_solvent, pipe)
+        return [_FOREIGN_SWEEP]
+    flags.refuse_impossible(cf, velocity, re, pipe)
+    return []
+
+
+def error_term(u: float | None, source: str) -> Any:
+    """Zero, uncertain by ``u``; the budget lists it under ``source``."""
     return ufloat(0.0, u, source) if u else 0.0
 
 
 def _instrument(name: str, value: float, instruments: Instruments, source: str) -> Any:
     """A factor of one, as uncertain as the instrument is at this value."""
-    return 1 + _error(instruments.uncertainty(name, value) / value, source)
+    return 1 + error_term(instruments.uncertainty(name, value) / value, source)
 
 
 def _pressure(
     reading: Reading, pipe: Pipe, diameter: Any, instruments: Instruments
 ) -> tuple[Any, Any]:
     """The pressure drop, None if there is no length, and the wall stress."""
-    length = pipe.length and pipe.length + _error(pipe.uncertainty("length"), "length")
+    length = pipe.length and pipe.length + error_term(pipe.uncertainty("length"), "length")
     value, taps = reading.pressure_drop, pipe.length or _STRESS_ONLY_LENGTH * pipe.diameter
     to_drop = {
         "pressure_drop": 1,
@@ -218,9 +234,9 @@ def _pressure(
     at_transducer = value * to_drop[reading.pressure_kind]
     measured = (
         value * _instrument("pressure_drop", at_transducer, instruments, "transducer")
-        + _error(reading.pressure_drop_u, "pressure scatter")
-        + _error(reading.zero_u, "zero")
-        + _error(reading.calibration_u, "calibration")
+        + error_term(reading.pressure_drop_u, "pressure scatter")
+        + error_term(reading.zero_u, "zero")
+        + error_term(reading.calibration_u, "calibration")
     )
     if reading.pressure_kind == "pressure_drop":
         return measured, measured * diameter / (4 * length)
@@ -229,13 +245,13 @@ def _pressure(
 
 
 def _wall_state(
-    flow: BulkFlow, solvent: Solvent, rheology: Rheology | None
+    flow: BulkFlow, solvent: Solvent, solvent_viscosity: Any, rheology: Rheology | None
 ) -> tuple[Any, Any, list[str]]:
-    solvent_viscosity = solvent.viscosity_at(flow.temperature)
     if rheology is None:
         return flow.wall_stress / solvent_viscosity, solvent_viscosity, []
     # A measured curve follows its solvent's temperature; a stated viscosity is taken as stated.
-    thermal = solvent_viscosity / nominal_value(solvent_viscosity) if rheology.rate_range else 1.0
+    at_loop = solvent.viscosity_at(flow.temperature)
+    thermal = at_loop / nominal_value(at_loop) if rheology.rate_range else 1.0
     wall = rheology.at_temperature(flow.temperature, solvent).wall_state(flow.wall_stress / thermal)
     warnings = list(wall.warnings)
     if not rheology.is_newtonian and nominal_value(wall.viscosity / solvent_viscosity) < 0.97:
@@ -263,8 +279,8 @@ def _drag_reduction(
         return 100 * (1 - share), reference_name(re, pipe)
     # The baseline was reduced with the same bore and length, so their errors cancel.
     own = math.hypot(*(u for source, u in _budget(share).items() if source not in GEOMETRY))
-    share = nominal_value(share) * (1 + _error(own, "reading"))
-    return 100 * (1 - share / (measured[0] + _error(measured[1], "baseline"))), MEASURED
+    share = nominal_value(share) * (1 + error_term(own, "reading"))
+    return 100 * (1 - share / (measured[0] + error_term(measured[1], "baseline"))), MEASURED
 
 
 def _baseline_flags(reynolds: float, reference: str, baseline: Baseline | None) -> list[str]:

@@ -10,7 +10,18 @@ _SWEEPS = ((1, "rising", "^", style.BLUE), (-1, "falling", "v", style.VERMILION)
 
 
 def plot_calibration(result: Calibration, ax: Axes | None = None) -> Axes:
-    """Voltage against applied pressure, with the fitted line."""
+    """Voltage against applied pressure, with the fitted line.
+
+    Parameters
+    ----------
+    result : Calibration
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure one column wide.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = style.axes_or_new(ax)
     ends = result.voltage[[result.voltage.argmin(), result.voltage.argmax()]]
     ax.plot(result(ends), ends, color=style.GREY, linewidth=0.8)

@@ -21,7 +21,7 @@ _SHADES = {  # legend entry, colour, opacity, hatching
     "window": ("averaged", style.BLUE, 0.25, None),
     "rest": ("zero at rest", style.GREY, 0.2, None),
     "isolated": ("left out: isolated", style.VERMILION, 0.2, "//"),
-    "unlisted": ("left out: flow not listed", style.ORANGE, 0.25, "\\\\"),
+    "unlisted": ("left out: other flow", style.ORANGE, 0.25, "\\\\"),
 }
 _FLOW_LABELS = {
     "mass_flow": "Mass flow [kg/s]",
@@ -70,7 +70,22 @@ def log_figure(points: Sequence[PipePoint]) -> Figure:
 def plot_log(
     points: Sequence[PipePoint], ax: Axes | None = None, *, channel: str = "pressure"
 ) -> Axes:
-    """A log's ``"pressure"`` or ``"flow"``, with each plateau's averaged window and mean."""
+    """A log's ``"pressure"`` or ``"flow"``, with each plateau's averaged window and mean.
+
+    Parameters
+    ----------
+    points : list of PipePoint
+        As :func:`pipe` returns them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure one column wide.
+    channel : {"pressure", "flow"}
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    if channel not in ("pressure", "flow"):
+        raise UsageError(f"A log has no channel '{channel}' to draw; use 'pressure' or 'flow'.")
     log, ax = _log(points), style.axes_or_new(ax)
     trace = log.flow if channel == "flow" else log.pressure
     assert trace is not None
@@ -100,7 +115,21 @@ def plot_log(
 
 
 def plot_power_laws(points: Sequence[PipePoint], ax: Axes | None = None) -> Axes:
-    """Each law's Cf against the measured Cf, over the turbulent runs if there are any."""
+    """Each law's Cf against the measured Cf, over the turbulent runs if there are any.
+
+    Parameters
+    ----------
+    points : list of PipePoint
+        As :func:`pipe` returns them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure one column wide.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    if not any(point.departures for point in points):
+        raise UsageError("These points are of no power-law fluid, so there are no laws to draw.")
     ax = style.axes_or_new(ax)
     turbulent = [point for point in points if point.DR_reference not in ("laminar", None)]
     for index, law in enumerate(("shaver", "dodge-metzner") if turbulent else ("laminar",)):

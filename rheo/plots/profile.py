@@ -24,7 +24,19 @@ _BUFFER_START = 11.7  # y+ at which the three laws of the wall meet
 
 
 def plot_wall_units(profiles: Sequence[Profile], ax: Axes | None = None) -> Axes:
-    """u+ against y+, formed with the wall viscosity so that all fluids share the three lines."""
+    """u+ against y+, formed with the wall viscosity so that all fluids share the three lines.
+
+    Parameters
+    ----------
+    profiles : list of Profile
+        As :func:`profile` returns them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure one column wide.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = style.axes_or_new(ax)
     turbulent = [result for result in profiles if not result.laminar] or list(profiles)
     _scatter(ax, turbulent, profiles, "y_plus_wall", "u_plus")
@@ -43,7 +55,19 @@ def plot_wall_units(profiles: Sequence[Profile], ax: Axes | None = None) -> Axes
 
 
 def plot_velocity_profile(profiles: Sequence[Profile], ax: Axes | None = None) -> Axes:
-    """u/u_max against y/R, with the laminar profile of the lowest and highest flow index."""
+    """u/u_max against y/R, with the laminar profile of the lowest and highest flow index.
+
+    Parameters
+    ----------
+    profiles : list of Profile
+        As :func:`profile` returns them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure one column wide.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = style.axes_or_new(ax)
     for result in profiles:
         ax.plot(result.y_over_R, result.u / (result.u_max or np.nan), **_look(result, profiles))

@@ -39,6 +39,25 @@ def calibrate(
 
     Sweeps are told apart by the order of the rows, by a ``direction`` column, or by voltage
     columns named for their direction, such as ``up 1 [V]`` and ``down 1 [V]``.
+
+    Parameters
+    ----------
+    path : path
+        The table.
+    columns : dict, optional
+        Which column is the ``pressure``, the ``voltage`` or the ``direction``.
+    decimal : {".", ","}, optional
+        The decimal mark, where the file leaves it in doubt.
+
+    Returns
+    -------
+    Calibration
+        In Pa and V; calling it turns volts into pascals.
+
+    Raises
+    ------
+    DataError
+        If the table cannot be read, or its voltage does not follow its pressure.
     """
     table = read_table(path, decimal=decimal)
     found = assign(table, (_PRESSURE, _VOLTAGE, _DIRECTION), columns)

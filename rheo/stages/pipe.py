@@ -17,7 +17,7 @@ from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
 from rheo.physics.transducer import Calibration
 from rheo.readers.text import FilePath
 from rheo.stages.pipe_readings import Window, read_log
-from rheo.units import Quantity, positive_si, to_si
+from rheo.units import Quantity, positive_si, to_si, to_si_with_uncertainty
 
 __all__ = ["POINT_UNITS", "PipePoint", "pipe", "read_log"]
 
@@ -50,10 +50,63 @@ def pipe(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
 ) -> list[PipePoint]:
-    """One point for each plateau of a time log, or for each row of a table, in order.
+    """Reduce a pipe log, or a table of steady readings, to Cf, Re and drag reduction.
 
-    An argument overrides the table's column of the same name. A row that cannot be reduced gives
-    a point of None values with a warning; if none can, the reason is raised. See docs/pipe.md.
+    A quantity is a number in SI or text such as ``"26.7 +/- 0.1 mm"``. An argument overrides the
+    table's column of the same name.
+
+    Parameters
+    ----------
+    path : path
+        A log against time, or a table with one steady reading in each row.
+    diameter, length : quantity, optional
+        The bore, and the distance between the taps. Needed unless the table holds them.
+    roughness, entry_length : quantity, optional
+        Of the wall, smooth by default; and from the inlet to the first tap.
+    density, temperature : quantity, optional
+        Water's density by default, at the logged temperature or else 20 °C.
+    viscosity : quantity, optional
+        A value, or a model such as ``"power-law: consistency=0.1, flow_index=0.6"``.
+    sweep : path, optional
+        A rheometer export of the fluid, in place of ``viscosity``.
+    curve : int, optional
+        Which of the sweep's curves, counted from 1.
+    consistency : quantity, optional
+        Of a power-law fluid, whose Re is Metzner and Reed's.
+    flow_index : float, optional
+        Of a power-law fluid.
+    solvent_viscosity : quantity, optional
+        What drag reduction is measured from; water's by default.
+    flow_file : path, optional
+        The flow, if it was logged apart from the pressure.
+    flows : list of quantity, optional
+        Count only the plateaus or rows within 3 % of these flows.
+    windows : list, optional
+        Times to average in place of the plateaus, each ``"580:700"`` or a pair.
+    calibration : path or Calibration, optional
+        For a log in volts: a calibration table, or the result of :func:`calibrate`.
+    manometer : quantity, optional
+        The manometer's liquid, by name or density.
+    uncertainty : dict, optional
+        Of the instruments ``pressure_drop``, ``mass_flow`` and ``temperature``, as in
+        ``{"mass_flow": "0.1 %"}``.
+    columns : dict, optional
+        Which column plays which role, as in ``{"pressure_drop": "dP2 [psi]"}``.
+    decimal : {".", ","}, optional
+        The decimal mark, where the file leaves it in doubt.
+
+    Returns
+    -------
+    list of PipePoint
+        One for each plateau or row, in order. A row that cannot be reduced has None for its
+        values, and a warning that says why.
+
+    Raises
+    ------
+    DataError
+        If the file cannot be read, or gives no point.
+    UsageError
+        If an argument is missing or impossible.
     """
     given = {"diameter": diameter, "length": length}
     given |= {"roughness": roughness, "entry_length": entry_length}
@@ -65,7 +118,13 @@ def pipe(
             viscosity=_optional(solvent_viscosity, "viscosity", "solvent_viscosity"),
         ),
         temperature=_optional(temperature, "temperature", "temperature"),
-        instruments=Instruments.parse(dict(uncertainty or {})),
+        instruments=_instruments(
+            uncertainty,
+            density=(density, "density"),
+            temperature=(temperature, "temperature"),
+            solvent_viscosity=(solvent_viscosity, "viscosity"),
+            consistency=(consistency, "consistency"),
+        ),
     )
     setup.check()
     log = read_log(
@@ -88,6 +147,19 @@ def pipe(
 
 def _optional(quantity: Quantity | None, kind: str, name: str) -> float | None:
     return None if quantity is None else positive_si(quantity, kind, name)
+
+
+def _instruments(
+    uncertainty: Mapping[str, Quantity] | None, **properties: tuple[Quantity | None, str]
+) -> Instruments:
+    """The instruments' uncertainties, with those that came with the fluid's properties."""
+    instruments = Instruments.parse(dict(uncertainty or {}))
+    stated = {
+        name: u
+        for name, (quantity, kind) in properties.items()
+        if quantity is not None and (u := to_si_with_uncertainty(quantity, kind, name)[1])
+    }
+    return replace(instruments, absolute=(instruments.absolute or {}) | stated)
 
 
 def _fluid(
@@ -222,12 +294,15 @@ def _row_fluid(reading: Reading) -> Rheology | PowerLaw | None:
 
 def _reduce_all(readings: Sequence[Reading], setup: _Setup) -> list[PipePoint]:
     solvent_rows = _solvent_rows(readings)
+    only_solvent = len(solvent_rows) == len(readings)
+    if only_solvent and setup.fluid:  # with no other fluid in the table, it was given for these
+        solvent_rows = set()
     baselines = _baselines([readings[row] for row in sorted(solvent_rows)], setup)
     points, failures = [], []
     for row, reading in enumerate(readings):
         try:
             baseline = baselines.get((reading.labels.get("pipe"), setup.pipe(reading)))
-            point = setup.reduce(reading, baseline, row in solvent_rows)
+            point = setup.reduce(reading, None if only_solvent else baseline, row in solvent_rows)
             notes = baseline.warnings if baseline else ()
             if row in solvent_rows and setup.fluid:
                 notes += ("This row is the solvent's, so the viscosity given was not used for it.",)
@@ -252,14 +327,12 @@ def _reduce_all(readings: Sequence[Reading], setup: _Setup) -> list[PipePoint]:
 
 
 def _solvent_rows(readings: Sequence[Reading]) -> set[int]:
-    """The rows labelled as the solvent's, in a table that holds other fluids too."""
-    rows = {
+    return {
         row
         for row, reading in enumerate(readings)
         if str(reading.labels.get("fluid")).strip().lower() in _SOLVENT_LABELS
         and "consistency" not in reading.conditions
     }
-    return rows if len(rows) < len(readings) else set()
 
 
 def _baselines(readings: list[Reading], setup: _Setup) -> dict[object, Baseline | None]:

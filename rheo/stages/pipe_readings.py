@@ -10,11 +10,12 @@ import numpy as np
 
 from fits.plateaus import find_plateaus
 from rheo.errors import DataError, UsageError
+from rheo.physics.logs.selection import is_listed
+from rheo.physics.logs.steady import steady_readings
+from rheo.physics.logs.zero import less_zero_rows
 from rheo.physics.manometer import gauge_density, manometer_pressure
 from rheo.physics.readings import FLOW_UNITS, Array, Channels, MeasuredLog, Reading
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
-from rheo.physics.stage_selection import is_listed
-from rheo.physics.steady import steady_readings
 from rheo.physics.transducer import Calibration
 from rheo.readers.pipe_log import PipeLog, read_pipe_log
 from rheo.readers.text import FilePath
@@ -28,6 +29,7 @@ _CONDITIONS: tuple[str, ...] = ("diameter", "length", "coil_diameter", "density"
 _CONDITIONS += ("consistency", "flow_index")
 _FEWEST_UNTIMED, _MOST_IN_A_TIMED_TABLE = 60, 60  # rows
 _ROWS_PER_PLATEAU = 12
+_MENISCUS = 5e-4  # m: how well the difference between a manometer's legs can be read
 
 
 def read_log(
@@ -123,7 +125,7 @@ def _pressure(
         if transducer is None:
             raise DataError(
                 f"{log.source}: the pressure is in volts. Give the transducer's calibration "
-                "(--calibration FILE, or 'calibration' in the campaign)."
+                "with --calibration."
             )
         return transducer(log.voltage)
     if log.manometer_reading is not None:
@@ -156,11 +158,11 @@ def _is_log(log: PipeLog, flow: Array, has_windows: bool) -> tuple[bool, list[st
     plateaus = find_plateaus(flow)
     on_plateaus = sum(plateau.length for plateau in plateaus)
     if timed:
-        if on_plateaus > flow.size / 2:
+        if on_plateaus > flow.size / 2 and _is_regular(log.time):
             return True, []
         return False, [
-            f"With only {flow.size} rows and no plateau, the file was read as a table of steady "
-            "readings, in spite of its time column."
+            f"With only {flow.size} rows and no regularly sampled plateau, the file was read as a "
+            "table of steady readings, in spite of its time column."
         ]
     sizes = (log.diameter, log.length, log.degradation_time)
     several_runs = any(len(set(labels)) > 1 for labels in log.labels.values()) or any(
@@ -173,6 +175,12 @@ def _is_log(log: PipeLog, flow: Array, has_windows: bool) -> tuple[bool, list[st
         "The file has no time column, but its flow dwells on plateaus, so it was read as a log "
         "whose times count rows. For one point per row, give --column time=none."
     ]
+
+
+def _is_regular(time: Array | None) -> bool:
+    """Whether a logger kept these times, rather than a person."""
+    steps = np.diff(time) if time is not None else np.empty(0)
+    return steps.size > 2 and bool(np.quantile(steps, 0.75) <= 2 * np.quantile(steps, 0.25))
 
 
 def _plateaus(
@@ -213,10 +221,12 @@ def _rows(log: PipeLog, kind: str, pressure: Array, flows: list[float]) -> Measu
         labels: dict[str, str | float] = {name: texts[row] for name, texts in log.labels.items()}
         if (degradation := cell("degradation_time", row)) is not None:
             labels["degradation"] = degradation
+        height = cell("manometer_reading", row)
         return Reading(
             flow=float(getattr(log, kind)[row]),
             flow_kind=kind,
             pressure_drop=float(pressure[row]),
+            pressure_drop_u=_MENISCUS * abs(pressure[row] / height) if height else 0.0,
             pressure_kind=_pressure_kind(log),
             temperature=cell("temperature", row),
             place=log.place(row),
@@ -224,7 +234,7 @@ def _rows(log: PipeLog, kind: str, pressure: Array, flows: list[float]) -> Measu
             labels=labels,
         )
 
-    readings = [reading(row) for row in range(pressure.size)]
+    readings = less_zero_rows([reading(row) for row in range(pressure.size)])
     kept = tuple(r for r in readings if is_listed(r.flow, flows))
     if not kept:
         raise DataError(f"{log.source}: no row is at one of the listed flows.")

@@ -46,10 +46,52 @@ def profile(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
 ) -> list[Profile]:
-    """One profile for each run of the file, or only the one named ``run``.
+    """Turn velocity or impact-probe traverses into wall units, mixing length and eddy viscosity.
 
-    A run's conditions come from the arguments, else the file's columns, else the table ``runs``
-    (by default a ``profile_runs.csv`` beside the file). See docs/power-law.md.
+    A run's conditions come from the arguments, else the file's columns, else the table ``runs``.
+    A quantity is a number in SI or text with a unit.
+
+    Parameters
+    ----------
+    path : path
+        A table of positions, and of velocities, probe readings or velocity gradients.
+    runs : path, optional
+        A table with a row of conditions for each run; by default any ``profile_runs.csv`` beside
+        ``path``.
+    run : str, optional
+        Reduce only the run of this name.
+    diameter : quantity, optional
+        The bore.
+    wall_stress, friction_velocity : quantity, optional
+        Either gives the wall units.
+    density, temperature, viscosity : quantity, optional
+        Of a Newtonian liquid; water at 20 °C by default.
+    consistency : quantity, optional
+        Of a power-law fluid.
+    flow_index : float, optional
+        Of a power-law fluid.
+    laminar : bool
+        Whether the flow is laminar, and so has no mixing length.
+    manometer : quantity, optional
+        The liquid in the probe's manometer, by name or density.
+    probe_tip : quantity, optional
+        Readings nearer the wall than this are kept out of the gradients; 0.025 in for a probe.
+    columns : dict, optional
+        Which column plays which role.
+    decimal : {".", ","}, optional
+        The decimal mark, where the file leaves it in doubt.
+
+    Returns
+    -------
+    list of Profile
+        One for each run.
+
+    Raises
+    ------
+    DataError
+        If the file cannot be read, or its positions lie outside the pipe.
+    UsageError
+        If an argument is missing or impossible.
     """
     arguments = {
         "diameter": (diameter, "length"),

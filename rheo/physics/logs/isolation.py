@@ -24,6 +24,7 @@ class Stage:
     drop: float  # with the zero subtracted
     drop_u: float
     scatter: float
+    count: int  # of the samples behind the scatter
 
     @property
     def is_resolved(self) -> bool:
@@ -45,7 +46,11 @@ def isolation_reasons(stages: Sequence[Stage], rest_scatter: float) -> list[str 
             stage = stages[index]
             earlier = [stages[i] for i in range(index) if reasons[i] is None]
             later = [stages[i] for i in range(index + 1, len(stages)) if reasons[i] is None]
-            reasons[index] = _held(stage, earlier) or _off_trend(stage, earlier, later)
+            reasons[index] = (
+                _held(stage, earlier)
+                or _off_trend(stage, earlier, later)
+                or _silent(stage, earlier, later, rest_scatter)
+            )
     return reasons
 
 
@@ -84,6 +89,18 @@ def _held(stage: Stage, earlier: Sequence[Stage]) -> str | None:
     return None
 
 
+def _silent(
+    stage: Stage, earlier: Sequence[Stage], later: Sequence[Stage], rest_scatter: float
+) -> str | None:
+    """Flow shakes a transducer, so the fastest stage cannot be much quieter than slower ones."""
+    if not later or stage.flow < 1.1 * max(other.flow for other in (*earlier, *later)):
+        return None
+    loud = float(np.median([other.scatter for other in later]))
+    if stage.count >= 20 and stage.scatter < min(1.3 * rest_scatter, loud / 2):
+        return "the transducer is as quiet as at rest"
+    return None
+
+
 def _off_trend(stage: Stage, earlier: Sequence[Stage], later: Sequence[Stage]) -> str | None:
     if later:
         low, high = _expected(stage, later, len(earlier))
@@ -102,7 +119,8 @@ def _expected(stage: Stage, later: Sequence[Stage], position: int) -> tuple[floa
     nearest = min(later, key=lambda other: abs(math.log(other.flow / stage.flow)))
     ratio = stage.flow / nearest.flow
     powers, margin = (_FLATTEST, _STEEPEST), 2.0
-    if position == 1 and _tops_a_rising_series(stage, later) and _power(later) > _LAMINAR_POWER:
+    in_place = position == 1 or (position == 0 and len(later) > 2)  # of a degradation stage
+    if in_place and _tops_a_rising_series(stage, later) and _power(later) > _LAMINAR_POWER:
         powers, margin = (_power(later) - 0.15, _power(later) + 0.15), 1.05
     elif stage.flow >= later[0].flow * (1 - _SAME_FLOW):  # the flow is about to be cut back
         power = _power(later)

@@ -9,12 +9,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from fits.plateau_means import Array, SteadyMean, steady_mean
-from rheo.physics import isolation
-from rheo.physics.log_stages import LogStage, chosen_stage, rests_and_flows
+from fits.plateau_means import Array, SteadyMean, resolution, steady_mean
+from rheo.physics.logs import isolation
+from rheo.physics.logs.selection import refuse_reversed, select
+from rheo.physics.logs.stages import LogStage, chosen_stage, rests_and_flows, without_blackouts
+from rheo.physics.logs.zero import zero_at
 from rheo.physics.readings import FLOW_UNITS, Channels, LeftOut, MeasuredLog, Reading, Trace
-from rheo.physics.stage_selection import refuse_reversed, select
-from rheo.physics.zero import zero_at
 
 _NOTABLE = 0.005  # a change in Cf
 _THINNED_STRETCHES = 600
@@ -24,10 +24,12 @@ def steady_readings(
     log: Channels, flows: Sequence[float] = (), windows: Sequence[tuple[float, float]] = ()
 ) -> MeasuredLog:
     """One reading for each steady plateau at one of the ``flows``, or for each time window."""
+    log = without_blackouts(log)
     rests, flowing = rests_and_flows(log)
     if windows:
         flowing = [chosen_stage(log, window) for window in windows]
-    readings = [_reading(log, stage, rests) for stage in flowing]
+    steps = resolution(log.flow), resolution(log.pressure)
+    readings = [_reading(log, stage, rests, steps) for stage in flowing]
     judged = [_for_judging(r, stage) for r, stage in zip(readings, flowing, strict=True)]
     refuse_reversed(log, judged)
     left_out: list[LeftOut] = []
@@ -51,7 +53,10 @@ def steady_readings(
     )
 
 
-def _reading(log: Channels, stage: LogStage, rests: list[LogStage]) -> Reading:
+def _reading(
+    log: Channels, stage: LogStage, rests: list[LogStage], steps: tuple[float, float]
+) -> Reading:
+    """``steps`` are the resolutions of the flow and of the pressure."""
     start, end = log.span(stage.rows)
     window = log.span(stage.window)
     zero = zero_at(sum(window) / 2, [(sum(log.span(r.window)) / 2, r.pressure) for r in rests])
@@ -61,15 +66,18 @@ def _reading(log: Channels, stage: LogStage, rests: list[LogStage]) -> Reading:
         trend=stage.pressure.trend - zero.rate * (window[1] - window[0]),
     )
     unsettled = _unsettled(log, stage, drop)
+    offset = _flow_at_rest(rests)
     temperature = None
     if log.temperature is not None:
         temperature = steady_mean(log.temperature[stage.window]) or steady_mean(log.temperature)
     return Reading(
         flow=stage.flow.mean,
-        flow_u=stage.flow.u,
+        flow_u=math.hypot(stage.flow.u, _rounding(stage.flow, steps[0]), offset),
         flow_kind=log.flow_kind,
         pressure_drop=drop.mean,
-        pressure_drop_u=math.hypot(drop.u, drop.trend / 2 if unsettled else 0),
+        pressure_drop_u=math.hypot(
+            drop.u, _rounding(drop, steps[1]), drop.trend / 2 if unsettled else 0
+        ),
         temperature=temperature.mean if temperature else None,
         temperature_u=temperature.u if temperature else 0.0,
         start=start,
@@ -83,7 +91,7 @@ def _reading(log: Channels, stage: LogStage, rests: list[LogStage]) -> Reading:
             *zero.warnings(drop.mean),
             *unsettled,
             *_spikes(stage),
-            *_flow_offset(log, stage, rests),
+            *_flow_offset(log, stage, offset),
         ),
     )
 
@@ -96,7 +104,9 @@ def _unsettled(log: Channels, stage: LogStage, drop: SteadyMean) -> list[str]:
     def drifts(channel: SteadyMean, signal: Array, limit: float) -> bool:
         faint = abs(channel.trend) > max(limit, 2 * channel.trend_u)
         whole = steady_mean(signal[wider]) if faint else None
-        confirmed = whole is not None and whole.drifts(2 * limit) and whole.trend * channel.trend > 0
+        confirmed = (
+            whole is not None and whole.drifts(2 * limit) and whole.trend * channel.trend > 0
+        )
         return channel.drifts(limit) or confirmed
 
     channels = (("pressure drop", drop, log.pressure, 1), ("flow", stage.flow, log.flow, 2))
@@ -122,14 +132,23 @@ def _spikes(stage: LogStage) -> list[str]:
     ]
 
 
-def _flow_offset(log: Channels, stage: LogStage, rests: list[LogStage]) -> list[str]:
+def _rounding(channel: SteadyMean, step: float) -> float:
+    """Averaging sees between a converter's steps only if the noise spans them."""
+    return step / 12**0.5 if channel.scatter < 0.4 * step else 0.0
+
+
+def _flow_at_rest(rests: list[LogStage]) -> float:
     least = min((rest.flow for rest in rests), key=lambda flow: abs(flow.mean), default=None)
-    # A meter that cannot read below zero turns its noise into a small offset.
-    if least is None or abs(least.mean) <= max(_NOTABLE / 2 * stage.flow.mean, least.scatter):
+    # A meter that cannot read below zero turns its noise into an offset of about the same size.
+    return least.mean if least and abs(least.mean) > least.scatter else 0.0
+
+
+def _flow_offset(log: Channels, stage: LogStage, offset: float) -> list[str]:
+    if abs(offset) <= _NOTABLE / 2 * stage.flow.mean:
         return []
     return [
-        f"The flow meter reads {least.mean:.3g} {FLOW_UNITS[log.flow_kind]} at rest. That was not "
-        "subtracted; each 1 % of the flow is 2 % of Cf."
+        f"The flow meter reads {offset:.3g} {FLOW_UNITS[log.flow_kind]} at rest. That is in the "
+        "uncertainty but was not subtracted; each 1 % of the flow is 2 % of Cf."
     ]
 
 
@@ -138,11 +157,12 @@ def _unsteady_stretches(log: Channels, rests: list[LogStage], flowing: list[LogS
     spans = sorted((stage.rows.start, stage.rows.stop) for stage in (*rests, *flowing))
     held = np.median([stage.rows.stop - stage.rows.start for stage in flowing])
     gaps = [slice(a[1], b[0]) for a, b in pairwise([(0, 0), *spans, (log.time.size, 0)])]
+    usual = np.median([gap.stop - gap.start for gap in gaps[1:-1]] or [0])  # a change of flow
     return [
         "The flow never became steady between {:.6g} and {:.6g}{}, so that stretch gives no "
         "point.".format(*log.span(gap), " s" * log.timed)
         for gap in gaps
-        if gap.stop - gap.start > 2 * held
+        if gap.stop - gap.start > min(2 * held, 0.7 * held + 3 * usual)
     ]
 
 
@@ -152,6 +172,7 @@ def _for_judging(reading: Reading, stage: LogStage) -> isolation.Stage:
         drop=reading.pressure_drop,
         drop_u=math.hypot(stage.pressure.u, reading.zero_u),
         scatter=stage.pressure.scatter,
+        count=stage.pressure.count,
     )
 
 

@@ -1,4 +1,4 @@
-"""A log's steady stages, each averaged over its settled part: those at rest, and those that flow."""
+"""A log's steady stages, at rest or flowing, each averaged over its settled part."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ from fits.plateau_stages import find_stages
 from rheo.errors import DataError
 from rheo.physics.readings import Channels
 
-_AMPLE_HOLD = 45.0  # s: a flat stretch this long was meant, however long the others are
+# A flat stretch this long was meant, however long the others are.
+_AMPLE_HOLD, _AMPLE_ROWS = 20.0, 10
 _METER_OFFSET = 0.02  # of the highest flow, at most
 _NO_SIGNAL = SteadyMean(mean=0, u=math.inf, scatter=0, trend=0, trend_u=0, count=0, spikes=0)
 
@@ -27,19 +28,30 @@ class LogStage:
 
 def rests_and_flows(log: Channels) -> tuple[list[LogStage], list[LogStage]]:
     """The stages at rest that give a zero, and the stages that flow, each in time order."""
-    duration = float(np.ptp(log.time)) if log.timed else 0.0
-    ample = _AMPLE_HOLD * log.time.size / duration if duration else math.inf
-    found = (_settled(log, rows) for rows in find_stages(log.flow, log.pressure, ample))
-    stages = [stage for stage in found if stage]
+    stages = _stages(log)
+    if lost := [s.rows for index, s in enumerate(stages) if _meter_dropped_out(stages, index)]:
+        log = _without(log, lost)
+        stages = _stages(log)
     resting = _resting(stages)
     rests = [
-        _after_coasting(log, stage, stages[index - 1]) if index and not resting[index - 1] else stage
-        for index, stage in enumerate(stages)
-        if resting[index] and stage.pressure.count and not _meter_dropped_out(stages, resting, index)
+        _after_coasting(log, stage, stages[i - 1]) if i and not resting[i - 1] else stage
+        for i, stage in enumerate(stages)
+        if resting[i] and stage.pressure.count
     ]
     if stages and not resting[-1]:
         rests += _unfinished_rest(log, stages[-1])
     return rests, [stage for stage, rest in zip(stages, resting, strict=True) if not rest]
+
+
+def without_blackouts(log: Channels) -> Channels:
+    """A logger that loses its instruments writes exact zeros, which are no rest."""
+    blank = (log.flow == 0) & (log.pressure == 0)
+    if not blank.any() or blank[:5].all():  # in this log, a rest reads so too
+        return log
+    moving = np.abs(log.flow) > _METER_OFFSET * np.nanquantile(np.abs(log.flow), 0.95)
+    runs = np.flatnonzero(np.diff(blank, prepend=False, append=False)).reshape(-1, 2)
+    lost = [slice(a, b) for a, b in runs if a and b < blank.size and moving[a - 1] and moving[b]]
+    return _without(log, lost)
 
 
 def chosen_stage(log: Channels, window: tuple[float, float]) -> LogStage:
@@ -52,6 +64,26 @@ def chosen_stage(log: Channels, window: tuple[float, float]) -> LogStage:
             f"from {log.time[0]:g} to {log.time[-1]:g}."
         )
     return stage
+
+
+def _stages(log: Channels) -> list[LogStage]:
+    duration = float(np.ptp(log.time)) if log.timed else 0.0
+    ample = max(_AMPLE_HOLD * log.time.size / duration, _AMPLE_ROWS) if duration else math.inf
+    found = (_settled(log, rows) for rows in find_stages(log.flow, log.pressure, ample))
+    stages: list[LogStage] = []
+    for stage in filter(None, found):
+        if stages and _continues(stages[-1], stage):
+            stages[-1] = _settled(log, slice(stages[-1].rows.start, stage.rows.stop)) or stage
+        else:
+            stages.append(stage)
+    return stages
+
+
+def _continues(first: LogStage, second: LogStage) -> bool:
+    """Whether two stages are one that a glitch has cut."""
+    gap, whole = second.rows.start - first.rows.stop, second.rows.stop - first.rows.start
+    pairs = ((first.flow, second.flow, 0.004), (first.pressure, second.pressure, 0.02))
+    return gap <= 0.05 * whole and all(abs(a.mean - b.mean) < x * a.mean for a, b, x in pairs)
 
 
 def _averaged(log: Channels, window: slice) -> LogStage | None:
@@ -75,20 +107,33 @@ def _settled(log: Channels, rows: slice) -> LogStage | None:
 def _resting(stages: list[LogStage]) -> list[bool]:
     flows = [abs(stage.flow.mean) for stage in stages]
     fastest = max(flows, default=0.0)
-    # A flow meter has an offset too: a log that starts or ends just off zero shows how much.
-    offsets = [flow for flow in flows[:1] + flows[-1:] if flow < _METER_OFFSET * fastest]
+    # A flow meter has an offset too: a log that starts or ends just off zero shows how much. The
+    # slowest of a wide range of flows is no offset, and has another not far above it.
+    offsets = [
+        end
+        for end in flows[:1] + flows[-1:]
+        if end < _METER_OFFSET * fastest and not any(1.5 * end < x < 6 * end for x in flows[1:-1])
+    ]
     still = max([0.002 * fastest, *(1.5 * offset for offset in offsets)])
     return [flow <= max(still, s.flow.scatter / 2) for flow, s in zip(flows, stages, strict=True)]
 
 
-def _meter_dropped_out(stages: list[LogStage], resting: list[bool], index: int) -> bool:
+def _meter_dropped_out(stages: list[LogStage], index: int) -> bool:
     """Whether the pressure shows that the liquid flowed on while the flow read zero."""
-    if not 0 < index < len(stages) - 1 or resting[index - 1] or resting[index + 1]:
+    resting = _resting(stages)
+    if not 0 < index < len(stages) - 1 or resting[index - 1 : index + 2] != [False, True, False]:
         return False
-    levels = [stage.pressure.mean for stage in stages]
-    zeros = [level for i, level in enumerate(levels) if resting[i] and i != index] or [0.0]
-    to_flowing = min(abs(levels[index] - levels[i]) for i in (index - 1, index + 1))
-    return to_flowing < min(abs(levels[index] - zero) for zero in zeros)
+    before, own, after = (stage.pressure for stage in stages[index - 1 : index + 2])
+    zeros = [s.pressure for i, s in enumerate(stages) if resting[i] and i != index]
+    to_flowing = min(abs(own.mean - before.mean), abs(own.mean - after.mean))
+    return to_flowing < min((abs(own.mean - zero.mean) for zero in zeros), default=abs(own.mean))
+
+
+def _without(log: Channels, lost: list[slice]) -> Channels:
+    flow, pressure = log.flow.copy(), log.pressure.copy()
+    for rows in lost:
+        flow[rows] = pressure[rows] = np.nan
+    return replace(log, flow=flow, pressure=pressure)
 
 
 def _coasting(after: LogStage, stop: int) -> slice:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rheo.errors import DataError
-from rheo.physics.isolation import (
+from rheo.physics.logs.isolation import (
     Stage,
     isolation_reasons,
     resembles_degradation,
@@ -23,19 +23,19 @@ _MAYBE_DEGRADATION = (
 
 
 def refuse_reversed(log: Channels, stages: Sequence[Stage]) -> None:
-    """DataError unless something flows, forwards, and down the pressure gradient."""
+    """DataError unless the liquid mostly flows forwards, and down the pressure gradient."""
     if not stages:
         raise DataError(
-            f"{log.file}: no steady plateau of flow was found. Check which column is the flow, "
-            + _BY_HAND
+            f"{log.file}: no steady plateau of flow was found. If each row is a steady reading, "
+            f"give --column time=none; otherwise check which column is the flow, {_BY_HAND}"
         )
-    if any(stage.flow <= 0 for stage in stages):
+    if 2 * sum(stage.flow <= 0 for stage in stages) >= len(stages):
         raise DataError(
             f"{log.file}: the flow is {min(stage.flow for stage in stages):.4g} "
             f"{FLOW_UNITS[log.flow_kind]} on a plateau, but must be above zero. Check the flow "
             f"meter's direction, {_BY_HAND}"
         )
-    if taps_are_swapped(stages):
+    if taps_are_swapped([stage for stage in stages if stage.flow > 0]):
         raise DataError(
             f"{log.file}: the pressure drop is negative while the liquid flows "
             f"({min(stage.drop for stage in stages):.4g} Pa), so the pressure taps are probably "
@@ -51,7 +51,11 @@ def select(
     flows: Sequence[float],
 ) -> tuple[list[Reading], list[LeftOut], list[str]]:
     """The readings that count, the stages left out, and warnings about the log."""
-    kept, left_out, warnings = [], [], []
+    kept, warnings = [], []
+    left_out = [
+        _left_out(r, "unlisted", "the flow runs backwards") for r in readings if r.flow <= 0
+    ]
+    readings, stages = [r for r in readings if r.flow > 0], [s for s in stages if s.flow > 0]
     reasons = isolation_reasons(stages, rest_scatter)
     for index, (reading, reason) in enumerate(zip(readings, reasons, strict=True)):
         listed = is_listed(reading.flow, flows)

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from bisect import bisect
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fits.plateau_means import SteadyMean
+from rheo.physics.readings import Reading
 
-_NOTABLE_DRIFT = 0.01  # of the pressure drop
+_NOTABLE_DRIFT = 0.005  # of the pressure drop
+_LARGEST_TABLE_ZERO = 0.3  # of the least drop; a larger one is more likely a mistyped flow
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -57,3 +59,34 @@ def zero_at(time: float, rests: Sequence[tuple[float, SteadyMean]]) -> Zero:
         drift=drift,
         rate=drift / (end - start),
     )
+
+
+def less_zero_rows(rows: Sequence[Reading]) -> list[Reading]:
+    """A table's rows, less what the transducer read in the rows of their pipe that have no flow."""
+
+    def rig(row: Reading) -> tuple[object, ...]:
+        return row.labels.get("pipe"), row.labels.get("test"), row.conditions.get("diameter")
+
+    drops = [abs(row.pressure_drop) for row in rows if row.flow > 0 and row.pressure_drop]
+    largest = _LARGEST_TABLE_ZERO * min(filter(math.isfinite, drops), default=0.0)
+    rests: dict[tuple[object, ...], list[int]] = {}
+    for number, row in enumerate(rows):
+        if row.flow == 0 and abs(row.pressure_drop) <= largest:
+            rests.setdefault(rig(row), []).append(number)
+
+    def corrected(number: int, row: Reading) -> Reading:
+        own = rests.get(rig(row), [])
+        after = bisect(own, number)
+        zeros = [rows[rest].pressure_drop for rest in own[max(after - 1, 0) : after + 1]]
+        if not any(zeros) or not row.flow > 0:
+            return row
+        zero = sum(zeros) / len(zeros)
+        return replace(
+            row,
+            pressure_drop=row.pressure_drop - zero,
+            zero=zero,
+            zero_u=abs(zeros[-1] - zeros[0]) / 12**0.5,
+            warnings=(f"The reading at no flow, {zero:.4g} Pa, was subtracted as the zero.",),
+        )
+
+    return [corrected(number, row) for number, row in enumerate(rows)]

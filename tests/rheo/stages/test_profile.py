@@ -1,0 +1,123 @@
+"""``rheo profile`` on Shaver's (1957) traverses, and on profiles known in closed form."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rheo
+from rheo.physics.profile import log_law, virk_profile
+
+FOOT, INCH = 0.3048, 0.0254
+RUN_9B = ("--diameter", "0.709 in", "--friction-velocity", "0.847 ft/s", "--density", 1000)
+RUN_9B += ("--consistency", 0.222, "--flow-index", 0.61)
+
+
+def near(value):
+    return pytest.approx(value, rel=2e-3)
+
+
+@pytest.fixture
+def shaver(published):
+    return published / "power-law-pipe"
+
+
+@pytest.fixture
+def write(tmp_path):
+    def written(columns):
+        pd.DataFrame(columns).to_csv(tmp_path / "traverse.csv", index=False)
+        return tmp_path / "traverse.csv"
+
+    return written
+
+
+def test_wall_units_of_run_9b(cli, write):
+    path = write({"y [in]": [0.105, 0.3545], "u [ft/s]": [23.8, 27.8]})
+    (run,) = cli("profile", path, *RUN_9B, "--json").json
+    found = [run[key][0] for key in ("u_plus", "y_plus", "y_plus_wall", "deficiency")]
+    assert found == near([28.10, 18.45, 119.0, 4.723])
+
+
+def test_friction_velocity_from_the_wall_stress(write):
+    stress = 0.00294 * 1000 * (22.1 * FOOT) ** 2 / 2
+    path = write({"y [in]": [0.105, 0.3545], "u [ft/s]": [23.8, 27.8]})
+    (run,) = rheo.profile(path, diameter="0.709 in", wall_stress=stress, density=1000)
+    assert run.friction_velocity == near(0.8473 * FOOT)
+
+
+def test_impact_probe(cli, write):
+    path = write({"y [in]": [0.01, 0.3545], "probe [cm]": [10, 30]})
+    assert "--manometer mercury" in cli("profile", path, *RUN_9B).stderr
+    (run,) = cli("profile", path, *RUN_9B, "--manometer", "mercury", "--json").json
+    assert run["u"][1] == near(8.590)
+    assert "within a tip diameter" in " ".join(run["warnings"])
+
+
+def test_mixing_length_and_eddy_viscosity_of_run_9b(shaver):
+    (run,) = rheo.profile(shaver / "mixing_lengths.csv", run="9-B")
+    assert run.l_over_R[0] == near(0.003745)
+    (row,) = np.flatnonzero(np.isclose(run.y_over_R, 0.2))
+    assert (run.eddy_ratio_stress[row], run.eddy_ratio_gradient[row]) == near((7.428, 2.670))
+
+
+def test_wall_slopes_match_the_printed_ones(shaver):
+    printed = pd.read_csv(shaver / "profile_runs.csv", index_col="run")["k_printed [-]"]
+    misses = [abs(run.k - printed[run.run]) for run in rheo.profile(shaver / "mixing_lengths.csv")]
+    assert len(misses) == 17
+    assert (np.mean(misses), max(misses)) == pytest.approx((0.014, 0.056), abs=0.002)
+
+
+def test_all_traverses(shaver):
+    runs = rheo.profile(shaver / "velocity_profiles.csv")
+    assert (len(runs), sum(run.y.size for run in runs)) == (26, 503)
+    printed = pd.read_csv(shaver / "profile_runs.csv", index_col="run")["k_printed [-]"]
+    misses = [abs(run.k - printed[run.run]) for run in runs if run.k]
+    assert len(misses) == 16 and np.mean(misses) < 0.035
+    water = [run for run in runs if run.flow_index == 1 and not run.laminar]
+    outer = np.hstack([(run.u_plus / log_law(run.y_plus))[run.y_plus > 40] for run in water])
+    assert np.mean(outer) == pytest.approx(1, abs=0.04)
+
+
+def test_a_log_law_across_the_axis_gives_prandtls_mixing_length(write):
+    y = np.geomspace(0.4, 10, 14)
+    u = 0.1 * (2.5 * np.log(100 * y) + 5.5)
+    path = write({"y [mm]": [*y, *(20 - y)], "u [m/s]": [*u, *u]})
+    (run,) = rheo.profile(path, diameter=0.02, friction_velocity=0.1, density=1e3, viscosity=1e-3)
+    share = y[:10] / 10
+    assert run.y_plus[14:] == pytest.approx(100 * y)
+    assert run.l_over_R[:10] == pytest.approx(0.4 * share * np.sqrt(1 - share))
+    assert run.eddy_ratio_stress[:10] + 1 == pytest.approx(run.eddy_ratio_newtonian[:10])
+
+
+def test_a_laminar_profile_gives_its_own_wall_stress(write):
+    r = np.linspace(-9, 9, 19)
+    path = write({"r [mm]": r, "u [m/s]": 0.2 * (1 - (r / 10) ** 2)})
+    (run,) = rheo.profile(path, diameter=0.02, viscosity=0.05, laminar=True)
+    assert run.wall_stress == pytest.approx(2 * 0.05 * 0.2 / 0.01) and run.k is None
+
+
+def test_the_three_laws_of_the_wall_meet_at_11_7():
+    assert (log_law(11.7), virk_profile(11.7)) == pytest.approx((11.7, 11.7), abs=0.1)
+
+
+def test_the_figure_has_the_three_laws(cli, shaver, tmp_path):
+    path = shaver / "velocity_profiles.csv"
+    legend = rheo.plot_wall_units(rheo.profile(path, run="9-B")).get_legend()
+    assert [text.get_text()[:4] for text in legend.get_texts()] == ["lami", "log ", "Virk"]
+    assert "y+ (Shaver)" in cli("profile", path, "--run", "9-B", "-o", tmp_path).stdout
+    assert len(pd.read_csv(tmp_path / "profile.csv")) == 25
+
+
+@pytest.mark.parametrize(
+    ("options", "code", "words"),
+    [
+        ((), 2, "--diameter"),
+        (("--diameter", "0.709"), 0, "stops short of the axis"),
+        (("--diameter", "1 mm"), 1, "inside a pipe"),
+        (("--diameter", "18 mm"), 0, "need the wall stress"),
+        (("--diameter", "18 mm", "--wall-stress", "0.01"), 0, "Check the units"),
+        (("--diameter", "18 mm", "--run", "x"), 2, "no run"),
+    ],
+)
+def test_mistakes_get_a_message(cli, write, options, code, words):
+    outcome = cli("profile", write({"y [mm]": [2, 5, 9], "u [m/s]": [6, 7, 8]}), *options)
+    assert outcome.code == code and words in outcome.stderr
