@@ -89,7 +89,8 @@ def _search(t: Array, y: Array, count: int, decaying: bool) -> DecayFit:
 
     def amplitudes(e_folds: Array) -> Array:
         terms = _terms(t, e_folds / span)
-        return nnls(terms, y)[0] if decaying else np.linalg.lstsq(terms, y, rcond=1e-7)[0]
+        best = nnls(terms, y)[0] if decaying else np.linalg.lstsq(terms, y, rcond=1e-7)[0]
+        return np.asarray(best, dtype=float)
 
     def residuals(e_folds: Array) -> Array:
         return y - _terms(t, e_folds / span) @ amplitudes(e_folds)

@@ -240,7 +240,7 @@ def _limit_lines(ax: Axes, points: Sequence[CoilPoint], project: Projection) -> 
             linewidth=0.8,
             label=f"{method.title()}, k = {k:.3g}" if k else "Newtonian, straight",
         )
-    bound = {"color": GREY, "linewidth": 0.8}
+    bound: dict[str, Any] = {"color": GREY, "linewidth": 0.8}
     ax.plot(*project(re, laminar_cf(re)), linestyle=":", label="Laminar, 16/Re", **bound)
     ax.plot(
         *project(turbulent, virk_cf(turbulent)),

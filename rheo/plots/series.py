@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from rheo.plots.map_axes import round_log_ticks
 from rheo.plots.style import FONT_SIZE, GREY, new_figure
 
+_MARKERS_ONLY: dict[str, Any] = {"linestyle": "none", "markersize": 3, "linewidth": 0.9}
 _PANEL_WIDTH, _PANEL_HEIGHT, _GRID_COLUMNS = 2.4, 2.1, 3
 
 
@@ -22,7 +23,7 @@ def values(items: Sequence[Any], name: str) -> Any:
 def draw_points(ax: Axes, x: Any, y: Any, y_u: Any = None, x_u: Any = None, **style: Any) -> None:
     """Markers with bars of one standard uncertainty. Long bars do not stretch the axes."""
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    (line,) = ax.plot(x, y, **{"linestyle": "none", "markersize": 3, "linewidth": 0.9} | style)
+    (line,) = ax.plot(x, y, **_MARKERS_ONLY | style)
     view = ax.dataLim.frozen()
     x_u, y_u = (None if u is None else np.nan_to_num(np.asarray(u, float)) for u in (x_u, y_u))
     ax.errorbar(x, y, y_u, x_u, fmt="none", ecolor=line.get_color(), elinewidth=0.5)

@@ -121,7 +121,7 @@ def _result(
     targets = wanted if isinstance(wanted, list) else []
     if fit and isinstance(wanted, int):
         targets = np.linspace(fit.value(time[0]), fit.value(time[-1]), wanted).tolist()
-    found = [fit and fit.time_of(value, _FURTHEST * time[-1]) for value in targets]
+    found = [fit.time_of(value, _FURTHEST * time[-1]) if fit else None for value in targets]
     doubts += _fit_doubts(fit, time)
     if fit:
         doubts += filter(
@@ -185,7 +185,7 @@ def _parameters(fit: DecayFit) -> dict[str, float | None]:
     """A single exponential has c = d = 0."""
     count, u = fit.rates.size, np.sqrt(np.diag(fit.covariance))
     parameters: dict[str, float | None] = {}
-    for term, (amplitude, rate) in enumerate(("ab", "cd")):
+    for term, (amplitude, rate) in enumerate([("a", "b"), ("c", "d")]):
         fitted = term < count
         for name, values, offset in ((amplitude, fit.amplitudes, 0), (rate, fit.rates, count)):
             parameters[name] = float(values[term]) if fitted else 0.0

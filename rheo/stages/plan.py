@@ -11,7 +11,7 @@ from rheo.physics.drag import coil_line, reference_cf, regime
 from rheo.physics.flags import least_cf
 from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT
 from rheo.physics.pipe import Pipe
-from rheo.stages.given import Liquid, check_speed, dimension, positive
+from rheo.stages.given import Liquid, dimension, positive
 from rheo.stages.record import Record, with_u
 from rheo.units import Quantity
 
@@ -96,7 +96,6 @@ def _set_point(reynolds: float, pipe: Pipe, liquid: Liquid) -> SetPoint:
     density = nominal_value(liquid.density)
     volume_flow = nominal_value(mass_flow) / density
     velocity = volume_flow / (math.pi * pipe.diameter**2 / 4)
-    check_speed(velocity)
     state = regime(reynolds, pipe)
     newtonian = float(reference_cf(reynolds, pipe))
     virk = newtonian if state == "laminar" else least_cf(reynolds)

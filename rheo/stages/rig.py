@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 from uncertainties import nominal_value
 
 from rheo.errors import DataError, UsageError
-from rheo.physics.pipe import Pipe
+from rheo.physics.pipe import Pipe, check_diameter
 from rheo.stages.given import Liquid, flag, positive, require
-from rheo.units import Quantity
+from rheo.units import Quantity, to_si
 
 _Result = TypeVar("_Result")
 _KINDS = {name: name for name in ("density", "viscosity", "temperature")}
@@ -34,6 +34,8 @@ class Rig:
     def parse(cls, **options: Quantity | None) -> Rig:
         """Density, viscosity and temperature, and any number of lengths."""
         Liquid.parse(*map(options.get, _KINDS))
+        if (diameter := options.get("diameter")) is not None:
+            check_diameter(to_si(diameter, "length", "--diameter"))
         return cls(
             {
                 name: positive(quantity, _KINDS.get(name, "length"), flag(name))

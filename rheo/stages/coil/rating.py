@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -61,9 +61,10 @@ def best_concentration(
             "No row has a concentration above zero, so there is nothing to rank. Add a "
             "concentration column, or name it with --column concentration=NAME."
         )
-    return [
-        _rate(group, at_re, at_flow) for group in grouped(solutions, lambda p: (p.pipe, p.fluid))
-    ]
+    groups = grouped(solutions, lambda point: (point.pipe, point.fluid))
+    unusable = [point.warnings[0] for point in points if not point.Cf]
+    ratings = (_rate(group, at_re, at_flow) for group in groups)
+    return [replace(rating, warnings=(*rating.warnings, *unusable)) for rating in ratings]
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,6 +14,7 @@ from rheo.stages.rig import Rig
 from rheo.units import GRAVITY, Quantity
 
 _HANDBOOK_DENSITY_U = 5.0  # kg/m3: what a few kelvin do to mercury, CCl4 or toluene
+_LEAST_CONTRAST = 0.01
 _MATCHED_FLOWS = 0.02
 _LARGE_CORRECTION = 0.2
 
@@ -68,8 +69,9 @@ def coil_reading(
         ),
         height=value if table.reading_kind == "length" else None,
         tap_loss=correction.loss * pascals if correction else None,
-        tap_loss_u=correction
-        and math.hypot(correction.loss_u * pascals, correction.loss * pascals_u),
+        tap_loss_u=math.hypot(correction.loss_u * pascals, correction.loss * pascals_u)
+        if correction
+        else None,
         uncorrected_share=values[0] / value if correction else None,
     )
 
@@ -93,6 +95,11 @@ def _pascals_per_unit(
         gauge = gauge_density(liquid)
     except UsageError as error:
         raise error if liquid is manometer else DataError(str(error)) from None
+    if abs(gauge - density) < _LEAST_CONTRAST * density:
+        raise DataError(
+            "The manometer's liquid is as dense as the flowing one, so it could show nothing. For "
+            "columns of the flowing liquid under air, give --manometer air."
+        )
     from_handbook = str(liquid).strip()[:1].isalpha() and gauge > density / 2
     u = _HANDBOOK_DENSITY_U * GRAVITY if from_handbook else 0.0
     return manometer_pressure(1.0, gauge, density), u

@@ -128,6 +128,11 @@ def test_an_option_replaces_a_column_unless_that_varies(table, coils, expected, 
     assert any(note in warning for warning in points[0].warnings)
 
 
+def test_a_bore_in_the_wrong_unit_is_bad_usage_and_no_fault_of_the_table(cli, table):
+    runs = table("flow [kg/s],dp [Pa],coil_diameter [m]", (0.1, 9000, 0.5))
+    assert cli("coil", runs, "--diameter", 10, "--length", 4).code == 2
+
+
 def test_a_bad_row_is_kept_empty_and_named(table):
     good, bad = rheo.coil(table("flow [kg/s],dp [Pa]", (0.1, 11000), (0.1, -5)), **SIZES)
     assert good.Cf and bad.Cf is None
@@ -151,6 +156,7 @@ def test_doubts(table, header, row, words):
     ("header", "row", "code", "cause"),
     [
         ("flow [kg/s],reading [cm]", (0.1, 9), 2, "--manometer"),
+        ("flow [kg/s],reading [cm],manometer fluid", (0.1, 9, "water"), 1, "--manometer air"),
         ("flow [kg/s],colour", (0.1, 9), 1, "pressure drop"),
         ("flow,dp [Pa]", (0.1, 9000), 1, "no unit"),
         ("flow [kg/s],dp [Pa]", (100, 9000), 1, "impossible"),

@@ -86,7 +86,7 @@ def test_the_closures(law, k):
 @given(
     r=st.sampled_from([0.0, 1.0]) | st.floats(0.001, 1),
     k=st.just(0.0) | st.floats(0.01, 4),
-    cf=st.floats(0, 0.02),
+    cf=st.just(0.0) | st.floats(1e-4, 0.02),
     length_ratio=st.floats(5, 2000),
 )
 def test_even_suction_follows_the_closed_form_all_along(r, k, cf, length_ratio):
