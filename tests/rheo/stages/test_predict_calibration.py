@@ -104,6 +104,24 @@ def test_no_relaxation_time_means_no_drag_reduction():
     assert warned(result, "no account of the calibration")
 
 
+@pytest.mark.xdist_group("manual")
+def test_a_measured_campaign_predicts_the_pipe_withheld_from_it(demo_folder):
+    """From the demo's files, through every stage; the truth is the model's closed form."""
+    points = json.loads((demo_folder / "results.json").read_text("utf-8"))["points"]
+    truths = json.loads((demo_folder / "truth.json").read_text("utf-8"))["points"]
+    others = [point for point in points if point["pipe"] != "medium"]
+    withheld = [p for p in zip(points, truths, strict=True) if p[0]["pipe"] == "medium"]
+    for point, truth in withheld[3::7]:
+        result = predict(
+            diameter=0.0409,
+            mass_flow=point["mass_flow"],
+            relaxation_time=point["relaxation_time"],
+            sweep=demo_folder / point["sweeps"][0],
+            calibration=others,
+        )
+        assert result.Cf == pytest.approx(truth["Cf"], rel=0.02)
+
+
 def test_held_out_errors_are_the_noise_and_stand_beside_owolabis():
     fit = unseen(campaign()).calibration
     for check, groups in ((fit.leave_one_test_out, 15), (fit.leave_one_pipe_out, 3)):
