@@ -54,6 +54,8 @@ _HOMES = {
     "profile": "rheo.stages.profile",
     "run": "rheo.campaign.run",
     "shear": "rheo.stages.shear",
+    "ShearResult": "rheo.stages.shear_result",
+    "plot_flow_curve": "rheo.plots.shear",
 }
 
 __all__ = ["DataError", "RheoError", "UsageError", "__version__"]
