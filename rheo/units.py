@@ -45,10 +45,10 @@ _VOLUMES = {
 _HEADS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "in inch inches": _INCH, "ft feet": _FOOT}
 _PRESSURES = {
     "Pa N/m2 pascal pascals": 1.0,
-    "kPa kN/m2": 1e3,
+    "kPa kN/m2 kPad kPag kPa(g)": 1e3,
     "mbar hPa": 1e2,
-    "psi psid psig psia lbf/in2": _POUND * GRAVITY / _INCH**2,
-    "bar barg bara": 1e5,
+    "psi psid psig psia psi(d) psi(g) lbf/in2": _POUND * GRAVITY / _INCH**2,
+    "bar barg bara bard bar(g)": 1e5,
     "mPa": 1e-3,
     "MPa N/mm2": 1e6,
     "atm": 101_325.0,
@@ -56,6 +56,8 @@ _PRESSURES = {
     "kgf/cm2": GRAVITY * 1e4,
     "psf lbf/ft2": _POUND * GRAVITY / _FOOT**2,
     "dyn/cm2 dyne/cm2 dynes/cm2": 0.1,
+    "inH2O@68F inH2O@68degF inH2O@20degC": 998.2 * GRAVITY * _INCH,
+    "inH2O@60F inH2O@60degF": 999.0 * GRAVITY * _INCH,
     "mmHg": _MERCURY_HEAD / 1000,
     "cmHg": _MERCURY_HEAD / 100,
     "inHg": _MERCURY_HEAD * _INCH,

@@ -44,6 +44,8 @@ def find_blocks(rows: list[Row], starts_again: Callable[[Row], bool] | None = No
             text_rows.append(row)
             continue
         block = _headed_block(text_rows, row) if text_rows else None
+        if block and blocks and _is_event(block, blocks[-1], row):
+            block = None
         if not block and blocks and starts_again and any(map(starts_again, text_rows)):
             block = Block(row.line, blocks[-1].headings)
         if block or not blocks:
@@ -76,6 +78,16 @@ def _is_data(cells: list[str]) -> bool:
         units = [cell for cell in cells if cell and cell != "1"]
         return len(units) < 2 or not all(is_unit(unit_in(cell) or "1") for cell in units)
     return bool(readings)
+
+
+def _is_event(block: Block, before: Block, data: Row) -> bool:
+    """Whether what looks like a new header is a logger's message, such as ``pump,off,fault``."""
+    return (
+        sum(unit is not None for _, unit in before.headings) > 1
+        and not any(unit for _, unit in block.headings)
+        and data.line - before.rows[-1].line == 2
+        and _readings(data.cells) == _readings(before.rows[-1].cells)
+    )
 
 
 def _is_setting(above: Row, row: Row) -> bool:

@@ -146,11 +146,12 @@ def _number_column(labels: Column, cells: Sequence[str], body: Body, marks: Mark
             f"--decimal , for {cell.replace(',', '.')} or --decimal . for {cell.replace(',', '')}"
         ) from None
     warnings = []
-    grouped = numbers.first_grouped(cells, mark) if mark and not (own or marks.given) else None
+    sure = marks.given or (own and len(marks.shown) < 2)
+    grouped = numbers.first_grouped(cells, mark) if mark and not sure else None
     if grouped is not None:
         warnings.append(
             f"{quoted(cells[grouped])} in {quoted(labels.name)} (line {body.lines[grouped]}) was "
-            f"read as {values[grouped]:g}, since the file's decimal mark is '{mark}'; "
+            f"read as {values[grouped]:g}, since the decimal mark beside it is '{mark}'; "
             f"--decimal {mark} confirms that."
         )
     return replace(labels, values=values, numeric=True, warnings=tuple(warnings))

@@ -17,7 +17,8 @@ from rheo.units import example_unit, is_unit_of, kinds_of
 
 __all__ = ["Assignment", "Found", "Role", "assign"]
 
-_ALIKE = {"time": 1.5, "temperature": 1.0}  # in SI: how far two columns may differ
+SAME_CLOCK = 1.5  # s; one of two may count whole seconds
+_ALIKE = {"time": SAME_CLOCK, "temperature": 1.0}  # in SI: how far two columns may differ
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from rheo.errors import DataError
 from rheo.readers.clock import DAY
-from rheo.readers.columns import Assignment, Found
-from rheo.readers.tabular import Floats, Integers, Start
+from rheo.readers.columns import SAME_CLOCK, Assignment, Found
+from rheo.readers.matching import Fit, fit, kind_of
+from rheo.readers.roles import TIME
+from rheo.readers.tabular import Column, Floats, Integers, Start, Table
+from rheo.units import conversion
 
 _LONGEST_GAP = 5  # usual steps; a value is never made up across more
 
@@ -25,9 +29,30 @@ class Signal:
     absolute: bool  # its times were written as a clock's, not counted from the start
 
 
+def with_own_times(table: Table) -> Table:
+    """Where each channel follows a time column of its own, tie it to that and keep the first."""
+    places = [n for n, c in enumerate(table.columns) if c.numeric and _is_time(c)]
+    clocks = [table.columns[place] for place in places]
+    repeated = len({(clock.name, clock.unit, clock.start is None) for clock in clocks}) == 1
+    if len(places) < 2 or not repeated or np.diff([*places, len(table.columns)]).min() < 2:
+        return table
+    first, columns = clocks[0], list(table.columns[: places[1]])
+    for clock, (start, end) in zip(clocks[1:], pairwise([*places[1:], None]), strict=True):
+        delay = clock.start.seconds - first.start.seconds if clock.start and first.start else 0.0
+        times = conversion(clock.unit or "s", "time")(clock.values) + delay
+        columns += [replace(column, times=times) for column in table.columns[start:end][1:]]
+    return replace(table, columns=tuple(columns))
+
+
+def _is_time(column: Column) -> bool:
+    return fit(TIME, column) > Fit.UNIT and (not column.unit or bool(kind_of(TIME, column.unit)))
+
+
 def signal_of(found: Found, assignment: Assignment) -> Signal:
     table, axis = assignment.table, assignment.need("time")
     time, start = _with_date(axis, assignment)
+    absolute = start is not None and axis.column.text is not None
+    start = start or _start_beside(axis, assignment)
     if found.column.times is not None:
         time = found.column.times
     rows = np.flatnonzero(np.isfinite(time) & np.isfinite(found.values))
@@ -49,7 +74,7 @@ def signal_of(found: Found, assignment: Assignment) -> Signal:
         values=values,
         rows=rows,
         start=start,
-        absolute=start is not None and axis.column.text is not None,
+        absolute=absolute,
     )
 
 
@@ -110,6 +135,16 @@ def _with_date(axis: Found, assignment: Assignment) -> tuple[Floats, Start | Non
     return np.round(time, 6), replace(
         dates[0].start, seconds=dates[0].start.seconds + start.seconds
     )
+
+
+def _start_beside(axis: Found, assignment: Assignment) -> Start | None:
+    """When the seconds elapsed began, if the logger wrote its clock beside them."""
+    for column in assignment.table.columns:
+        lag = column.values - axis.values if column.start and column.numeric else np.empty(0)
+        lag = lag[np.isfinite(lag)]
+        if column.start and lag.size and np.ptp(lag) <= SAME_CLOCK:
+            return replace(column.start, seconds=column.start.seconds + float(np.median(lag)))
+    return None
 
 
 def _spread(time: Floats, source: str) -> Floats:

@@ -73,7 +73,11 @@ def read_pipe_log(
     files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not files:
         raise UsageError("name at least one pipe log")
-    assignments = _assigned([read_table(file, decimal=decimal) for file in files], columns or {})
+    tables = [read_table(file, decimal=decimal) for file in files]
+    # Overrides may count columns, so they see the table as it is written.
+    counted = any(str(choice)[:1].isdigit() for choice in (columns or {}).values())
+    tables = tables if counted else list(map(joining.with_own_times, tables))
+    assignments = _assigned(tables, columns or {})
     pressure = _only([(pressure_in(a), a) for a in assignments], "pressure_drop")
     flow = _only([(flow_in(a), a) for a in assignments], "mass_flow")
     conditions = {

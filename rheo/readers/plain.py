@@ -1,5 +1,6 @@
 """The main table of a text file or a workbook."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,16 +16,27 @@ from rheo.readers.tabular import Sheet, Table
 
 _HEAD_CHARACTERS = 60_000
 _HEAD_LINES = 600
+_QUOTED_LINE = re.compile(r'(?m)^"((?:[^"\n]|"")*+)"$')
 
 
 def table_from_text(text: str, source: str, decimal: str | None) -> Table:
-    separator = find_separator(text, decimal)
-    text, warnings = without_cut_line(text, separator)
+    text, separator, warnings = prepared(text, decimal)
     is_long = len(text) > bulk.WORTHWHILE_CHARACTERS
     table = _long_table(text, separator, source, decimal) if is_long else None
     if table is None:
         table = main_table([split_text(text, separator, source)], source, decimal)
     return replace(table, warnings=table.warnings + warnings)
+
+
+def prepared(text: str, decimal: str | None) -> tuple[str, str, tuple[str, ...]]:
+    """The text that is to be split, its separator, and warnings about what was left out."""
+    # A spreadsheet that opened the file as a single column saves each line in quotes.
+    lines = list(filter(None, text[:5000].split("\n")[:-1]))
+    if lines and all(map(_QUOTED_LINE.fullmatch, lines)) and not is_number(lines[-1][1:-1]):
+        text = _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
+    separator = find_separator(text, decimal)
+    text, warnings = without_cut_line(text, separator)
+    return text, separator, warnings
 
 
 def without_cut_line(text: str, separator: str) -> tuple[str, tuple[str, ...]]:
@@ -53,13 +65,15 @@ def main_table(sheets: Sequence[Sheet], source: str, decimal: str | None) -> Tab
     if not tables:
         raise no_numbers(source)
     *others, (sheet, block) = sorted(tables.values(), key=lambda found: found[1].size)
+    names = {name for name, _ in block.headings}
     warnings = tuple(
         f"Only the largest table was read; another starts at {where.source}, line "
         f"{other.first_line}."
         for where, other in others[-3:]
-        if other.size > 100
+        if other.size > 100 and (other.rows[1:] or any(name in names for name, _ in other.headings))
     )
-    return replace(block_table(sheet, block, marks_in(block.rows, decimal)), warnings=warnings)
+    table = block_table(sheet, block, marks_in(block.rows, decimal))
+    return replace(table, warnings=table.warnings + warnings)
 
 
 def block_table(sheet: Sheet, block: Block, marks: Marks) -> Table:
@@ -70,11 +84,23 @@ def block_table(sheet: Sheet, block: Block, marks: Marks) -> Table:
         columns=build_columns(block.headings, body, marks),
         lines=body.lines,
         headed=bool(block.headings),
+        warnings=_unnamed_cells(block),
     )
 
 
 def no_numbers(source: str) -> DataError:
     return DataError(f"{source}: it holds no table of numbers; check that it is the right file")
+
+
+def _unnamed_cells(block: Block) -> tuple[str, ...]:
+    """Some programs start each row with its number, and leave no room for it in the header."""
+    width = len(block.headings)
+    if not width or not all(any(map(is_number, row.cells[width:])) for row in block.rows):
+        return ()
+    return (
+        f"The rows have more cells than the {width} names on line {block.first_line}, which were "
+        "given to the columns from the left; if that is wrong, give every column a name.",
+    )
 
 
 def _check_widths(sheet: Sheet, block: Block) -> None:
@@ -118,4 +144,10 @@ def _long_table(text: str, separator: str, source: str, decimal: str | None) -> 
     # Text in the leading column may be a new header or a total, which need the row-by-row reader.
     if first is None or (first.warnings and np.isnan(first.values).any()):
         return None
-    return Table(source=source, columns=columns, lines=body.lines, headed=bool(block.headings))
+    return Table(
+        source=source,
+        columns=columns,
+        lines=body.lines,
+        headed=bool(block.headings),
+        warnings=_unnamed_cells(block),
+    )

@@ -1,9 +1,9 @@
 """Any rheometer export or plain table, as its steps."""
 
-from rheo.readers.delimited import find_separator, split_text
+from rheo.readers.delimited import split_text
 from rheo.readers.lvm import is_lvm
 from rheo.readers.numbers import check_decimal
-from rheo.readers.plain import no_numbers, without_cut_line
+from rheo.readers.plain import no_numbers, prepared
 from rheo.readers.rheometers.steps import Step, steps_in
 from rheo.readers.rheometers.trios_json import trios_json_steps
 from rheo.readers.table import read_table
@@ -24,8 +24,7 @@ def read_steps(path: FilePath, decimal: str | None) -> tuple[list[Step], tuple[s
     elif is_json(text):
         steps = trios_json_steps(text, source)
     else:
-        separator = find_separator(text, decimal)
-        text, warnings = without_cut_line(text, separator)
+        text, separator, warnings = prepared(text, decimal)
         steps = list(steps_in([split_text(text, separator, source)], decimal))
     if not steps:
         raise no_numbers(source)

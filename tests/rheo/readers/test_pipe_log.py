@@ -167,3 +167,16 @@ def test_a_table_without_time_holds_steady_readings(write):
     log = read_pipe_log(write("pipe,D [mm],dp [Pa],U [m/s]\nA,10,5,1\nB,20,6,2\n"))
     assert (log.time, log.labels) == (None, {"pipe": ("A", "B")})
     assert log.diameter.tolist() == [0.01, 0.02]
+
+
+def test_files_that_count_from_their_own_start_are_joined_on_their_clocks(write):
+    pressure = write("Clock,Elapsed [s],dp [Pa]\n10:00:10,0,5\n10:00:11,1,5\n")
+    flow = "".join(f"10:00:{t:02},{t},{t}\n" for t in range(20))
+    log = read_pipe_log([pressure, write(f"Clock,Elapsed [s],flow [kg/s]\n{flow}")])
+    assert log.mass_flow.tolist() == [10, 11]
+
+
+def test_each_channel_may_have_a_time_column_of_its_own(write):
+    rows = "".join(f"{t},5,{4 * t - 2},{4 * t - 2}\n" for t in range(4))
+    log = read_pipe_log(write(f"time [s],dp [Pa],time [s],flow [kg/s]\n{rows}"))
+    assert log.mass_flow.tolist() == log.time.tolist() == [0, 1, 2, 3]

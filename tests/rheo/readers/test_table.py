@@ -44,6 +44,8 @@ def test_encodings_and_line_ends(write, encoding, line_end):
         CLEAN.replace("\n", "\n,,\n\n"),
         CLEAN.replace("1234.5", '"1,234.5"').replace("-0", "−0"),
         CLEAN.rstrip(),
+        CLEAN.replace("\n0.5", "\npump,over range,fault\n0.5"),
+        "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
         GERMAN,
         GERMAN.replace("1234,5", "1.234,5"),
         GERMAN.replace(";", "  "),
@@ -159,3 +161,18 @@ def test_the_fast_reader_agrees_with_the_careful_one(write, monkeypatch, separat
 def test_rows_are_kept_when_their_labels_turn_from_numbers_to_words(write):
     table = read_table(write("run,dp [Pa]\n1,10\n2,20\n3a,30\nB.2,40\nAverage,25\n"))
     assert table.columns[1].values.tolist() == [10, 20, 30, 40]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("t\tdp\n1\t0\t5\n2\t1\t5\n", "more cells than the 2 names"),
+        ("t;dp\n0.5;1,234\n", "was read as 1234"),
+        ("t;dp\n0.5;1.234\n1.5;1,5\n", "was read as 1234"),
+        ("t,dp\n0,1\n1,OVER\n2,1\n", "'OVER' in 'dp' (line 3)"),
+        ("t,dp [Pa],Q\n0,1,2\n1,1,2\nt,dp [psi],Q\n2,1,2\n", "Only the largest table"),
+    ],
+)
+def test_a_doubtful_reading_is_not_made_in_silence(write, text, warning):
+    table = read_table(write(text))
+    assert warning in " ".join([*table.warnings, *table.columns[1].warnings])
