@@ -113,7 +113,7 @@ class _Search:
         self.is_settled = abs(before - self.cost) < 0.3 or (self.ways[0] == (low, high)).all()
 
     def rank_ends(self, above: Array | None = None) -> None:
-        """With the fluid linearised where it stands. ``above`` stands in for an unknown high end."""
+        """With the fluid linearised where it stands. ``above`` stands for an unknown high end."""
         columns = self._columns()
         low = self.low.weigh(columns[: self.split], self.noise)
         high = self.high.weigh(columns[self.split :], self.noise)

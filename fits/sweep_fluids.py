@@ -6,7 +6,7 @@ import numpy as np
 
 from fits.viscosity_models import MODELS, Array
 
-_LEVEL, _DROP, _TIME, _EXPONENT, _SHARPNESS, _OFFSET = range(6)
+_LEVEL, _DROP, _TIME, _EXPONENT, _SHARPNESS, _OFFSET, _ONSET = range(7)
 _CROSS = (_LEVEL, _DROP, _TIME, _EXPONENT)
 
 
@@ -22,6 +22,7 @@ _KINDS = (
     Kind((_LEVEL, _OFFSET), 2),
     Kind(_CROSS, 0),
     Kind((*_CROSS, _OFFSET), 2),
+    Kind((*_CROSS, _OFFSET, _ONSET), 1),
     Kind(_CROSS, 4, is_carreau=True),
     Kind((*_CROSS, _SHARPNESS), 4),
     Kind((*_CROSS, _SHARPNESS), 5, is_carreau=True, starts_low=True),
@@ -31,7 +32,8 @@ _KINDS = (
 class Fluid:
     """A Carreau-Yasuda fluid, Cross or Newtonian as special cases, that can only thin.
 
-    The instrument may add a constant stress. Variables count standard deviations of their priors.
+    The instrument may add a constant stress, to every point or only below an onset. Variables
+    count standard deviations of their priors.
     """
 
     def __init__(self, rate: Array, viscosity: Array, core: slice, kind: Kind) -> None:
@@ -50,6 +52,7 @@ class Fluid:
                 (0.6 if kind.is_carreau else 0.8, 0.25, 0.1, 2),
                 (0, 1, -1.5, 2.5),  # ln(Yasuda's a), relative to its usual value
                 (0, offset_size, -np.inf, np.inf),
+                (start[_ONSET], 0.7, x[0], start[_ONSET] + 1),  # ln(rate)
             ]
         )
         self._mean, self._spread = mean, spread[self._free]
@@ -65,7 +68,7 @@ class Fluid:
 
     def _viscosity(self, variables: Array, rate: Array) -> tuple[Array, Array]:
         """The fluid's own viscosity [row, point], and its gradient [row, value, point]."""
-        level, log_drop, log_time, exponent, log_sharpness, _ = self._values(variables).T[..., None]
+        level, log_drop, log_time, exponent, log_sharpness = self._values(variables).T[:5, :, None]
         inf, drop = level * self._unit, self.thins * np.exp(log_drop) * self._unit
         time = np.exp(log_time)
         yasuda = (2 if self._is_carreau else exponent) * np.exp(log_sharpness)
@@ -78,7 +81,7 @@ class Fluid:
             by_time * time,
             by_yasuda * yasuda / exponent * (not self._is_carreau) - by_index,
             by_yasuda * yasuda,
-            np.zeros_like(viscosity),
+            *np.zeros((2, *viscosity.shape)),
         ]
         return viscosity, np.stack(gradient, axis=1)
 
@@ -88,8 +91,16 @@ class Fluid:
     def evaluate(self, variables: Array) -> tuple[Array, Array]:
         """ln(reading / data) [row, point], and its Jacobian [row, variable, point]."""
         viscosity, gradient = self._viscosity(variables, self.rate)
-        gradient[:, _OFFSET] = 1 / self.rate
-        reading = viscosity + self._values(variables)[:, _OFFSET, None] / self.rate
+        offset, log_onset = self._values(variables).T[_OFFSET:, :, None]
+        if _ONSET in self._free:  # a factor on the reading, which is 1 at the onset
+            past = np.maximum(1 / self.rate - np.exp(-log_onset), 0)
+            by_offset = past * viscosity / self._unit
+            gradient *= (1 + offset * past / self._unit)[:, None]
+            gradient[:, _ONSET] = (past > 0) * offset * np.exp(-log_onset) * viscosity / self._unit
+        else:
+            by_offset = 1 / self.rate
+        gradient[:, _OFFSET] = by_offset
+        reading = viscosity + offset * by_offset
         reading = np.fmax(reading, 1e-3 * viscosity)
         return np.log(reading) - self.log_viscosity, self._by_variable(gradient, reading)
 
@@ -105,7 +116,8 @@ class Fluid:
         return self._by_variable(gradient, viscosity)[0].T
 
     def stress_offset(self, variables: Array) -> float:
-        return float(self._values(variables[None])[0, _OFFSET])
+        """The stress added to every point."""
+        return 0.0 if _ONSET in self._free else float(self._values(variables[None])[0, _OFFSET])
 
 
 def candidate_fluids(rate: Array, viscosity: Array, low_reach: int, high_reach: int) -> list[Fluid]:
@@ -128,4 +140,5 @@ def _rough_start(rate: Array, viscosity: Array, core: slice, thins: bool) -> Arr
     inf = last / stretch if thins else np.median(y)
     drop = max(first * stretch - inf, 0.02 * inf)
     offset = np.median((rate * (viscosity - inf - thins * drop))[:3])
-    return np.array([inf / y.min(), np.log(drop / y.min()), -np.log(halfway), 0.85, 0, offset])
+    shape = -np.log(halfway), 0.85, 0
+    return np.array([inf / y.min(), np.log(drop / y.min()), *shape, offset, np.log(x[0]) - 0.3])

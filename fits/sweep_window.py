@@ -54,7 +54,7 @@ def find_window(rate: Array, viscosity: Array, suspect_stress: float = SUSPECT_S
     errors, offset = None, 0.0
     if low.any() or np.abs(found.departure[found.low > 0.5]).max(initial=0) < _VISIBLE:
         first, last, departure, offset = _range_and_offset(found, x, y, low, high)
-        errors = KnownErrors(rate=x, noise=found.noise, departure=departure, doubt=found.doubt)
+        errors = KnownErrors(rate=x, departure=departure, doubt=found.doubt)
     else:  # the fluid is of no kind that was tried, so only a plain upturn can be told from it
         first, last = 0, _before_upturn(y) if high.any() else x.size - 1
     if x[first] == rate.min() and x[last] == rate.max() and not offset:
@@ -120,7 +120,7 @@ def _reaches(rate: Array, viscosity: Array, suspect_stress: float) -> tuple[int,
 def _is_a_plain_fluid(found: Artefacts, rate: Array, viscosity: Array) -> bool:
     """Whether one model fits every point to within the noise."""
     models = ["power-law"]
-    # The others can mimic a constant stress on water, which only its size tells from a yield stress.
+    # The others can mimic a constant stress on water; only its size tells it from a yield stress.
     if not (found.is_newtonian and found.stress_offset):
         models += ["herschel-bulkley"] + ["carreau-yasuda"] * (not found.is_newtonian)
     noise = max(found.noise, smooth_noise(rate, viscosity))

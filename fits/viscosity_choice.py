@@ -6,6 +6,7 @@ from fits.viscosity_models import MODELS, Array
 DECISIVE = 10.0
 """The difference in AIC at which a more flexible model replaces a simpler one."""
 
+_NOT_FLAT = 0.03  # rms
 _WITHOUT_PLATEAU = ("power-law", "herschel-bulkley")
 
 
@@ -25,6 +26,10 @@ def choose(fits: dict[str, ViscosityFit], rate: Array) -> ViscosityFit:
     """
     best = min(fit.aic for fit in fits.values())
     simplest = next(fit for fit in fits.values() if fit.aic <= best + DECISIVE)
+    if simplest.model == "newtonian" and simplest.rms > _NOT_FLAT:
+        # On a handful of points, the criterion forgives any misfit.
+        law = fits.get("power-law", simplest)
+        return law if law.rms < simplest.rms / 3 else simplest
     if simplest.model in _WITHOUT_PLATEAU and _may_level_off(fits.get("cross"), simplest, rate):
         plateaus = {model: fit for model, fit in fits.items() if "viscosity_inf" in fit.parameters}
         return choose(plateaus, rate)

@@ -16,6 +16,9 @@ NOISE_FLOOR = 2e-4
 
 _LOGARITHMIC = ("viscosity", "viscosity_zero", "consistency", "time_constant")
 _MOST_EXCUSED = 0.025  # a larger scatter may be a shape that the window did not recognise
+# Known errors already hold the noise. This share of the fit's own variance is kept beside them,
+# for artefacts of a shape that was not foreseen; benchmarks/shear_accuracy.py checks the coverage.
+_OWN_SHARE = 0.4
 _VAGUE = 10.0  # a prior this wide keeps the covariance finite where the data say nothing
 
 
@@ -48,7 +51,6 @@ class KnownErrors:
     """What is known of the errors in ln(viscosity) along a sweep, at ascending rates."""
 
     rate: Array
-    noise: float
     departure: Array  # each point's from the fluid's own curve, noise included
     doubt: Array  # the covariance of the departures is doubt @ doubt.T
 
@@ -137,15 +139,15 @@ def _with_evidence(
     variance = _effective_variance(residuals[np.argsort(problem.rate)], count - size)
     information = np.vstack([jacobian.T / math.sqrt(variance), np.eye(size) / _VAGUE])
     root = np.linalg.pinv(information)  # how each point's error, and each prior, moves the fit
-    floor = NOISE_FLOOR**2
+    excused = 0.0
     if errors is not None:
         known = np.column_stack([errors.departure, errors.doubt])
         known = np.transpose([np.interp(problem.rate, errors.rate, column) for column in known.T])
         shifts = root[:, :count] @ known / math.sqrt(variance)
-        root[:, :count] *= math.sqrt(0.4)
+        root[:, :count] *= math.sqrt(_OWN_SHARE)
         root = np.column_stack([root, shifts])
         # A model earns no credit for following errors that are known to be there.
-        floor += min(0.7 * float(np.mean(known[:, 0] ** 2)), _MOST_EXCUSED**2)
+        excused = min(0.7 * float(np.mean(known[:, 0] ** 2)), _MOST_EXCUSED**2)
     values = problem.values(variables)
     root *= problem.stretch(values)[:, None]
     covariance = root @ root.T
@@ -157,7 +159,7 @@ def _with_evidence(
         parameters=dict(zip(problem.names, values.tolist(), strict=True)),
         covariance=covariance,
         rms=math.sqrt(mean_square),
-        aic=count * math.log(max(mean_square, floor)) + penalty,
+        aic=count * math.log(max(mean_square, NOISE_FLOOR**2) + excused) + penalty,
         undetermined=tuple(
             name
             for name, value, u, stuck in zip(

@@ -199,8 +199,8 @@ class Rheology:
         )
         percent = 100 * self.viscosity_u(rate) / self.viscosity(rate)
         return [
-            f"The wall shear rate, {rate:.{4 if rate < 9999 else 6}g} 1/s, is {where}: the wall viscosity is "
-            f"extrapolated beyond the data, and uncertain by {percent:.2g} %."
+            f"The wall shear rate, {rate:.{4 if rate < 9999 else 6}g} 1/s, is {where}: the wall "
+            f"viscosity is extrapolated beyond the data, and uncertain by {percent:.2g} %."
         ]
 
     def _disagreement(self, rate: float) -> list[str]:

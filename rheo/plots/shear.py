@@ -9,7 +9,6 @@ from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormat
 
 from fits.viscosity_models import MODELS
 from rheo.plots import style
-from rheo.stages.shear import rheology_of
 from rheo.stages.shear_result import ShearResult
 
 _RATE = "Shear rate [1/s]"
@@ -18,14 +17,32 @@ _BEYOND = 5.0  # the model is drawn to this multiple of the highest rate measure
 
 
 def plot_flow_curve(result: ShearResult, ax: Axes | None = None) -> Axes:
-    """Viscosity against shear rate. The band is ±2u, model choice included."""
+    """Viscosity against shear rate: points used and dropped, the model and its ±2u band.
+
+    Parameters
+    ----------
+    result : ShearResult
+        One of the results of :func:`rheo.shear`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure if not given.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = style.axes_or_new(ax)
     rate, viscosity, used = result.shear_rate, result.viscosity, result.used
     scale, unit = (1e3, "mPa·s") if np.median(viscosity) < 0.1 else (1.0, "Pa·s")
     visible = (rate > 0) & (viscosity > 0)
     ax.set(xscale="log", yscale="log")
     if used.any():
-        ax.plot(rate[used], scale * viscosity[used], "o", ms=3, color=style.BLUE, label="used")
+        label = "used"
+        if result.stress_offset:
+            ax.plot(
+                rate[used], scale * viscosity[used], "o", ms=3, c=style.GREY, mfc="none", mew=0.5
+            )
+            label = f"used, less {1e3 * result.stress_offset:.2g} mPa"
+        ax.plot(rate[used], scale * result.fitted_points()[1], "o", ms=3, c=style.BLUE, label=label)
     reasons = np.array(result.dropped, dtype=object)
     for index, reason in enumerate(dict.fromkeys(reasons[visible & ~used])):
         these = visible & (reasons == reason)
@@ -42,17 +59,13 @@ def plot_flow_curve(result: ShearResult, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_residuals(result: ShearResult, ax: Axes | None = None) -> Axes:
-    """How far each point used lies from the model."""
-    ax = style.axes_or_new(ax)
+def _plot_residuals(result: ShearResult, ax: Axes) -> None:
     ax.set_xscale("log")
     ax.axhline(0, color=style.VERMILION, lw=1)
     if result.fit:
-        rate = result.shear_rate[result.used]
-        measured = result.viscosity[result.used] - result.stress_offset / rate
+        rate, measured = result.fitted_points()
         ax.plot(rate, 100 * np.log(measured / result.fit.viscosity(rate)), "o", ms=3, c=style.BLUE)
     style.label_axes(ax, _RATE, "Residual [%]")
-    return ax
 
 
 def shear_figure(result: ShearResult) -> Figure:
@@ -60,7 +73,7 @@ def shear_figure(result: ShearResult) -> Figure:
     figure = style.new_figure(height=3.6)
     above, below = figure.subplots(2, sharex=True, height_ratios=(3, 1))
     plot_flow_curve(result, above).set_xlabel("")
-    plot_residuals(result, below)
+    _plot_residuals(result, below)
     return figure
 
 
@@ -80,15 +93,15 @@ def _draw_model(result: ShearResult, ax: Axes, scale: float) -> None:
     if result.fit is None or result.window is None:
         return
     low, high = result.window
-    rheology = rheology_of([result])
+    curve = result.fitted_curve()
     measured = result.shear_rate[result.shear_rate > 0]
     rate = np.geomspace(measured.min(), _BEYOND * measured.max(), 200)
-    viscosity = rheology.viscosity(rate)
+    viscosity = curve.viscosity(rate)
     rate, viscosity = rate[viscosity > 0], viscosity[viscosity > 0]
-    spread = np.exp(2 * np.minimum(rheology.viscosity_u(rate) / viscosity, 3))
+    spread = np.exp(2 * np.minimum(curve.relative_uncertainty(rate), 3))
     inside = np.geomspace(low, high, 100)
     label = f"{MODELS[result.fit.model].title}, rms {100 * result.fit.rms:.2g} %"
-    ax.plot(inside, scale * rheology.viscosity(inside), color=style.VERMILION, lw=1, label=label)
+    ax.plot(inside, scale * curve.viscosity(inside), color=style.VERMILION, lw=1, label=label)
     ax.plot(rate, scale * viscosity, "--", color=style.VERMILION, lw=0.7)
     band = scale * viscosity / spread, scale * viscosity * spread
     ax.fill_between(rate, *band, color=style.VERMILION, alpha=0.2, lw=0, label="±2u")

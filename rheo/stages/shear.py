@@ -88,8 +88,7 @@ def rheology_of(results: Sequence[ShearResult]) -> Rheology:
     if not _are_repeats([repeat.curves[0] for repeat in repeats]):
         raise DataError(
             f"{file} holds {len(results)} flow curves that differ: "
-            f"{'; '.join(map(_describe, results))}. Choose one by its number, with --curve or "
-            "the campaign's 'curve'."
+            f"{'; '.join(map(_describe, results))}. Choose one by its number, with --curve."
         )
     note = f"{PurePath(file).name} holds {len(results)} flow curves that agree; their mean is used."
     mean = Rheology.average(repeats)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fits.sweep_spikes import spikes
 from fits.sweep_window import SUSPECT_STRESS, Mask, Window, find_window, newtonian_window, start_up
 from fits.viscosity_fit import KnownErrors
 from fits.viscosity_models import Array
@@ -20,7 +21,9 @@ from rheo.units import Quantity, kinds_of, to_si
 WindowLike = str | Sequence[Quantity | None]
 
 _NOT_POSITIVE, _OUTSIDE = "not positive", "outside the window"
-_LOW_TORQUE, _START_UP, _INERTIA = "low torque", "start-up", "vortices"
+_LOW_TORQUE, _START_UP, _INERTIA, _SPIKE = "low torque", "start-up", "vortices", "outlier"
+
+_FEWEST_FOR_SHAPE = 6  # with fewer points left, their own scatter says more than the dropped ones
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -115,6 +118,8 @@ def select_points(
         )
     limits = _beyond_limits(curve, torque, min_torque)
     if window is None and sieve.kept.any():
+        why = "far off the smooth curve of the points on both sides"
+        sieve.drop(_spread(spikes(*sieve.points()), sieve.kept), _SPIKE, why)
         # The shape is judged with the worst points still in, as they show an artefact best.
         in_play, suspect = sieve.kept, _suspect_stress(curve, torque, min_torque)
         found = None if torque is None else newtonian_window(*sieve.points(), suspect)
@@ -176,7 +181,8 @@ def _drop_by_shape(sieve: _Sieve, found: Window, judged: Mask) -> Selection:
     why = "the sweep starts there, and the stress was still building up"
     if sieve.kept.any():
         sieve.drop(_spread(start_up(*sieve.points()), sieve.kept), _START_UP, why)
-    return sieve.finish(found.errors, found.stress_offset)
+    errors = found.errors if sieve.kept.sum() >= _FEWEST_FOR_SHAPE else None
+    return sieve.finish(errors, found.stress_offset)
 
 
 def _spread(some: Mask, among: Mask) -> Mask:

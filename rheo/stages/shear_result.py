@@ -74,6 +74,11 @@ class ShearResult:
         viscosity = curve.viscosity(shear_rate)
         return viscosity, viscosity * curve.relative_uncertainty(shear_rate)
 
+    def fitted_points(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The rates used, and their viscosities without the stress offset."""
+        rate = self.shear_rate[self.used]
+        return rate, self.viscosity[self.used] - self.stress_offset / rate
+
     def fitted_curve(self) -> ViscosityCurve:
         if self.fit is None:
             raise DataError(f"{self.file}, curve {self.curve}: {self.warnings[-1]}")
