@@ -48,6 +48,27 @@ def join(campaign: schema.Campaign, plans: Sequence[PointPlan], inputs: Inputs) 
     )
 
 
+def possible(
+    campaign: schema.Campaign, plans: Sequence[PointPlan], inputs: Inputs
+) -> list[PointPlan]:
+    """Without the readings that no liquid could give: those are noted before any long work."""
+    kept = []
+    for plan in plans:
+        pipe = campaign.pipes[plan.test.pipe].geometry()
+        try:
+            reduce_reading(plan.reading, pipe, solvent=plan.solvent, viscosity_known=False)
+        except RheoError as error:
+            inputs.complain(plan.test.name, plan.log.name, _cause(error, plan, plan.reading.place))
+        else:
+            kept.append(plan)
+    return kept
+
+
+def _cause(error: RheoError, plan: PointPlan, place: str) -> str:
+    cause = str(error).removeprefix(f"{plan.reading.place}: ")
+    return in_campaign_terms(f"{place}: {cause}", "log")
+
+
 class _Joiner:
     def __init__(self, campaign: schema.Campaign, inputs: Inputs) -> None:
         self._campaign, self._inputs = campaign, inputs
@@ -120,14 +141,14 @@ class _Joiner:
         try:
             return reduce(rheology=rheology, viscosity_known=known), []
         except RheoError as error:
-            cause = str(error).removeprefix(f"{reading.place}: ")
+            failure = error
         if rheology:
             with suppress(RheoError):
                 point = reduce(viscosity_known=False)
         file, place = plan.log.name, reading.place
         if point and plan.sweeps:
             file = place = plan.sweeps[0].name
-        message = in_campaign_terms(f"{place}: {cause}", "log")
+        message = _cause(failure, plan, place)
         self._inputs.complain(test.name, file, message)
         return point, [message]
 

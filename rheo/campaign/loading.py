@@ -159,8 +159,9 @@ def _missing_files(document: dict[str, Any], folder: Path) -> Iterator[tuple[Pla
         for key in ("log", "calibration", "sweeps", "videos"):
             value = test.get(key)
             for name in value if isinstance(value, list) else [value]:
-                named = isinstance(name, str) and name and not name.startswith(FILL_IN)
-                if named and not matches(folder, name.replace("\\", "/")):
+                if not isinstance(name, str) or not name or name.startswith(FILL_IN):
+                    continue
+                if not matches(folder, name.replace("\\", "/")):
                     yield ("tests", index, key), f"there is no file {name}"
 
 

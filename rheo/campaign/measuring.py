@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from imaging.formats import is_footage
 from rheo.campaign.wording import reworded
 from rheo.output.formats import jsonable
 from rheo.physics.readings import Reading
@@ -148,6 +149,8 @@ def measure_video(job: VideoJob) -> VideoOutcome:
 def _other_rate(job: VideoJob, used: float) -> list[str]:
     stated = job.settings.default_fps
     if stated is None or job.settings.fps or math.isclose(stated, used, rel_tol=0.01):
+        return []
+    if not is_footage(job.path):  # a table need not have a row for each frame
         return []
     return [
         f"The recording's own rate, {used:.6g} fps, was used and not the campaign's {stated:.6g}. "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from rheo.campaign import measuring, schema
@@ -116,7 +117,7 @@ class Planner:
         self, key: str, readings: Sequence[Reading], use: Callable[[Source], Use]
     ) -> list[tuple[Use, ...]]:
         folder = self._inputs.folder
-        groups = self._paired(key, readings, lambda *pairing: pair_files(*pairing, folder))
+        groups = self._paired(key, readings, partial(pair_files, folder=folder))
         files = getattr(self._test, key)
         if groups and not files.listed:
             self._warnings += order_warnings([group[0].name for group in groups if group])

@@ -118,7 +118,7 @@ class Worker:
 
 
 def _start() -> subprocess.Popen[bytes]:
-    search_path = os.pathsep.join(entry for entry in sys.path if entry)
+    search_path = os.pathsep.join(entry or os.curdir for entry in sys.path)
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "rheo.campaign.worker"],
         stdin=subprocess.PIPE,

@@ -35,7 +35,8 @@ def draw_figures(
         Task(function=map_files, job=job, name=_FIGURES + job.stem, seconds=_SECONDS_PER_FIGURE)
         for job in map_jobs(results.points)
     ]
-    files, problems = {}, []
+    files: dict[str, bytes] = {}
+    problems = []
     for task, outcome in zip(tasks, runner.outcomes("Maps", tasks), strict=True):
         if isinstance(outcome, Failure):
             problems.append(Problem(file=task.name, tests=(), message=outcome.message))

@@ -13,7 +13,7 @@ from rheo.campaign.cache import Cache
 from rheo.campaign.cluster import Cluster
 from rheo.campaign.fingerprints import versions
 from rheo.campaign.inputs import Inputs, Use
-from rheo.campaign.joining import Joined, join
+from rheo.campaign.joining import Joined, join, possible
 from rheo.campaign.loading import CampaignFile, load_campaign
 from rheo.campaign.planning import Planner, PointPlan, log_use
 from rheo.campaign.pool import LocalPool, core_count
@@ -106,7 +106,7 @@ def _measure(file: CampaignFile, inputs: Inputs, runner: Runner) -> list[PointPl
     uses: list[Use] = []
     for test, log in zip(campaign.tests, logs, strict=True):
         planner = Planner(campaign, test, inputs)
-        plans += planner.plan(log)
+        plans += possible(campaign, planner.plan(log), inputs)
         uses += planner.unpaired
     uses += [use for plan in plans for use in (*plan.sweeps, *plan.videos)]
     _warn_before_long_work(inputs, uses)

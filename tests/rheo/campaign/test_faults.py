@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import psutil
@@ -139,6 +140,23 @@ def test_an_impossible_pipe_gets_a_message_and_leaves_the_last_results(lab):
         lab.run()
     assert "2 problems" in str(caught.value)  # one for each log, not each plateau
     assert lab.snapshot() == before
+
+
+def test_an_impossible_pipe_and_an_unpaired_file_are_named_before_the_long_work(
+    lab, caplog, monkeypatch
+):
+    monkeypatch.setattr(import_module("rheo.campaign.run"), "_LONG_WORK", 0)
+    shutil.rmtree(lab.output)
+    lab.edit('"1.75 m"', "1750")
+    with pytest.raises(rheo.DataError, match="impossible"):
+        lab.run()
+    assert lab.work == {"Logs": 2}
+
+    lab.edit("1750", "1.75")
+    (lab.folder / SWEEP).unlink()
+    said_first = []
+    lab.run(progress=lambda *_: said_first.append(caplog.text))
+    assert "matches 1 file, but the log has 2 plateaus" in said_first[0]
 
 
 def test_an_impossible_viscosity_costs_only_what_needs_it(lab):
