@@ -23,12 +23,15 @@ def cases(seed: int) -> Iterator[tuple[str, Array, Array, float | None]]:
     rng = np.random.default_rng(seed)
     for model in (*models.ELASTIC, *models.INELASTIC):
         for camera in models.CAMERAS * REPEATS:
-            time, diameter = models.filmed(rng, *model(rng), camera)
+            time, diameter = model(rng)
+            time, diameter = models.filmed(rng, time, diameter, camera)
             yield model.__name__, time, diameter, 1.0 if model in models.ELASTIC else None
     for kind in itertools.product(traces.STARTS, traces.CORNERS * 3, traces.ENDS, traces.NOISES):
-        yield f"joined, start {kind[0]}", *traces.elastic_trace(rng, *kind)
+        time, diameter, truth = traces.elastic_trace(rng, *kind)
+        yield f"joined, {kind[0]}", time, diameter, truth
     for impostor, noise in itertools.product(traces.IMPOSTORS, traces.NOISES * (REPEATS // 2)):
-        yield impostor, *traces.impostor_trace(rng, impostor, noise), None
+        time, diameter = traces.impostor_trace(rng, impostor, noise)
+        yield impostor, time, diameter, None
 
 
 def main(seed: int) -> None:

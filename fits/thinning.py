@@ -25,6 +25,7 @@ from fits.thinning_windows import (
 _MIN_FALL = 0.4  # in ln D, below which a neck has hardly thinned
 _MIN_POINTS = 6
 _LOOSEST = 0.15  # relative uncertainty beyond which a line is no evidence of a regime
+_ROUGHEST_IF_LATE = 0.1  # rms in ln D; where noise rivals the width, any end looks straight
 _LATE = 0.8  # fall in ln D before a stretch
 _POWER_LAW_SCATTER = 0.04  # in ln D, within which a power law is named as the reason
 
@@ -72,13 +73,14 @@ def fit_thinning(
     choice = choose_window(bins, stretch, np.interp(bins.time, time[rows], shared))
     inside = rows[bins.edges[choice.first] : bins.edges[choice.last + 1]]
     rate_u = math.hypot(choice.rate_u, _tilt(time, diameter, inside, shift) / choice.rate)
-    if choice.rate_u > _LOOSEST:
-        return NoRegime("the diameters scatter too much to show a straight stretch of ln D")
+    late = not stretch.after_corner and bool(bins.log[0] - bins.log[stretch.first] > _LATE)
     fit = _fit(time, diameter, inside, bins, choice.rate, rate_u)
+    if choice.rate_u > _LOOSEST or (late and fit.rms > _ROUGHEST_IF_LATE and choice.rate_u > 0.05):
+        return NoRegime("the diameters scatter too much to show a straight stretch of ln D")
     rivals = (other for other in stretches if other is not stretch)
     return replace(
         fit,
-        late=not stretch.after_corner and bool(bins.log[0] - bins.log[stretch.first] > _LATE),
+        late=late,
         rivals=tuple(1 / (3 * r.rate) for r in rivals if r.span > 0.6 * stretch.span),
     )
 

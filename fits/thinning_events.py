@@ -77,7 +77,7 @@ def without_strays(diameter: Array, rows: Rows) -> Rows:
 def _is_gradual(level: Array, fall: float) -> bool:
     """A thread thins over several frames; a jump to some other feature takes one."""
     share = (level[0] - level) / fall
-    return np.count_nonzero((share > 0.05) & (share < 0.95)) >= _MIN_POINTS / 2
+    return int(np.count_nonzero((share > 0.05) & (share < 0.95))) >= _MIN_POINTS / 2
 
 
 def _falling_spans(level: Array) -> list[tuple[int, int]]:

@@ -28,6 +28,8 @@ _SHARP_RATIO, _SHARP_REACH = 2.5, 0.1  # the same for a sharp corner
 _SPAN_AFTER_CORNER, _SPAN_ALONE = 0.4, 1.2
 # A short stretch between a rounded corner and a long fall may be only the turn between them.
 _SPAN_PER_LATER_FALL, _SPAN_PER_LATER_FALL_IF_SHARP = 0.25, 0.08
+# So may one that starts within this span of the top, where a stretched bridge is still settling.
+_STOUT, _SPAN_IF_STOUT = 1.6, 1.0
 _DRIFT_AFTER_CORNER, _DRIFT_ALONE = 0.25, 0.12  # relative change of rate along a stretch
 _BEND_AFTER_CORNER, _BEND_ALONE = 0.7, 0.3  # however noisy; linear thinning has 1
 # By which linear thinning must be ruled out; least for all that follows a sharp corner.
@@ -40,7 +42,7 @@ _WHOLE_TRACE = 0.9  # share of the whole fall that leaves no room for another re
 _POINTS_AFTER_CORNER, _POINTS_ALONE = 6, 16
 _SLOWER, _SLOWER_FALL = 0.6, 0.4  # share of a stretch's rate, and the span for which it lasts
 # Of two stretches, the later wins with this share of the earlier's span, by which follow a corner.
-_SPAN_TO_WIN = {(False, True): 0.3, (False, False): 0.8, (True, True): 0.8, (True, False): 1.5}
+_SPAN_TO_WIN = {(False, True): 0.3, (False, False): 0.8, (True, True): 0.8, (True, False): 2.5}
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,6 +111,8 @@ def _is_long(bins: Bins, windows: Windows, corner: Mask, sharp: Mask) -> Mask:
     later_fall = bins.log[windows.last] - bins.log[-1]
     extra = later_fall * np.where(sharp, _SPAN_PER_LATER_FALL_IF_SHARP, _SPAN_PER_LATER_FALL)
     needed = np.where(corner, _SPAN_AFTER_CORNER + extra, _SPAN_ALONE)
+    stout = (bins.log[0] - bins.log[windows.first] < _STOUT) & (~sharp | (later_fall > 1))
+    needed = np.where(stout, np.maximum(needed, _SPAN_IF_STOUT), needed)
     whole = windows.span >= _WHOLE_TRACE * (bins.log[0] - bins.log[-1])
     needed = np.where(whole, _SPAN_AFTER_CORNER, np.minimum(needed, _SPAN_ALONE))
     points = bins.edges[windows.last + 1] - bins.edges[windows.first]

@@ -61,7 +61,7 @@ def grey_levels(picture: Image, path: Path) -> Frame:
             return ~pixels if getattr(picture, "tag_v2", {}).get(_PHOTOMETRIC) == 0 else pixels
         if picture.mode in ("I", "F"):
             return np.array(picture, dtype=np.float32)
-        if any(re.search(r";16[BLN]", str(tile[3])) for tile in picture.tile):
+        if any(re.search(r";16[BLN]", str(tile[3])) for tile in getattr(picture, "tile", ())):
             return _deep_colour(picture, path)
         return np.array(picture if picture.mode == "L" else picture.convert("L"))
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from io import FileIO
 from pathlib import Path
+from typing import Any
 
 import cv2
 
@@ -92,7 +93,8 @@ def _capture(path: Path) -> Iterator[cv2.VideoCapture]:
         if name.isascii():
             capture = cv2.VideoCapture(name, cv2.CAP_FFMPEG)
         else:  # OpenCV cannot open every such name on Windows, but Python can
-            capture = cv2.VideoCapture(stack.enter_context(path.open("rb")), cv2.CAP_FFMPEG, [])
+            stream: Any = stack.enter_context(path.open("rb"))
+            capture = cv2.VideoCapture(stream, cv2.CAP_FFMPEG, [])
         stack.callback(capture.release)
         if not capture.isOpened():
             raise FootageError(

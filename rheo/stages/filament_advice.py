@@ -81,7 +81,7 @@ def explain_absence(failure: NoRegime, thread: Thread, trace: Trace) -> list[str
         f"No exponential regime was found, so there is no relaxation time: {failure.reason}."
     ]
     diameter = trace.diameter[thread.rows]
-    thin_points = np.count_nonzero(diameter < _THIN * diameter.max())
+    thin_points = int(np.count_nonzero(diameter < _THIN * diameter.max()))
     if thin_points < _FEW_POINTS and (thread.broke or thin_points):
         faster = _rounded_up(trace.fps * min(_ENOUGH_POINTS / max(thin_points, 1), 10))
         sentences.append(

@@ -72,6 +72,13 @@ def test_the_pull_of_the_plates_is_no_regime():
     assert [type(fit) for fit in fit_all(time, diameter)] == [NoRegime]
 
 
+def test_a_straight_fast_end_is_not_taken_for_the_regime():
+    time = np.arange(400.0)
+    diameter = np.exp(np.interp(time, [0, 80, 100, 330, 399], [0, -0.3, -2.1, -3.25, -5]))
+    (fit,) = fit_all(time, diameter)
+    assert fit.relaxation_time == pytest.approx(200 / 3)
+
+
 def test_a_long_noisy_rest_does_not_hide_the_regime():
     time = np.arange(-2200.0, 1200)
     exact = 25 * np.exp(-np.maximum(time, 0) / 540)

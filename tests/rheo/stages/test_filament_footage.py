@@ -49,6 +49,12 @@ def test_real_newtonian_liquids_give_a_reason_and_no_relaxation_time(corpus, nam
     assert any("No exponential regime" in warning for warning in result.warnings)
 
 
+def test_real_slime_gives_a_reason_and_no_relaxation_time(corpus):
+    result = rheo.filament(corpus / "filament/footage/slime_unsuitable.avi", fps=60)
+    assert (result.relaxation_time, result.breakup_time) == (None, None)
+    assert result.warnings
+
+
 def test_a_camera_file_gives_its_rate_and_the_nozzle_its_scale(drip):
     result = rheo.filament(drip, nozzle="1.12 mm")
     assert result.relaxation_time == pytest.approx(2e-3, rel=0.03)

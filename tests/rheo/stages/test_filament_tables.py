@@ -45,6 +45,21 @@ def test_a_poor_real_trace_gives_none(corpus):
     assert (result.relaxation_time, result.fps) == (None, pytest.approx(6700, rel=1e-3))
 
 
+@pytest.mark.parametrize(
+    ("name", "lines"),
+    [
+        ("caber_polymer_6700fps_source_trace.txt", (350, 450, 550, 600)),
+        ("6.7M-PAM-10pass-0.021wtpct_fps-25k_Al_4.csv", (120, 150, 165)),
+        ("peo_20G-DoS_1500fps.csv", (300, 370, 388)),
+    ],
+)
+def test_a_real_trace_that_ends_before_the_regime_gives_none(corpus, tmp_path, name, lines):
+    whole = (corpus / "filament/traces" / name).read_bytes().splitlines(keepends=True)
+    for count in lines:
+        (tmp_path / name).write_bytes(b"".join(whole[:count]))
+        assert rheo.filament(tmp_path / name).relaxation_time is None
+
+
 def test_the_json_holds_the_fit_and_the_trace(cli, trace):
     (result,) = cli("filament", trace, "--json").json
     assert result["relaxation_time"] == pytest.approx(RELAXATION)
