@@ -23,6 +23,7 @@ _DASHES: dict[str, Any] = {"newtonian": "-", "laminar": (0, (1, 1.5)), "virk": (
 _OTHER_WALLS: tuple[Any, ...] = ("-", (0, (6, 1, 1, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (2, 1)))
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LEGEND_ROW = 0.135  # inches
+_LEGEND_WIDTH, _HANDLE_WIDTH = 58, 5  # characters
 _MOST_LEGEND_ENTRIES = 24
 
 Projection = Callable[[Array, Array], tuple[Array, Array]]
@@ -81,7 +82,7 @@ def legend_below(ax: Axes, grow: bool) -> None:
         return
     left_out = len(labels) - _MOST_LEGEND_ENTRIES
     handles, labels = handles[:_MOST_LEGEND_ENTRIES], labels[:_MOST_LEGEND_ENTRIES]
-    columns = max(1, min(len(labels), 4, 64 // (max(map(len, labels)) + 5)))
+    columns = _legend_columns(labels)
     ax.legend(
         [handle[0] if isinstance(handle, tuple) else handle for handle in handles],
         labels,
@@ -103,6 +104,15 @@ def legend_below(ax: Axes, grow: bool) -> None:
         figure: Any = ax.figure
         rows = math.ceil(len(labels) / columns) + (left_out > 0)
         figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * rows)
+
+
+def _legend_columns(labels: Sequence[str]) -> int:
+    """The most that fit across the figure; matplotlib fills one column after another."""
+    widths = np.array([len(label) + _HANDLE_WIDTH for label in labels])
+    for columns in range(min(len(labels), 4), 1, -1):
+        if sum(part.max() for part in np.array_split(widths, columns)) <= _LEGEND_WIDTH:
+            return columns
+    return 1
 
 
 def short(name: str, length: int = 40) -> str:
