@@ -6,6 +6,7 @@ import pytest
 
 import rheo
 from rheo.physics.coil import CoilLine
+from rheo.physics.friction import blasius_cf, laminar_cf, virk_cf
 
 RIG = {"diameter": "7.14 mm", "length": "3.77 m", "density": 998.2}
 PRINTED = {"Re": "reynolds_printed", "Cf": "fanning_printed"}
@@ -98,6 +99,19 @@ def test_rows_beyond_the_limits_warn_but_are_kept(polymer):
     assert all(point.Cf for point in polymer)
     assert any(says(point, "beyond Virk's asymptote") for point in polymer if point.Re > 3000)
     assert any(says(point, "below the laminar line") for point in polymer)
+
+
+def test_how_far_sukkueas_rows_fall_under_the_straight_tube_lines():
+    points = rheo.coil(path("sukkuea-polymer"), columns=PRINTED)
+    re, cf = column(points, "Re"), column(points, "Cf")
+    over_virk = (cf / virk_cf(re))[re > 3000]
+    assert ((cf < laminar_cf(re)).sum(), (over_virk < 1).sum()) == (77, 12)
+    assert over_virk.min() == pytest.approx(0.92, abs=0.005)
+
+    water = rheo.coil(path("sukkuea-water"), columns=PRINTED)
+    water = [point for point in water if point.regime == "turbulent"]
+    over_blasius = column(water, "Cf") / blasius_cf(column(water, "Re"))
+    assert over_blasius.mean() == pytest.approx(0.95, abs=0.005)
 
 
 def rating(polymer, fluid, **at):
