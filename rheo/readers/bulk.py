@@ -81,7 +81,7 @@ def _cells(column: NDArray[Any], empty: NDArray[np.bool_], mark: str | None) -> 
 
 def _mostly_numbers(column: NDArray[Any], mark: str | None) -> Converted:
     """One stray word makes pandas leave a long stretch as text; most of that converts at once."""
-    values, left = np.full(len(column), np.nan), []
+    values, left = np.full(len(column), np.nan), list[int]()
     for start in range(0, len(column), _STRETCH):
         stretch: Any = column[start : start + _STRETCH]
         try:

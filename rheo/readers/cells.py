@@ -158,7 +158,7 @@ def _number_column(labels: Column, cells: Sequence[str], body: Body, marks: Mark
 
 
 def _with_strays_noted(column: Column, cells: Sequence[str], body: Body) -> Column:
-    empty = np.flatnonzero(np.isnan(column.values))
+    empty = np.flatnonzero(np.isnan(column.values)).tolist()
     strays = [row for row in empty if not numbers.is_missing(cells[row])]
     if not strays:
         return column

@@ -199,7 +199,7 @@ def _with_dates(seconds: Floats, day_first: Floats, month_first: Floats, layout:
     if counts[0] != counts[1] or not counts[0]:
         return seconds + DAY * (day_first if counts[0] > counts[1] else month_first)
     steps = [np.diff(days[np.isfinite(days)]) for days in (day_first, month_first)]
-    if np.array_equal(*steps):
+    if np.array_equal(steps[0], steps[1]):
         return seconds + DAY * day_first
     # Read the wrong way round, a log that runs past midnight jumps by a month.
     for days, step in zip((day_first, month_first), steps, strict=True):

@@ -40,6 +40,7 @@ class Step:
 def steps_in(sheets: Sequence[Sheet], decimal: str | None) -> Iterator[Step]:
     """Settings hold until they are set again, across sheets too: TRIOS lists them on the first."""
     settings: dict[str, str] = {}
+    after_measurement = False
     for sheet in sheets:
         blocks = list(filter(_is_table, find_blocks(sheet.rows, starts_again=_starts_interval)))
         if len(blocks) > limits.MAX_STEPS:
@@ -53,24 +54,34 @@ def steps_in(sheets: Sequence[Sheet], decimal: str | None) -> Iterator[Step]:
             if block is None:
                 continue
             levels = _levels(notes, levels)
-            title, table = _title(notes), block_table(sheet, block, marks)
+            table = block_table(sheet, block, marks)
+            # Above a lone table, a line is as likely a remark as its name; TRIOS marks its steps.
+            named = sheets[1:] or blocks[1:] or any(r.cells[0] == "[step]" for r in notes[-2:])
+            title = _title(notes) if named else ""
+            labels = _labels(notes, levels.get("result", ""), table)
+            # Liquids are named after models too; a model's table follows its measurement.
+            measured = _has_instrument_columns(table)
+            modelled = after_measurement and not measured and bool(_MODEL.search(labels))
+            after_measurement |= measured
             yield Step(
                 name=" / ".join(levels.values()) or _plain_name(title, sheet, len(sheets)),
                 table=table,
                 geometry=geometry_from(settings),
-                calculated=_is_calculated(notes, levels.get("result", ""), table),
+                calculated=modelled or bool(_ANALYSIS.search(labels)),
                 temperature=_stated_temperature(notes),
             )
 
 
-def _is_calculated(notes: list[Row], result: str, table: Table) -> bool:
-    """Measurements are named after models too, but only they come with a torque or a time."""
+def _labels(notes: list[Row], result: str, table: Table) -> str:
+    """All that could say that an analysis made this table."""
     nearest = [row.cells for row in notes[-4:] if not _names_a_sample(row.cells[0])]
     labels = [result, _title(notes), *(column.name for column in table.columns[:1])]
-    labels += [" ".join(cells) for cells in nearest if cells[0].endswith(":")]
+    return "\n".join(labels + [" ".join(cells) for cells in nearest if cells[0].endswith(":")])
+
+
+def _has_instrument_columns(table: Table) -> bool:
     kinds = {kind for c in table.columns if c.count for kind in kinds_of(c.unit or "")}
-    modelled = kinds.isdisjoint(("torque", "time")) and any(map(_MODEL.search, labels))
-    return modelled or any(map(_ANALYSIS.search, labels))
+    return not kinds.isdisjoint(("torque", "time"))
 
 
 def _starts_interval(row: Row) -> bool:
@@ -100,7 +111,8 @@ def _with_notes(rows: list[Row], blocks: list[Block]) -> Iterator[tuple[list[Row
     for row in rows:
         if block is not None and row.line >= block.first_line:
             yield notes, block
-            block, notes, done = next(upcoming, None), [], block.rows[-1].line
+            done = block.rows[-1].line
+            block, notes = next(upcoming, None), []
         elif row.line > done:
             notes.append(row)
     yield notes, None

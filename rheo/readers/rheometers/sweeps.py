@@ -41,7 +41,10 @@ def is_transient(times: Floats) -> bool:
     """A response to a sudden change is sampled in milliseconds at first, and then more slowly."""
     steps = np.diff(times)
     steps = steps[steps > 0]
-    return len(steps) > 10 and np.quantile(steps, 0.1) < min(0.02, np.quantile(steps, 0.9) / 5)
+    if len(steps) <= 10:
+        return False
+    short, long = np.quantile(steps, [0.1, 0.9])
+    return bool(short < min(0.02, long / 5))
 
 
 def why_no_sweep(rate: Floats, stress: Floats, timed: bool) -> str | None:

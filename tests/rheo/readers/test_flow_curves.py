@@ -68,6 +68,10 @@ LAYOUTS = {
         f"{TEST}{interval(1, UP)}\nResult:\tCarreau 1\n\n{interval(1, DOWN, timed=False)}",
         [UP],
     ),
+    "liquids named after a model": (
+        "".join(f"Carreau {n}\nrate [1/s],eta [Pa.s]\n" + rows("{rate},{eta}") for n in "AB"),
+        [UP, UP],
+    ),
     "RheoPlus in German": (
         "Datenreihen-Informationen\nName:;;;PEO 1\nAbschnitt:;;;1\n\n"
         "Messpkt.;Scherrate;Schubspannung;Viskosität;Drehzahl\n;[1/s];[Pa];[Pa·s];[1/min]\n"
