@@ -8,29 +8,36 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import partial
 from itertools import islice, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from imaging.formats import Footage, Frame
 from imaging.locate import Neck, locate_neck
 from imaging.profiles import Readings, no_readings
+from imaging.samples import changed_pixels, thumbnail
 from imaging.setting import Setting
+from imaging.view import Picture
 
 ReadFrameRows = Callable[[int, int, int], Frame]
 
-_KEY_SPACING = (6, 32)  # frames, in the shortest and the longest recordings
+_KEY_SPACING = (6, 96)  # frames, in the shortest and the longest recordings
+_KEYS_PER_TASK = 6
+_LONGEST_UNSEEN = 48  # frames skipped between two with no neck, if nothing has moved
 _HELD_PIXELS = 64_000_000  # of decoded video
-_LARGEST_CHANGE = 1.5  # in the neck's width between two key frames that agree
-_SWAY = 3  # px that an edge may stray beyond its places in the key frames
+_LARGEST_CHANGE = 2.0  # in the neck's width between two key frames that agree
+_SWAYS = (4, 32)  # px that an edge may stray beyond its places in the key frames: usually, at most
+_MOVED = 0.02  # share of a picture
 
 
 def follow_neck(
     footage: Footage, setting: Setting, threads: int, progress: Callable[[int], None]
 ) -> Readings:
     """One reading for each frame. The number of threads makes no difference to them."""
-    spacing = int(np.clip(footage.frames // 64, *_KEY_SPACING))
+    spacing = int(np.clip(footage.frames // 48, *_KEY_SPACING))
     if footage.sequential:
         spacing = max(min(spacing, _HELD_PIXELS // (footage.height * footage.width)), 1)
     keys = [*range(0, footage.frames - 1, spacing), footage.frames - 1]
@@ -49,7 +56,8 @@ def _follow_at_once(
     footage: Footage, setting: Setting, keys: list[int], readings: Readings, threads: int
 ) -> Iterator[int]:
     follower = _Follower(footage.read_rows, footage.height, setting, readings)
-    stretches = [keys[start : start + 17] for start in range(0, max(len(keys) - 1, 1), 16)]
+    starts = range(0, max(len(keys) - 1, 1), _KEYS_PER_TASK)
+    stretches = [keys[start : start + _KEYS_PER_TASK + 1] for start in starts]
     pool = ThreadPoolExecutor(max(threads, 1))
     try:
         yield from pool.map(follower.follow, stretches)
@@ -65,13 +73,20 @@ def _follow_in_order(
     follower = _Follower(
         lambda index, start, stop: held[index][start:stop], footage.height, setting, readings
     )
-    neck = follower.search(0)
+    key = follower.search(0)
     for first, last in pairwise(keys):
         held.update(islice(frames, last - first))
-        neck = follower.advance(first, last, neck)
+        key = follower.advance(key, last)
         for index in range(first, last):
             del held[index]
         yield last - first
+
+
+@dataclass(frozen=True, slots=True)
+class _Key:
+    index: int
+    neck: Neck | None
+    picture: Picture | None  # a thumbnail, if there is no neck
 
 
 class _Follower:
@@ -83,44 +98,56 @@ class _Follower:
         self._read, self._height, self._setting, self._readings = read, height, setting, readings
 
     def follow(self, keys: list[int]) -> int:
-        neck = self.search(keys[0])
-        for first, last in pairwise(keys):
-            neck = self.advance(first, last, neck)
+        key = self.search(keys[0])
+        for index in keys[1:]:
+            key = self.advance(key, index)
         return keys[-1] - keys[0]
 
-    def search(self, index: int) -> Neck | None:
-        neck = locate_neck(self._read(index, 0, self._height), self._setting)
-        if neck:
-            self._readings[index] = neck.reading[0]
-        return neck
+    def search(self, index: int) -> _Key:
+        frame = self._read(index, 0, self._height)
+        neck = locate_neck(frame, self._setting)
+        self._readings[index] = neck.reading[0] if neck else no_readings(1)[0]
+        return _Key(index, neck, None if neck else thumbnail(frame))
 
-    def advance(self, first: int, last: int, before: Neck | None) -> Neck | None:
-        after = self.search(last)
-        self._fill(first, last, before, after)
+    def advance(self, before: _Key, index: int) -> _Key:
+        after = self.search(index)
+        self._fill(before, after)
         return after
 
-    def _fill(self, first: int, last: int, before: Neck | None, after: Neck | None) -> None:
-        if last - first < 2 or not (before or after):
+    def _fill(self, before: _Key, after: _Key) -> None:
+        between = range(before.index + 1, after.index)
+        if not between or _nothing_happens(before, after):
             return
-        if before and after and (band := _shared_band(before, after)):
-            self._read_band(range(first + 1, last), band, before, after)
-            return
-        middle = (first + last) // 2
-        self._fill(middle, last, self.advance(first, middle, before), after)
+        if before.neck and after.neck and (band := _shared_band(before.neck, after.neck)):
+            self._read_band(np.array(between), band, before.neck, after.neck)
+        else:
+            self._fill(self.advance(before, between[len(between) // 2]), after)
 
-    def _read_band(self, indices: range, band: range, before: Neck, after: Neck) -> None:
+    def _read_band(self, indices: NDArray[np.intp], band: range, before: Neck, after: Neck) -> None:
         ends = np.concatenate([before.reading, after.reading])
-        left, right = ends["left"].min() - _SWAY, ends["right"].max() + _SWAY
-        frames = [partial(self._read, index) for index in indices]
-        readings = self._setting.read_across(frames, band, left, right, before.level)
-        readings["blemish"] = ends["blemish"].max()
-        self._readings[indices.start : indices.stop] = readings
-        # A neck that has shaken out of the zone must be searched for.
-        astray = (readings["left"] < left + 1) | (readings["right"] > right - 1)
-        astray &= (left > 0) & (right < self._setting.view.columns)
-        for place in np.flatnonzero(astray | np.isnan(readings["light"])):
-            self._readings[indices[place]] = no_readings(1)[0]
-            self.search(indices[place])
+        for sway in _SWAYS:
+            left, right = ends["left"].min() - sway, ends["right"].max() + sway
+            frames = [partial(self._read, index) for index in indices.tolist()]
+            readings = self._setting.read_across(frames, band, left, right, before.level)
+            readings["blemish"] = ends["blemish"].max()
+            self._readings[indices] = readings
+            astray = (readings["left"] < left + 1) | (readings["right"] > right - 1)
+            astray &= (left > 0) & (right < self._setting.view.columns)
+            thinnest, thickest = np.sort(ends["light"]) * (1 / _LARGEST_CHANGE, _LARGEST_CHANGE)
+            alike = (readings["light"] > thinnest - 0.5) & (readings["light"] < thickest + 0.5)
+            if not len(indices := indices[astray | ~alike]):
+                return
+        for index in indices.tolist():
+            self.search(index)
+
+
+def _nothing_happens(before: _Key, after: _Key) -> bool:
+    """Whether two frames without a neck are too near or too alike to have one between them."""
+    if before.picture is None or after.picture is None:
+        return False
+    gap = after.index - before.index
+    moved = changed_pixels(before.picture, after.picture) > _MOVED * before.picture.size
+    return gap <= (_KEY_SPACING[0] if moved else _LONGEST_UNSEEN)
 
 
 def _shared_band(before: Neck, after: Neck) -> range | None:

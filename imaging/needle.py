@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def measure_needle(
     readings = np.concatenate(
         [
             setting.read_across(reads, range(start, stop), left - halo, right + halo, level)
-            for start, stop in zip(ends, ends[1:], strict=False)
+            for start, stop in pairwise(ends)
         ]
     )
     widths = readings["right"] - readings["left"]

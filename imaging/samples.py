@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import cv2
@@ -28,12 +28,17 @@ def pick_samples(footage: Footage, box: Box, probes: int) -> list[Frame]:
         return np.nan_to_num(frame, posinf=0, neginf=0) if frame.dtype.kind == "f" else frame
 
     spread = np.unique(np.linspace(0, footage.frames - 1, probes).astype(int)).tolist()
-    thumbnails = {index: _thumbnail(read(index)) for index in spread}
+    thumbnails = {index: thumbnail(read(index)) for index in spread}
+
+    @cache
+    def change(gap: tuple[int, int]) -> int:
+        return int(changed_pixels(thumbnails[gap[0]], thumbnails[gap[1]]))
+
     for _ in range(_BISECTIONS):
         gaps = [(a, b) for a, b in pairwise(sorted(thumbnails)) if b - a > 1]
         if gaps:
-            middle = sum(max(gaps, key=lambda gap: _change(*map(thumbnails.get, gap)))) // 2
-            thumbnails[middle] = _thumbnail(read(middle))
+            middle = sum(max(gaps, key=change)) // 2
+            thumbnails[middle] = thumbnail(read(middle))
     return [read(index) for index in _most_varied(thumbnails)]
 
 
@@ -44,14 +49,14 @@ def shrink(frame: Frame, factor: int) -> Picture:
     return np.asarray(cv2.resize(whole_squares, (width, height), interpolation=cv2.INTER_AREA))
 
 
-def _thumbnail(frame: Frame) -> Picture:
+def thumbnail(frame: Frame) -> Picture:
     step = max(max(frame.shape) // (2 * _THUMBNAIL_SIDE), 1)
     small = shrink(frame[::step, ::step], 2)
     bright = np.sort(small, axis=None)[int(0.95 * small.size)]
     return small / max(bright, np.finfo(np.float32).tiny)
 
 
-def _change(one: Picture, other: Picture) -> NDArray[np.intp]:
+def changed_pixels(one: Picture, other: Picture) -> NDArray[np.intp]:
     return (np.abs(one - other) > _CHANGE).sum(axis=(-2, -1))
 
 
@@ -63,6 +68,6 @@ def _most_varied(thumbnails: dict[int, Picture]) -> list[int]:
     for _ in range(min(_SAMPLES, len(indices))):
         place = int(distance.argmax()) if chosen else -1  # the last is likeliest to be bare
         chosen.append(indices[place])
-        distance = np.minimum(distance, _change(stack, stack[place]))
+        distance = np.minimum(distance, changed_pixels(stack, stack[place]))
         distance[place] = -1
     return sorted(chosen)
