@@ -15,6 +15,7 @@ _SHAPE_BY_CHANCE = 3.0  # chi-squared of the quadratic and cubic terms that nois
 _BIAS_PER_SHAPE = 1.5  # a bend at one end tilts the line more than it curves it
 _LEAST_ERROR = 0.001  # in ln D across a window, however straight
 _UNSEEN_BEND = 0.003  # the same, from neighbouring regimes that die away smoothly
+_STILL_DRIFTING = 0.06  # relative error of a rate that has not quite settled
 _LEAST_SHARE = 0.4  # of the stretch's span
 _MARGIN = 0.05  # share of a window given up where a bend too small to see may reach in
 _NEARLY_AS_GOOD = 4.0  # ratio of squared errors
@@ -52,7 +53,7 @@ def choose_window(bins: Bins, stretch: Stretch, shared: Array) -> Choice:
     spread = np.sum((rivals / windows.rate[best] - 1) ** 2) / max(len(rivals), 1)
     scatter = max(1.0, windows.chi_squared[best] / windows.freedom[best])
     variance_of_rate = (scatter + shape[best]) * windows.rate_u[best] ** 2 + spread
-    variance_of_rate += (_UNSEEN_BEND / span[best]) ** 2
+    variance_of_rate += (_UNSEEN_BEND / span[best]) ** 2 + stretch.on_curve * _STILL_DRIFTING**2
     return Choice(
         int(windows.first[best]),
         int(windows.last[best]),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,8 @@ _BEND_AFTER_CORNER, _BEND_ALONE = 0.7, 0.3  # however noisy; linear thinning has
 # By which linear thinning must be ruled out; least for all that follows a sharp corner.
 _SIGMAS_AFTER_CORNER, _SIGMAS_ALONE, _SIGMAS_TO_THE_END = 2.5, 4.0, 1.5
 _LONGEST_MIMIC = 1.8  # span of an inertial fall or of the pull of the plates
+_THREAD = 2.5  # span from the top
+_BEND_IF_SETTLED = 0.2
 _STILL = 0.05  # span within which a neck is still at rest
 _WIGGLE = 0.009  # rms departure from the line beyond noise, as a share of the span
 _WHOLE_TRACE = 0.9  # share of the whole fall that leaves no room for another regime
@@ -52,6 +54,7 @@ class Stretch:
     rate: float
     span: float
     after_corner: bool
+    on_curve: bool = False  # the straightest part of one steady bend
 
 
 def straight_stretches(bins: Bins) -> list[Stretch]:
@@ -71,11 +74,10 @@ def straight_stretches(bins: Bins) -> list[Stretch]:
         overlap = np.minimum(windows.last, end) - np.maximum(windows.first, start)
         passing &= overlap <= 0
         stretch = Stretch(start, end, windows.rate[best], windows.span[best], bool(corner[best]))
-        if stretch.after_corner:
-            mimic = _ends_a_power_law(bins, variance, stretch)
-        else:
-            mimic = _is_part_of_a_curve(bins, variance, stretch) or _slows_later(bins, stretch)
-        if not (mimic or _is_newtonian(bins, variance, stretch)):
+        if not stretch.after_corner:
+            stretch = replace(stretch, on_curve=_is_part_of_a_curve(bins, variance, stretch))
+        most_bend = abs(windows.bend[best]) + 2 * windows.bend_u[best]
+        if not _is_a_mimic(bins, variance, stretch, most_bend):
             stretches.append(stretch)
     return sorted(stretches, key=lambda stretch: stretch.first)
 
@@ -129,6 +131,16 @@ def _rate_before(bins: Bins, variance: Array, reach: float) -> Array:
     arriving = rates.max(axis=0)
     near = (lapse >= 0) & (fall <= reach)
     return np.where(near, arriving[:, None], 0).max(axis=0)
+
+
+def _is_a_mimic(bins: Bins, variance: Array, stretch: Stretch, most_bend: float) -> bool:
+    if _is_newtonian(bins, variance, stretch):
+        return True
+    if stretch.after_corner:
+        return _ends_a_power_law(bins, variance, stretch)
+    # A viscous polymer solution bends steadily into its regime: as a thin thread, or all the way.
+    settled = bins.log[0] - bins.log[stretch.first] > _THREAD or most_bend < _BEND_IF_SETTLED
+    return (stretch.on_curve and not settled) or _slows_later(bins, stretch)
 
 
 def _is_part_of_a_curve(bins: Bins, variance: Array, stretch: Stretch) -> bool:

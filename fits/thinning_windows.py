@@ -60,9 +60,23 @@ def bin_trace(time: Array, log: Array) -> Bins:
     above = len(log) - np.searchsorted(ordered, levels, side="right")
     edges = np.unique(np.concatenate([[0], above, [len(log)]]))
     mean_time, mean_log = (np.add.reduceat(x, edges[:-1]) / np.diff(edges) for x in (time, log))
+    step = _pixel_step(np.exp(ordered))
+    if step:
+        mean_log -= _tread_offsets(time, log, edges, np.diff(mean_log) / np.diff(mean_time))
     if len(edges) > MIN_BINS + 1 and edges[-1] - edges[-2] > 1:  # a floor, or part of a pixel step
         mean_time, mean_log, edges = mean_time[:-1], mean_log[:-1], edges[:-1]
-    return Bins(mean_time, mean_log, edges, _pixel_step(np.exp(ordered)))
+    return Bins(mean_time, mean_log, edges, step)
+
+
+def _tread_offsets(time: Array, log: Array, edges: Rows, slopes: Array) -> Array:
+    """How far a rounded diameter lies above the true one halfway through the time that it lasts.
+
+    It is the mean of the two diameters at which it changes, and the true one their geometric mean.
+    """
+    starts, ends = edges[1:-1], edges[2:] - 1
+    flat = (log[starts] == log[ends]) & (ends < len(log) - 1)
+    falls = np.minimum(-slopes * (time[ends] - time[starts - 1]), 1) * flat * (ends > starts)
+    return np.append(0, np.log(np.cosh(np.maximum(falls, 0) / 2)))
 
 
 def _pixel_step(ordered: Array) -> float:

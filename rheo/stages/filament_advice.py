@@ -81,7 +81,14 @@ def explain_absence(failure: NoRegime, thread: Thread, trace: Trace) -> list[str
         f"No exponential regime was found, so there is no relaxation time: {failure.reason}."
     ]
     diameter = trace.diameter[thread.rows]
-    thin_points = int(np.count_nonzero(diameter < _THIN * diameter.max()))
+    later = trace.diameter[thread.rows[-1] + 1 : thread.last_row + 1]
+    unused = int(np.count_nonzero(later < diameter.min()))
+    if trace.pixel and unused >= _FEW_POINTS:
+        sentences.append(
+            f"The last {unused} frames, with a thread under {diameter.min() / trace.pixel:.1f} "
+            "pixels, were too doubtful to fit and may hold a regime. Try a higher magnification."
+        )
+    thin_points = int(np.count_nonzero(diameter < _THIN * diameter.max())) + unused
     if thin_points < _FEW_POINTS and (thread.broke or thin_points):
         faster = _rounded_up(trace.fps * min(_ENOUGH_POINTS / max(thin_points, 1), 10))
         sentences.append(

@@ -79,6 +79,13 @@ def test_a_straight_fast_end_is_not_taken_for_the_regime():
     assert fit.relaxation_time == pytest.approx(200 / 3)
 
 
+@pytest.mark.parametrize("step", [1, 2])
+def test_rounding_to_whole_pixels_adds_no_bias(step):
+    time = np.arange(1000.0)
+    (fit,) = fit_all(time, step * np.rint(30 * np.exp(-time / 360) / step))
+    assert fit.relaxation_time == pytest.approx(120, rel=0.002)
+
+
 def test_a_long_noisy_rest_does_not_hide_the_regime():
     time = np.arange(-2200.0, 1200)
     exact = 25 * np.exp(-np.maximum(time, 0) / 540)

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 import rheo
+from fits.thinning import fit_thinning
 from rheo.plots.filament_evidence import evidence_figure
 from rheo.stages.filament import measure
 from rheo.stages.filament_result import mean_relaxation_time
@@ -32,6 +33,11 @@ def test_real_frames_need_only_their_rate(real_footage):
     result = rheo.filament(real_footage, fps=6700)
     assert 2.8e-3 < result.relaxation_time < 4.1e-3
     assert (result.frames, result.breakup_time) == (923, None)
+    # The thread bends gradually into its regime, which must not hang on which frames there are.
+    for part in (slice(500, None), slice(850), slice(None, None, 2)):
+        time, diameter = result.time[part], result.diameter[part]
+        fit = fit_thinning(time, diameter, np.flatnonzero(diameter > 1))
+        assert 2.8e-3 < fit.relaxation_time < 4.1e-3
 
 
 @pytest.mark.parametrize(
