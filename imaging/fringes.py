@@ -15,21 +15,26 @@ from imaging.profiles import EDGE_REACH, Array, Optics, Readings
 
 _FEWEST_FRAMES = 4
 _STEPS = 3  # in which the two measures are compared
-_AGREE, _DISAGREE = 0.02, 0.035  # relative differences between them
+# Relative differences. Where a core fades, the thread is too dark and the fringes take over. Glare
+# (3 to 5 % in real footage) and gamma curves make it too faint, but they move the fringes too.
+_ALWAYS = 0.005
+_TOO_DARK = (0.025, 0.05)
+_TOO_FAINT = 0.052
 
 
 @dataclass(frozen=True, slots=True)
 class Check:
     width: Array  # for frames below the floor
     doubt: Array  # px, shared by all frames
-    limit: float | None  # where the fringes give out, if the light cannot go on from there
+    limit: float = 0  # where the fringes give out, if the light cannot go on from there
+    too_faint: bool = False
 
 
 def check_light(readings: Readings, from_light: Array, floor: float, optics: Optics) -> Check:
-    """Move the widths from the light towards those from the fringes, as far as they disagree."""
-    unchecked = Check(from_light, np.zeros(len(from_light)), None)
+    """Compare the widths from the light with those from the fringes, below ``floor``."""
+    unchecked = Check(from_light, np.zeros(len(from_light)))
     fringed = _fringe_widths(readings, floor)
-    limit = floor * max(1.5 * optics.blur, 1.2) / (EDGE_REACH + 2 * optics.blur)
+    limit = floor * max(1.7 * optics.blur, 1.2) / (EDGE_REACH + 2 * optics.blur)
     difference = np.log(fringed / from_light)
     steps = [
         difference[inside]
@@ -39,14 +44,17 @@ def check_light(readings: Readings, from_light: Array, floor: float, optics: Opt
     if sum(map(len, steps)) < 2 * _FEWEST_FRAMES:
         return unchecked
     noise = float(np.abs(np.concatenate([np.diff(step) for step in steps])).mean())
-    mismatch = max(0, *(abs(np.median(step)) - 1.5 * noise / len(step) ** 0.5 for step in steps))
-    trust = float(np.clip((mismatch - _AGREE) / (_DISAGREE - _AGREE), 0, 1))
-    moved = np.where(fringed >= limit, difference, np.median(steps[0]))
-    width = from_light * np.exp(trust * moved)
+    middles = np.array([np.median(step) for step in steps])
+    sure = np.abs(middles) - 1.5 * noise / np.sqrt([len(step) for step in steps])
+    mismatch, too_dark = max(float(sure.max()), 0), middles[sure.argmax()] < 0
     # What the two measures disagree by over their common range may go on at the same rate.
-    rate = 0.5 * min(mismatch, _DISAGREE) / np.log(floor / limit)
-    doubt = rate * width * np.log(floor / width.clip(max=floor))
-    return Check(width, doubt, limit if trust == 1 else None)
+    rate = 0.5 * np.clip(mismatch - _ALWAYS, 0, _TOO_DARK[1]) / np.log(floor / limit)
+    doubt = rate * from_light * np.log(floor / from_light.clip(max=floor))
+    if not too_dark:
+        return Check(from_light, doubt, too_faint=mismatch > _TOO_FAINT)
+    trust = float(np.interp(mismatch, _TOO_DARK, (0, 1)))
+    width = from_light * np.exp(trust * np.where(fringed >= limit, difference, middles[0]))
+    return Check(width, doubt, limit=limit if trust == 1 else 0)
 
 
 def _fringe_widths(readings: Readings, floor: float) -> Array:

@@ -18,7 +18,7 @@ from imaging.setting import Setting
 _FULL_SCALES = 2.0 ** np.array([0, 8, 10, 12, 14, 16])
 _CUT_LIGHTS = np.geomspace(0.25, 10, 14)  # light removed by the threads fitted, over the blur
 _HARMLESS = 1.02
-_DECISIVE = 0.5  # the share of the misfit that must remain, at most, for the excess to be real
+_DECISIVE = 0.6  # the share of the misfit that must remain, at most, for the excess to be real
 # Exposure, blur, the core's share of the width, and its brightness.
 _LOWEST, _HIGHEST = np.array([1, 0.05, 0.02, 0]), np.array([5, 12, 0.85, 1.2])
 
@@ -81,7 +81,7 @@ def _cuts(
     cuts, threads = [], []
     for index, middle, width in zip(chosen, (left + right) / 2, right - left, strict=True):
         row, start = int(readings["row"][index]), round(middle) - half
-        rows = range(max(row - 1, 0), min(row + 3, setting.view.rows))
+        rows = range(max(row - 3, 0), min(row + 5, setting.view.rows))
         patch = setting.patch(partial(footage.read_rows, index), rows, range(setting.view.columns))
         cut = patch.mean(axis=0).take(range(start, start + 2 * half + 1), mode="clip")
         cuts.append(cut / max(np.percentile(cut, 90), 0.05))

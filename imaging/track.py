@@ -97,11 +97,11 @@ def _warnings(restored: Restored, widths: NeckWidths, scene: Survey) -> Iterator
             "The neck is never wide enough to show sharp edges, so all its diameters may be off by "
             "a common factor. The relaxation time does not depend on that factor."
         )
-    if widths.limit is not None:
+    if widths.too_faint:
         yield (
-            "The light that the thread removes is not proportional to its width, so frames in "
-            f"which it is under {widths.limit:.1f} pixels wide were not fitted. If the camera or "
-            "the export applies a gamma curve or sharpening, which biases widths, turn that off."
+            "Thin threads look fainter than their outline calls for, which makes a relaxation "
+            "time come out too short. If the camera or the export applies a gamma curve or "
+            "sharpening, turn that off; otherwise raise the magnification."
         )
 
 

@@ -20,7 +20,7 @@ _FEWEST_FRAMES = 4
 _THINNEST = 1.0  # px
 _LARGEST_ERROR = 0.08  # relative, in a width that is fit for use
 _EDGE_OFFSET = 0.04  # px
-_LIGHT_OFFSET = 0.008  # px
+_LIGHT_OFFSET = 0.005  # px
 _LARGEST_FACTOR = 1.5  # of width over light removed, where no sharp frame tells it
 
 
@@ -31,7 +31,7 @@ class NeckWidths:
     shift: Array
     reliable: Mask
     floor: float | None  # None if no frame has sharp edges
-    limit: float | None = None  # below which widths are not to be trusted, if the light failed
+    too_faint: bool  # thin threads remove less light than their width calls for
 
 
 def combine(readings: Readings, doubt: Array, optics: Optics) -> NeckWidths:
@@ -42,7 +42,7 @@ def combine(readings: Readings, doubt: Array, optics: Optics) -> NeckWidths:
     factor = _light_factor(edge, light, floor)
     from_light = factor * light
     if floor is None:
-        check, from_edges = Check(from_light, np.zeros(len(light)), None), np.zeros(len(light))
+        check, from_edges = Check(from_light, np.zeros(len(light))), np.zeros(len(light))
     else:
         check = check_light(readings, from_light, floor, optics)
         from_edges = np.clip(np.log(np.maximum(edge, 1e-3) / floor) / np.log(_HANDOVER), 0, 1)
@@ -50,10 +50,12 @@ def combine(readings: Readings, doubt: Array, optics: Optics) -> NeckWidths:
     edge_u = 2 * np.sqrt(EDGE_REACH) * readings["noise"]
     noise = _steadied(edge_u * from_edges + factor * readings["light_u"] * (1 - from_edges))
     width_u = np.hypot(noise, 0.002 * width)
-    offset = np.minimum(width / (floor or np.inf), 1) * _EDGE_OFFSET + _LIGHT_OFFSET + 0.5 * noise
+    offset = np.minimum(width / (floor or np.inf), 1) * _EDGE_OFFSET + _LIGHT_OFFSET + 0.2 * noise
     error = np.sqrt(width_u**2 + (factor * readings["blemish"]) ** 2 + doubt**2)
-    reliable = (width >= max(_THINNEST, check.limit or 0)) & (error < _LARGEST_ERROR * width)
-    return NeckWidths(width, width_u, offset + check.doubt + doubt, reliable, floor, check.limit)
+    reliable = (width >= max(_THINNEST, check.limit)) & (error < _LARGEST_ERROR * width)
+    return NeckWidths(
+        width, width_u, offset + check.doubt + doubt, reliable, floor, check.too_faint
+    )
 
 
 def _floor(edge: Array, readings: Readings, optics: Optics) -> float | None:
