@@ -2,7 +2,7 @@
 
     python benchmarks/shear_luck.py FOLDER_OF_EXPORTS [--starts N]
 
-The search has its own formulas and optimiser, and shares only the parameters' limits.
+The search has its own formulas and optimiser, and limits at least as wide as the product's.
 """
 
 import argparse
@@ -15,7 +15,6 @@ from scipy.optimize import least_squares
 
 import rheo
 from fits.viscosity_models import MODELS, Array
-from fits.viscosity_starts import limits
 
 FORMULAS: dict[str, Callable[..., Array]] = {
     "newtonian": lambda g, mu: mu + 0 * g,
@@ -26,6 +25,12 @@ FORMULAS: dict[str, Callable[..., Array]] = {
     "carreau-yasuda": lambda g, zero, inf, c, n, a: (
         inf + (zero - inf) * (1 + (c * g) ** a) ** ((n - 1) / a)
     ),
+}
+LIMITS = {
+    "time_constant": (1e-12, 1e14),
+    "exponent": (0.001, 100),
+    "flow_index": (-50, 10),
+    "yasuda": (0.01, 300),
 }
 
 
@@ -50,7 +55,7 @@ def searched_rms(model: str, rate: Array, viscosity: Array, starts: int) -> floa
         return np.nan_to_num(np.log(fitted / viscosity), nan=50, posinf=50, neginf=-50)
 
     box = scaled([spans.get(name, (viscosity.min() / 5, 2 * viscosity.max())) for name in names])
-    bounds = scaled([limits(name, rate) for name in names])
+    bounds = scaled([LIMITS.get(name, (0, np.inf)) for name in names])
     with np.errstate(all="ignore"):
         cost = min(
             least_squares(residuals, random.uniform(*box), bounds=bounds, max_nfev=150).cost
@@ -65,11 +70,10 @@ def rms_ratios(
     """Our rms over the search's, for each curve and model, on the points that we used."""
     ratios = {}
     for result in rheo.shear(path, window=window, curve=curve):
-        rate = result.shear_rate[result.used]
-        viscosity = result.viscosity[result.used] - result.stress_offset / rate
+        rate, viscosity = result.fitted_points()
         for fit in (result.fit, *result.runners_up) if result.fit else ():
             best = searched_rms(fit.model, rate, viscosity, starts)
-            ratios[result.curve, fit.model] = fit.rms / best
+            ratios[result.curve, fit.model] = (fit.rms + 1e-8) / (best + 1e-8)
     return ratios
 
 

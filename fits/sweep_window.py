@@ -45,7 +45,10 @@ def find_window(rate: Array, viscosity: Array, suspect_stress: float = SUSPECT_S
     reaches = _reaches(x, y, suspect_stress)
     if not any(reaches):
         return whole
-    found = find_artefacts(x, y, *reaches)
+    try:
+        found = find_artefacts(x, y, *reaches)
+    except np.linalg.LinAlgError:  # nothing like a flow curve, as the fit's warnings will say
+        return whole
     low = found.low * _is_low_torque(found, x, y, suspect_stress) * (x * y < suspect_stress)
     high = found.high * (found.high[-1] > 0.5 and found.departure[-1] > _VISIBLE)
     if not (low.any() or high.any() or x[0] > rate.min()) or _is_a_plain_fluid(found, x, y):
@@ -59,7 +62,7 @@ def find_window(rate: Array, viscosity: Array, suspect_stress: float = SUSPECT_S
         first, last = 0, _before_upturn(y) if high.any() else x.size - 1
     if x[first] == rate.min() and x[last] == rate.max() and not offset:
         return whole
-    false_stress = -(x * y * np.expm1(-found.departure))[: max(first, 1)]
+    false_stress = -(x * y * np.expm1(np.minimum(-found.departure, 50)))[: max(first, 1)]
     return Window(
         low_torque=rate < x[first],
         inertia=rate > x[last],

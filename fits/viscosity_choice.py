@@ -24,6 +24,7 @@ def choose(fits: dict[str, ViscosityFit], rate: Array) -> ViscosityFit:
     A curve that thins only a little must level off somewhere, and a law without a plateau would
     run below the solvent's viscosity. There, such a law stands aside for Cross.
     """
+    fits = {model: fit for model, fit in fits.items() if not fit.turns_negative}
     best = min(fit.aic for fit in fits.values())
     simplest = next(fit for fit in fits.values() if fit.aic <= best + DECISIVE)
     if simplest.model == "newtonian" and simplest.rms > _NOT_FLAT:

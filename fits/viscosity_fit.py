@@ -37,6 +37,13 @@ class ViscosityFit:
     def uncertainties(self) -> dict[str, float]:
         return dict(zip(self.parameters, np.sqrt(np.diag(self.covariance)).tolist(), strict=True))
 
+    @property
+    def turns_negative(self) -> bool:
+        """Whether this is a Carreau-type law that falls through zero instead of levelling off."""
+        values = self.parameters
+        rises = values.get("viscosity_inf", 0) > values.get("viscosity_zero", math.inf)
+        return rises and values.get("flow_index", 0) > 1
+
     def viscosity(self, rate: ArrayLike) -> Array:
         return MODELS[self.model].viscosity(rate, self.parameters)
 
@@ -148,12 +155,13 @@ def _with_evidence(
         root = np.column_stack([root, shifts])
         # A model earns no credit for following errors that are known to be there.
         excused = min(0.7 * float(np.mean(known[:, 0] ** 2)), _MOST_EXCUSED**2)
+    unheld = np.linalg.norm(root, axis=1) > _VAGUE / 2  # known little better than the prior
     values = problem.values(variables)
     root *= problem.stretch(values)[:, None]
     covariance = root @ root.T
     mean_square = float(np.mean(residuals**2))
     penalty = 2 * size + 2 * size * (size + 1) / max(count - size - 1, 0.5)
-    at_limit = np.abs(variables - problem.limits).min(axis=0) < 1e-3
+    loose = unheld | (np.abs(variables - problem.limits).min(axis=0) < 1e-3)
     return ViscosityFit(
         model=problem.model,
         parameters=dict(zip(problem.names, values.tolist(), strict=True)),
@@ -162,10 +170,10 @@ def _with_evidence(
         aic=count * math.log(max(mean_square, NOISE_FLOOR**2) + excused) + penalty,
         undetermined=tuple(
             name
-            for name, value, u, stuck in zip(
-                problem.names, values, np.sqrt(np.diag(covariance)), at_limit, strict=True
+            for name, value, u, is_loose in zip(
+                problem.names, values, np.sqrt(np.diag(covariance)), loose, strict=True
             )
-            if stuck or u > 0.5 * (abs(value) if name in UNITS else max(abs(value), 0.5))
+            if is_loose or u > 0.5 * (abs(value) if name in UNITS else max(abs(value), 0.5))
         ),
     )
 

@@ -7,11 +7,11 @@ import numpy as np
 from fits.viscosity_models import MODELS, Array
 
 _SHAPE_GRIDS = {
-    "exponent": (0.1, 0.25, 0.45, 0.65, 0.85, 1.1, 1.6, 3.0, 8.0),
-    "flow_index": (-3.0, -0.8, -0.1, 0.1, 0.3, 0.5, 0.7, 0.88, 0.98, 1.1, 1.5, 2.5),
-    "yasuda": (0.25, 0.7, 2.0, 15.0),
+    "exponent": (0.1, 0.25, 0.45, 0.65, 0.85, 1.1, 1.6, 3.0, 8.0, 40.0),
+    "flow_index": (-25.0, -3.0, -0.8, -0.1, 0.1, 0.3, 0.5, 0.7, 0.88, 0.98, 1.002, 1.1, 1.5, 2.5),
+    "yasuda": (0.25, 0.7, 2.0, 6.0, 40.0),
 }
-_MOST_STARTS = 6
+_MOST_STARTS = 10
 _MOST_POINTS = 48  # enough to tell one basin from another
 
 
@@ -19,14 +19,14 @@ def limits(name: str, rate: Array) -> tuple[float, float]:
     """The range in which a parameter is sought: wide, so as to stop only a runaway."""
     return {
         "time_constant": (1e-8 / rate.max(), 1e8 / rate.min()),
-        "exponent": (0.01, 10.0),
-        "flow_index": (-4.0, 4.0),
-        "yasuda": (0.05, 20.0),
+        "exponent": (0.01, 100.0),
+        "flow_index": (-50.0, 10.0),
+        "yasuda": (0.02, 300.0),
     }.get(name, (0.0, np.inf))
 
 
 def starting_values(model: str, rate: Array, viscosity: Array) -> list[Array]:
-    """The bottoms of the deepest basins on a grid over the model's shape, best first.
+    """The bottoms of the deepest basins on a grid over the model's shape.
 
     At each node the model's amplitudes follow from linear least squares on relative errors.
     """
@@ -48,13 +48,19 @@ def starting_values(model: str, rate: Array, viscosity: Array) -> list[Array]:
     nodes = np.stack([*amplitudes, *shapes], axis=-1).reshape(-1, len(names))
     cost = np.atleast_1d(cost)
     bottoms = np.flatnonzero((cost <= minimum_filter(cost, size=3)) & (cost < 1e300))
-    return list(nodes[bottoms[np.argsort(cost.ravel()[bottoms])][:_MOST_STARTS]])
+    starts = bottoms[np.argsort(cost.ravel()[bottoms])][:_MOST_STARTS]
+    if cost.ndim > 1:  # basins can merge on a coarse grid, so each sharpness gets a start too
+        by_last = cost.reshape(-1, cost.shape[-1])
+        best = np.argmin(by_last, axis=0) * cost.shape[-1] + np.arange(cost.shape[-1])
+        starts = np.union1d(starts, best[cost.ravel()[best] < 1e300])
+    return list(nodes[starts])
 
 
 def _time_constants(rate: Array) -> Array:
     """Bends throughout the data, and well beyond each end."""
     low, high = rate.min(), rate.max()
-    return 1 / np.array([low / 300, low / 6, *np.geomspace(low, high, 12), 4 * high, 100 * high])
+    within = np.geomspace(low, high, 14)
+    return 1 / np.array([low / 1e4, low / 300, low / 6, *within, 4 * high, 100 * high])
 
 
 def _amplitudes(columns: Sequence[Array]) -> list[Array]:

@@ -40,7 +40,7 @@ class ViscosityCurve:
 
     def relative_uncertainty(self, rate: ArrayLike) -> Array:
         """The fit's, plus each rival's departure from it, weighted by Akaike's weights."""
-        fits = (self.fit, *self.rivals)
+        fits = (self.fit, *(rival for rival in self.rivals if not rival.turns_negative))
         aic = np.array([fit.aic for fit in fits])
         weights = np.exp((aic.min() - aic) / 2)
         with np.errstate(all="ignore"):

@@ -39,18 +39,27 @@ def shear(
 
     Parameters
     ----------
-    model
+    path : path
+        The file; its layout is recognised by content.
+    model : str
         ``auto``, ``newtonian``, ``power-law``, ``herschel-bulkley``, ``cross``, ``carreau`` or
         ``carreau-yasuda``.
-    window
+    window : str or pair, optional
         The shear rates to fit, ``(4, 200)`` or ``"4:200"``, or the stresses, ``"5:20 Pa"``. An
         end that is left out has no limit. Without a window the unsound ends are found and dropped.
-    curve
+    curve : int, optional
         The one curve to fit, counted from 1.
-    min_torque
+    min_torque : quantity, optional
         The least torque to trust, where the file gives the torque or the geometry.
-    columns, decimal
-        Which column has which role, and the decimal mark, where the file leaves that open.
+    columns : mapping, optional
+        The column for a role, as in ``{"viscosity": "eta [mPa*s]"}``.
+    decimal : str, optional
+        The decimal mark, where the file leaves that open.
+
+    Returns
+    -------
+    list of ShearResult
+        One for each flow curve, including any that could not be fitted.
     """
     model = "auto" if model.strip().lower() == "auto" else model_name(model)
     given = None if window is None else GivenWindow.parse(window)
@@ -163,10 +172,16 @@ def _doubts(
             f"{'is' if len(fit.undetermined) == 1 else 'are'} not determined by the data: quote "
             "the fitted curve within its range, not such a value."
         )
+    if fit.turns_negative:
+        doubts.append(
+            f"The best {title} fit is not physical: with a flow index above 1 it falls through "
+            "zero at high shear rates. Do not extrapolate it; choose another model."
+        )
     if fit.rms > _POOR_RMS:
         doubts.append(
             f"The {title} fit is poor: it misses the points by {100 * fit.rms:.2g} % rms."
         )
+    rivals = [rival for rival in rivals if not rival.turns_negative]
     if rivals and rivals[0].aic < fit.aic - DECISIVE:
         doubts.append(
             f"The {MODELS[rivals[0].model].title} model fits decisively better than the {title} "

@@ -62,6 +62,18 @@ def test_a_weakly_thinning_curve_is_cross_although_a_power_law_fits_as_well():
     assert choose(fits, rate).model == "cross"
 
 
+def test_a_slight_but_straight_fall_over_four_decades_is_a_power_law():
+    viscosity = FORMULAS["power-law"](RATE, 0.01, 0.95) * measured("newtonian") / 1e-3
+    assert choose(fit_all(RATE, viscosity), RATE).model == "power-law"
+
+
+def test_a_fit_that_falls_through_zero_is_never_chosen():
+    fits = fit_all(RATE, 4 - 0.25 * np.log1p(RATE**2))
+    assert fits["carreau"].turns_negative
+    assert "viscosity_inf" in fits["carreau"].undetermined
+    assert choose(fits, RATE).viscosity(1e9) > 0
+
+
 def test_a_power_laws_uncertainty_is_that_of_a_straight_line():
     viscosity = measured("power-law", noise=0.02, seed=3)
     line = linregress(np.log(RATE), np.log(viscosity))
