@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from rheo.campaign.planning import PointPlan
 from rheo.campaign.schema import Campaign, is_water_density
 from rheo.physics.pipe import PipePoint
-
-SOLVENT_WORDS = frozenset(("water", "baseline", "solvent", "wasser", "eau", "agua"))
+from rheo.readers.steady_rows import is_solvent
 
 _LIKELY_WI_BULK = 200.0  # milliseconds taken for seconds give about 1000
 
@@ -39,7 +38,7 @@ def doubts(campaign: Campaign, plan: PointPlan, point: PipePoint) -> Iterator[st
 def _other_fluid(campaign: Campaign, plan: PointPlan) -> Iterator[str]:
     """A table may hold rows of solvent and of solution, but a test is of one liquid."""
     test, label = plan.test, str(plan.reading.labels.get("fluid", "")).strip()
-    of_solvent = label.lower() in (*SOLVENT_WORDS, (campaign.fluid.solvent or "water").lower())
+    of_solvent = is_solvent(label) or label.lower() == (campaign.fluid.solvent or "").lower()
     has_rheology = test.sweeps or test.viscosity or test.videos or test.relaxation_time
     if label and test.baseline != of_solvent and (test.baseline or has_rheology):
         taken = "counts as the baseline" if test.baseline else "was given the test's rheology"

@@ -7,10 +7,10 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
-from rheo.campaign.doubts import SOLVENT_WORDS
 from rheo.campaign.pairing import flow_text
 from rheo.campaign.survey import Find
 from rheo.physics.readings import Reading
+from rheo.readers import steady_rows
 
 _ROLE_WORDS = {"log", "logs", "pipe", "data"}  # they say what a file is, not whose
 _SAME_FLOW = 0.03
@@ -19,7 +19,7 @@ _DURATION = re.compile(r"(?i)(?<![\d.])(\d+) ?(s|min)(?:ec)?(?![^\W\d_])")
 
 
 def is_solvent(log: Find) -> bool:
-    return not SOLVENT_WORDS.isdisjoint(_words(log.name))
+    return any(map(steady_rows.is_solvent, _words(log.name)))
 
 
 def degradation(log: Find) -> str | None:

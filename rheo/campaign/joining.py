@@ -145,11 +145,10 @@ class _Joiner:
         if rheology:
             with suppress(RheoError):
                 point = reduce(viscosity_known=False)
-        file, place = plan.log.name, reading.place
-        if point and plan.sweeps:
-            file = place = plan.sweeps[0].name
-        message = _cause(failure, plan, place)
-        self._inputs.complain(test.name, file, message)
+        if point and plan.sweeps:  # the file is sound: its curve just does not reach this point
+            return point, [_cause(failure, plan, plan.sweeps[0].name)]
+        message = _cause(failure, plan, reading.place)
+        self._inputs.complain(test.name, plan.log.name, message)
         return point, [message]
 
     def _rheology(self, plan: PointPlan) -> tuple[Rheology | None, list[str]]:

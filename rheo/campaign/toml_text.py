@@ -19,7 +19,7 @@ _TOKENS = re.compile(
     # Backslashes that were escaped on purpose, all of them, are left to TOML.
     rf"""| "(?:[^"\\\n]|\\[\\"]|\\u[0-9a-fA-F]{{4}}|\\U00[01][0-9a-fA-F]{{5}})*+"{_ENDS_A_VALUE}"""
     rf"""| (?P<path>"[^"\n]*"){_ENDS_A_VALUE}"""
-    r"""| "(?:[^"\\\n]|\\.)*+"? | (?P<bracket>[][{}])""",
+    r"""| "(?:[^"\\\n]|\\.)*+"? | (?P<bracket>[][{}]) | (?P<space>[\u00a0\u3000])""",
     re.VERBOSE | re.MULTILINE,
 )
 
@@ -31,17 +31,19 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise DataError(f"{path} is not a campaign file: it is larger than {LARGEST >> 20} MB.")
     text = read_text(path)
     try:
-        return tomllib.loads(_keep_backslashes(text, path))
+        return tomllib.loads(_mended(text, path))
     except ValueError as error:
         raise DataError(f"{path} is not valid TOML: {error}.{_hint(text, str(error))}") from None
 
 
-def _keep_backslashes(text: str, path: Path) -> str:
+def _mended(text: str, path: Path) -> str:
     r"""TOML would read "logs\new.csv" as holding a line break, and refuse "logs\30s.csv"."""
     depth = 0
 
     def mend(token: re.Match[str]) -> str:
         nonlocal depth
+        if token["space"]:  # as pasted from a web page
+            return " "
         if token["bracket"]:
             depth += 1 if token["bracket"] in "[{" else -1
             if depth > DEEPEST:

@@ -92,10 +92,12 @@ def _of_points(results: "CampaignResults") -> list[str]:
         for sentence in point.warnings:
             if sentence not in said and not any(sentence in w for w in results.warnings):
                 kind = " ".join(word for word in sentence.split() if word.isalpha())
+                while number in kinds.get(kind, ()):  # a point's second of a kind is shown too
+                    kind += "+"
                 kinds.setdefault(kind, {})[number] = sentence
     lines = []
     for carriers in kinds.values():
         number, sentence = next(iter(carriers.items()))
-        others = f" and {len(carriers) - 1} more" if len(carriers) > 1 else ""
+        others = f" (and {len(carriers) - 1} more alike)" if len(carriers) > 1 else ""
         lines.append(f"#{number}{others}: {sentence}")
     return lines

@@ -32,12 +32,16 @@ def demo(
     """
     destination = Path(output)
     check_output(destination)
-    write_campaign(destination, Design())
+    write_campaign(destination, Design(), progress)
     return run(destination / "campaign.toml", output=destination, progress=progress)
 
 
-def write_campaign(destination: Path, design: Design) -> None:
+def write_campaign(destination: Path, design: Design, progress: Progress | None = None) -> None:
+    done, tests = 0, len(design.loops) * (1 + len(design.degradation_times))
     with OutputFolder(destination) as folder:
         folder.check(["campaign.toml"])
         for name, content in campaign_files(design):
             folder.write_bytes(name, content)
+            if progress and name.startswith("logs/"):
+                done += 1
+                progress("Synthetic tests", done, tests)

@@ -55,6 +55,10 @@ def test_a_backslash_in_a_path_is_a_separator(load, written, meant):
     assert load(f"{PIPE}{TEST}log = {written}\n").tests[0].log == [meant]
 
 
+def test_no_break_spaces_between_values_are_spaces(load):
+    assert load(GOOD.replace(" = ", "\u00a0=\u00a0")) == load(GOOD)
+
+
 def test_a_folder_may_end_in_a_backslash(load):
     entries = load(GOOD + r'videos = ["videos\a\", "videos\b\"]').tests[0].videos.entries
     assert [entry.file for entry in entries] == [["videos/a/"], ["videos/b/"]]

@@ -183,10 +183,12 @@ def test_a_mixing_stage_counts_without_flows_and_nothing_is_paired(lab, cli):
     assert [(p["Re"], p["relaxation_time"]) for p in polymer] == [(None, None)] * 3
 
 
-def test_a_warning_about_a_whole_log_reaches_each_of_its_points(lab):
-    lab.add('flows = ["1.260 kg/s", "2.100 kg/s", "3 kg/s"]')
-    for point in lab.run().points[2:]:
-        assert f"{LOG}: No plateau was found" in said(point)
+def test_warnings_about_a_whole_log_reach_its_points_and_are_printed_once(lab, cli):
+    lab.add('flows = ["1.260 kg/s", "2.100 kg/s", "4 kg/s", "5 kg/s"]')
+    outcome = cli("run", lab.campaign, "--json", "--jobs", 1)
+    for point in outcome.json["points"][2:]:
+        assert f"{LOG}: No plateau was found" in " ".join(point["warnings"])
+    assert [outcome.stderr.count(f"flow {flow} kg/s") for flow in (4, 5)] == [1, 1]
 
 
 def test_a_tests_name_stays_text(lab, monkeypatch):

@@ -1,5 +1,8 @@
 """Campaigns of steady readings, against the values recomputed from Singh's table."""
 
+import math
+
+import numpy as np
 import pytest
 
 import rheo
@@ -62,6 +65,20 @@ def test_singhs_check_values(run):
 def test_what_speaks_against_the_campaign_file_is_warned_of(run, keys, header, row, doubt):
     (point,) = run((keys, header, row), top=PIPE[PIPE.index("[pipes") :])
     assert doubt in " ".join(point.warnings)
+
+
+def test_a_thick_liquid_is_not_taken_for_a_wrong_unit(run):
+    poiseuille = 128 * 20 * 1.75 * (1.681 / 998.2) / (math.pi * 0.0267**4) / 6894.757
+    (point,) = run(('viscosity = "20 Pa*s"', "", f"{poiseuille}"))
+    assert point.Cf * point.Re == pytest.approx(16, rel=1e-4)
+
+
+def test_a_sound_sweep_that_cannot_reach_a_point_is_a_warning_and_no_bad_file(run, tmp_path):
+    rows = "".join(f"{rate},{50 / rate + 0.1 * rate**-0.5}\n" for rate in 2.0 ** np.arange(12))
+    (tmp_path / "gel.csv").write_text(f"shear rate [1/s],viscosity [Pa.s]\n{rows}", "ascii")
+    (point,) = run(('sweeps = "gel.csv"\nrheometer.model = "herschel-bulkley"', "", "0.194"))
+    assert (point.Re, point.Cf) == (None, pytest.approx(0.00113, rel=1e-3))
+    assert "gel.csv: No shear rate" in " ".join(point.warnings)
 
 
 def test_a_tables_degradation_time_reaches_the_results(run):
