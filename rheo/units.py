@@ -130,7 +130,8 @@ class Conversion:
     offset: float = 0.0
 
     def __call__(self, value: Any) -> Any:
-        return value * self.scale + self.offset
+        scaled = value * self.scale
+        return scaled + self.offset if self.offset else scaled
 
 
 def conversion(unit: str, kind: str) -> Conversion:

@@ -72,10 +72,9 @@ def _is_remark(cell: object) -> bool:
 def _cells(column: NDArray[Any], empty: NDArray[np.bool_], mark: str | None) -> Cells:
     if column.dtype.kind in "fiu":
         return Converted(_finite(column), np.empty(0, np.intp), [])
-    sample = column[~empty][:: len(column) // 1000 + 1]
+    sample = (column[~empty] if empty.any() else column)[:: len(column) // 1000 + 1]
     if 2 * sum(isinstance(cell, str) and not is_number(cell) for cell in sample) > len(sample):
-        cells = np.where(empty, "", column).tolist()
-        return [c.strip() if isinstance(c, str) else as_cell(c, mark or ".") for c in cells]
+        return _as_text(np.where(empty, "", column) if empty.any() else column, mark)
     return _mostly_numbers(column, mark)
 
 
@@ -90,8 +89,14 @@ def _mostly_numbers(column: NDArray[Any], mark: str | None) -> Converted:
             values[start : start + _STRETCH] = stretch
         except (ValueError, OverflowError):
             left += range(start, min(start + _STRETCH, len(column)))
-    text = [c.strip() if isinstance(c, str) else as_cell(c, mark or ".") for c in column[left]]
-    return Converted(_finite(values), np.array(left, np.intp), text)
+    return Converted(_finite(values), np.array(left, np.intp), _as_text(column[left], mark))
+
+
+def _as_text(column: NDArray[Any], mark: str | None) -> list[str]:
+    try:
+        return list(map(str.strip, column.tolist()))
+    except TypeError:  # pandas converted a stretch of it
+        return [c.strip() if isinstance(c, str) else as_cell(c, mark or ".") for c in column]
 
 
 def _pointed(cell: Any) -> Any:
@@ -99,6 +104,5 @@ def _pointed(cell: Any) -> Any:
 
 
 def _finite(column: NDArray[Any]) -> Floats:
-    values = column.astype(float)
-    values[np.isinf(values)] = np.nan
-    return values
+    values = np.asarray(column, float)
+    return np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values

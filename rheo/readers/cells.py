@@ -123,7 +123,8 @@ def _completed(name: str, unit: str | None, cells: Converted, body: Body, marks:
     values, place = cells.values, replace(body, lines=body.lines[cells.rows])
     column = Column(name=name, unit=unit, values=values)
     rest = _with_strays_noted(_number_column(column, cells.text, place, marks), cells.text, place)
-    values[cells.rows] = rest.values
+    if cells.text:
+        values[cells.rows] = rest.values
     return replace(rest, values=values, numeric=unit is not None or not np.isnan(values).all())
 
 

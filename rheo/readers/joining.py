@@ -58,7 +58,8 @@ def signal_of(found: Found, assignment: Assignment) -> Signal:
     rows = np.flatnonzero(np.isfinite(time) & np.isfinite(found.values))
     if not rows.size:
         raise DataError(f"{table.source}: no row has both a time and a {found.role}")
-    time, values = time[rows], found.values[rows]
+    kept = slice(None) if len(rows) == len(time) else rows  # a slice saves copying a long log
+    time, values = time[kept], found.values[kept]
     steps = np.diff(time)
     if (steps <= 0).all() and (steps < 0).any():  # some loggers list the newest reading first
         time, values, rows, steps = time[::-1], values[::-1], rows[::-1], -steps[::-1]

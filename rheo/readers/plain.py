@@ -13,6 +13,7 @@ from rheo.readers.cells import Marks, body_of, build_columns, marks_in
 from rheo.readers.delimited import SPACES, find_separator, split_text
 from rheo.readers.numbers import is_number
 from rheo.readers.tabular import Sheet, Table
+from rheo.readers.text import garbled_words
 
 _HEAD_CHARACTERS = 60_000
 _HEAD_LINES = 600
@@ -29,14 +30,14 @@ def table_from_text(text: str, source: str, decimal: str | None) -> Table:
 
 
 def prepared(text: str, decimal: str | None) -> tuple[str, str, tuple[str, ...]]:
-    """The text that is to be split, its separator, and warnings about what was left out."""
+    """The text that is to be split, its separator, and warnings about it."""
     # A spreadsheet that opened the file as a single column saves each line in quotes.
     lines = list(filter(None, text[:5000].split("\n")[:-1]))
     if lines and all(map(_QUOTED_LINE.fullmatch, lines)) and not is_number(lines[-1][1:-1]):
         text = _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
     separator = find_separator(text, decimal)
     text, warnings = without_cut_line(text, separator)
-    return text, separator, warnings
+    return text, separator, warnings + garbled_words(text)
 
 
 def without_cut_line(text: str, separator: str) -> tuple[str, tuple[str, ...]]:

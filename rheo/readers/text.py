@@ -17,6 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_ACCENTS = re.compile(f"[{bytes(range(128, 256)).decode('cp1252', errors='replace')}]+")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -57,6 +58,15 @@ def read_text(path: FilePath) -> str:
     if not text or text.isspace():
         raise DataError(f"{path}: the file is empty; save or export it again")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def garbled_words(text: str) -> tuple[str, ...]:
+    """A warning if another code page was read as cp1252, which turns words into runs of accents."""
+    runs = _ACCENTS.findall(text, 0, 20_000)
+    run = next((run for run in runs if len(set(run)) > 3 or "\ufffd" in run), None)
+    if run is None:
+        return ()
+    return (f"Letters such as '{run[:12]}' look garbled; save the file as UTF-8 to keep them.",)
 
 
 def is_json(text: str) -> bool:

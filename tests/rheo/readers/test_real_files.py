@@ -1,9 +1,13 @@
 """Real instruments' files against their manifests, whose values were extracted separately."""
 
+import csv
+import io
 import json
 
+import numpy as np
 import pytest
 
+import rheo
 from rheo.errors import DataError
 from rheo.readers.flow_curves import read_flow_curves
 
@@ -50,3 +54,28 @@ def test_inspect_gives_every_channel_of_every_log(corpus, cli):
             for key in ("name", "unit", "count"):
                 assert channel[key] == known[key], log["file"]
             assert channel["mean"] == (pytest.approx(known["mean"]) if known["count"] else None)
+
+
+@pytest.mark.parametrize("name", ["trios_flow_ramp_mpa.txt", "rheocompass_resaved_cp1252.txt"])
+def test_an_export_saved_again_gives_the_same_curves(corpus, write, workbook, name):
+    path = corpus / "rheometer" / name
+    text = path.read_text(encoding="cp1252" if "cp1252" in name else "utf-8")
+    rows = list(csv.reader(io.StringIO(text), delimiter="\t"))
+    with_commas = io.StringIO()
+    csv.writer(with_commas).writerows(rows)
+    for copy in (write(with_commas.getvalue()), write(text.upper()), workbook(sheet=rows)):
+        for ours, known in zip(read_flow_curves(copy), read_flow_curves(path), strict=True):
+            np.testing.assert_allclose(ours.viscosity, known.viscosity)
+
+
+def test_real_logs_with_a_second_segment_or_no_header(corpus, write):
+    for log in manifest(corpus, "pipe")["files"]:
+        if not log["file"].endswith(".lvm") or log["bytes"] > 10_000:
+            continue
+        content = (corpus / "pipe" / log["file"]).read_bytes().rstrip(b"\r\n") + b"\n"
+        twice = content + b"\n" + content[content.index(b"\nChannels") + 1 :]
+        bare = content.partition(b"\nX_Value")[2].partition(b"\n")[2]
+        for copy, times in ((twice, 2), (bare, 1)):
+            found = [(c.count, c.mean) for c in rheo.inspect(write(copy)).channels]
+            for known in filter(lambda channel: channel["count"], log["expected"]["channels"]):
+                assert (times * known["count"], pytest.approx(known["mean"])) in found, log["file"]

@@ -176,3 +176,12 @@ def test_rows_are_kept_when_their_labels_turn_from_numbers_to_words(write):
 def test_a_doubtful_reading_is_not_made_in_silence(write, text, warning):
     table = read_table(write(text))
     assert warning in " ".join([*table.warnings, *table.columns[1].warnings])
+
+
+@pytest.mark.parametrize(
+    ("label", "encoding"), [("труба", "cp1251"), ("细管道", "gbk"), ("Größe", "cp1252")]
+)
+def test_words_in_another_code_page_earn_a_warning(write, label, encoding):
+    table = read_table(write(f"pipe,dp\n{label},1.5\n", encoding))
+    assert table.columns[1].values.tolist() == [1.5]
+    assert bool(table.warnings) == (encoding != "cp1252")
