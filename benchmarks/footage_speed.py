@@ -70,7 +70,8 @@ from dosertools.data_processing import integration
 videos, *made = (os.path.join(sys.argv[1], name) for name in ("videos", "bin", "csv", "summary"))
 for folder in made:
     os.mkdir(folder)
-integration.videos_to_csvs(videos, *made, "sampleinfo_fps_run_vtype", "MW-backbone", {"cpu_count": 2})
+naming = "sampleinfo_fps_run_vtype", "MW-backbone"
+integration.videos_to_csvs(videos, *made, *naming, {"cpu_count": 2})
 """
 
 

@@ -15,11 +15,11 @@ from imaging.profiles import EDGE_REACH, Array, Optics, Readings
 
 _FEWEST_FRAMES = 4
 _STEPS = 3  # in which the two measures are compared
-# Relative differences. Where a core fades, the thread is too dark and the fringes take over. Glare
-# (3 to 5 % in real footage) and gamma curves make it too faint, but they move the fringes too.
+# Relative differences. A thread is too dark if its core fades, and too faint under a gamma curve.
+# Glare makes real threads seem 3 to 5 % too faint, yet there the light gives the straighter trace.
 _ALWAYS = 0.005
 _TOO_DARK = (0.025, 0.05)
-_TOO_FAINT = 0.052
+_TOO_FAINT = (0.055, 0.08)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,11 +50,10 @@ def check_light(readings: Readings, from_light: Array, floor: float, optics: Opt
     # What the two measures disagree by over their common range may go on at the same rate.
     rate = 0.5 * np.clip(mismatch - _ALWAYS, 0, _TOO_DARK[1]) / np.log(floor / limit)
     doubt = rate * from_light * np.log(floor / from_light.clip(max=floor))
-    if not too_dark:
-        return Check(from_light, doubt, too_faint=mismatch > _TOO_FAINT)
-    trust = float(np.interp(mismatch, _TOO_DARK, (0, 1)))
+    too_faint = not too_dark and mismatch > _TOO_FAINT[0]
+    trust = float(np.interp(mismatch, _TOO_DARK if too_dark else _TOO_FAINT, (0, 1)))
     width = from_light * np.exp(trust * np.where(fringed >= limit, difference, middles[0]))
-    return Check(width, doubt, limit=limit if trust == 1 else 0)
+    return Check(width, doubt, limit if too_dark and trust == 1 else 0, too_faint)
 
 
 def _fringe_widths(readings: Readings, floor: float) -> Array:

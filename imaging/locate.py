@@ -15,6 +15,7 @@ from imaging.setting import Setting
 from imaging.view import Picture, ReadRows, rows_of
 
 _BAND_LENGTHS = (2, 4, 8, 16, 32, 48)  # rows
+_PRECISE = 0.001  # relative noise at which more rows are not worth reading
 _FAINT_ROWS = 7  # coarse rows averaged to see a faint thread
 _FAINT_WIDTH = 0.5  # px, nominal
 _LESSER_BODIES = 0.25  # a neck between bodies this much smaller than another's is not the one
@@ -165,4 +166,6 @@ def _best_band(thickness: Array, scatter: float) -> slice:
                 ties = np.flatnonzero(totals <= totals.min() + 2.5 * scatter * math.sqrt(length))
                 start = int(ties[len(ties) // 2])
                 best, lowest = slice(start, start + length), bound
+            if length >= 32 and scatter < _PRECISE * mean * math.sqrt(length):
+                break
     return best

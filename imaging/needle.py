@@ -69,4 +69,5 @@ def _straight_parts(width: Widths, run: slice, step: int) -> list[slice]:
 
 def _held(outwards: Widths) -> bool:
     """Whether a straight part runs on to the border or a holder, rather than closing as a drop."""
-    return bool(np.all(outwards[: max(len(outwards) - 3, 1)][:12] >= 0.97 * outwards[0] - 2))
+    beyond = outwards[:30]  # of which text may hide some
+    return bool(beyond[len(beyond) // 2 :].max() >= 0.97 * outwards[0] - 2)

@@ -114,16 +114,20 @@ def _first_setting(frames: list[Frame]) -> tuple[Setting, Box]:
 
 def _inside_bars(always_dark: Mask) -> Box:
     """What is left without the dark bars along the borders: captions, masks or a substrate."""
-    height, width = always_dark.shape
-    top, bottom = _bar_depth(always_dark), _bar_depth(always_dark[::-1])
-    left, right = _bar_depth(always_dark.T), _bar_depth(always_dark.T[::-1])
-    if min(height - top - bottom, width - left - right) < _SMALLEST_SIDE:
-        return Box(0, 0, width, height)
-    return Box(left, top, width - left - right, height - top - bottom)
+    box = Box(0, 0, *always_dark.shape[::-1])
+    for share in (0.95, 0.5):  # solid bars first, or those at the sides would bar the needle's rows
+        dark = box.crop(always_dark)
+        top, bottom, left, right = (
+            _bar_depth(turned, share) for turned in (dark, dark[::-1], dark.T, dark.T[::-1])
+        )
+        inner = Box(left, top, box.width - left - right, box.height - top - bottom)
+        if min(inner.width, inner.height) >= _SMALLEST_SIDE:
+            box = inner.within(box)
+    return box
 
 
-def _bar_depth(dark: Mask) -> int:
-    barred = dark[:, 0] & dark[:, -1] & (dark.mean(axis=1) > 0.5)
+def _bar_depth(dark: Mask, share: float) -> int:
+    barred = dark[:, 0] & dark[:, -1] & (dark.mean(axis=1) > share)
     depth = int(np.argmin(np.append(barred[1:], False)))
     return depth + 2 if depth or barred[0] else 0
 

@@ -1,4 +1,4 @@
-"""The true shape of a synthetic liquid bridge: its neck over time and its outline along the axis."""
+"""The true shape of a synthetic liquid bridge: its neck over time, and its outline."""
 
 from __future__ import annotations
 
