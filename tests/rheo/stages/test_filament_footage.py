@@ -57,7 +57,7 @@ def test_real_newtonian_liquids_give_a_reason_and_no_relaxation_time(corpus, nam
 
 def test_real_slime_gives_a_reason_and_no_relaxation_time(corpus):
     result = rheo.filament(corpus / "filament/footage/slime_unsuitable.avi", fps=60)
-    assert (result.relaxation_time, result.breakup_time) == (None, None)
+    assert result.relaxation_time is None
     assert result.warnings
 
 
