@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from io import FileIO
 from operator import add
 from pathlib import Path
+from typing import NamedTuple
 
 from imaging.formats.footage import check_count, check_size, damaged, truncated
 from imaging.formats.raw import Layout, read_bytes, read_fields
@@ -25,8 +26,7 @@ _INTEGER_TYPES = {1: ("B", 1), 3: ("H", 2), 4: ("I", 4), 16: ("Q", 8)}
 _MAX_ENTRIES, _MAX_VALUES = 4096, 300_000
 
 
-@dataclass(frozen=True, slots=True)
-class Page:
+class Page(NamedTuple):
     number: int  # in the file, thumbnails included
     shape: tuple[int, int]
     layout: Layout | None  # None if a decoder is needed
@@ -51,15 +51,49 @@ def pages(file: FileIO, path: Path) -> Iterator[Page]:
     """Each full-size picture, checked to lie wholly inside the file."""
     directories = _DirectoryReader(file, path)
     position, seen = directories.first, set()
+    twins: _Twins | None = None
     while position:
         if position in seen:
             raise damaged(path, "its list of frames runs in a circle")
         seen.add(position)
         check_count(path, len(seen))
+        if twins and (found := twins.read(len(seen) - 1, position)):
+            page, position = found
+            yield page
+            continue
         directory = directories.read(position, describe=len(seen) == 1)
         if not directory.tags.get(_SUBFILE, (0,))[0] & 1:
-            yield directories.page(len(seen) - 1, directory)
+            yield (page := directories.page(len(seen) - 1, directory))
+            if len(seen) == 2:  # the first often has more tags than the others
+                twins = directories.twins_of(page)
         position = directory.following
+
+
+class _Twins:
+    """Reads, at one stroke, the directories that differ from a known one only in their places."""
+
+    def __init__(self, file: FileIO, page: Page, fields: struct.Struct, lead: int) -> None:
+        self._file, self._page, self._fields, self._lead = file, page, fields, lead
+        known = fields.unpack(read_bytes(file, page.directory[0] - lead, fields.size))
+        self._place = next(i for i, field in enumerate(known) if isinstance(field, int))
+        self._known = known[: self._place], known[self._place + 1 : -1]
+        assert page.layout is not None
+        self._last_start = os.fstat(file.fileno()).st_size - page.layout.size
+
+    def read(self, number: int, position: int) -> tuple[Page, int] | None:
+        """The page and the position of the next; None if it must be parsed in full."""
+        if position >= 2**43:
+            return None
+        self._file.seek(position)
+        if len(block := self._file.read(self._fields.size)) < self._fields.size:
+            return None
+        fields, place, page = self._fields.unpack(block), self._place, self._page
+        if (fields[:place], fields[place + 1 : -1]) != self._known:
+            return None
+        if fields[place] > self._last_start:
+            return None
+        span = position + self._lead, page.directory[1]
+        return Page(number, page.shape, page.layout, fields[place], span, ""), fields[-1]
 
 
 class _DirectoryReader:
@@ -110,6 +144,24 @@ class _DirectoryReader:
         if layout and ends[-1] - offsets[0] < layout.size:
             raise damaged(self._path, f"frame {number} holds fewer pixels than it claims")
         return Page(number, shape, layout, offsets[0], directory.span, directory.description)
+
+    def twins_of(self, page: Page) -> _Twins | None:
+        """None unless the page is one plain strip, with every number held in its own entry."""
+        lead, size, pointer = struct.calcsize(self._count), self._entry.size, self._pointer.size
+        entries = read_bytes(self._file, *page.directory)[:-pointer]
+        fields = f"{self._order}{lead}s"
+        for tag, kind, values, _ in self._entry.iter_unpack(entries):
+            code, length = _INTEGER_TYPES.get(kind, ("", pointer + 1))
+            if tag not in _NUMBERS:
+                fields += f"2s{size - 2}x"
+            elif values * length > pointer or (tag == _OFFSETS and values != 1):
+                return None
+            elif tag == _OFFSETS:
+                fields += f"{size - pointer}s{code}{pointer - length}x"
+            else:
+                fields += f"{size}s"
+        unpacker = struct.Struct(fields + self._pointer.format[-1])
+        return _Twins(self._file, page, unpacker, lead) if page.layout else None
 
     def _content(self, field: bytes, size: int) -> bytes:
         if size <= len(field):

@@ -56,7 +56,7 @@ def open_tiff_stack(path: Path) -> Footage:
         raise FootageError(f"{path} interleaves {' and '.join(axes)}. Save one series of frames.")
     promised = _promised_frames(first.description)
     footage: Footage
-    if first.layout and all(page.layout == first.layout for page in found):
+    if first.layout and [page.layout for page in found].count(first.layout) == len(found):
         footage = RawFootage(path, _KIND, first.layout, _positions(path, found, promised))
     else:
         footage = _CompressedStack(path, found)
