@@ -45,6 +45,9 @@ def main(arguments: list[str] | None = None) -> None:
     except RheoError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, UsageError) else 1)
+    except MemoryError:
+        print("error: out of memory; split the input, or use fewer --jobs.", file=sys.stderr)
+        sys.exit(1)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         print(f"error: {place}{error.strerror or error}", file=sys.stderr)

@@ -19,7 +19,8 @@ from rheo.readers.text import FilePath
 
 _LEAD_IN = 28  # bytes before each segment's metadata
 _BIG_ENDIAN = 1 << 6
-_CUT = "The file was cut short or never closed; the samples that it holds were read."
+_NEVER_CLOSED = 2**64 - 1  # stands for a segment's length until LabVIEW has finished writing it
+_UNFINISHED = "The logger stopped without closing this file; the samples that it holds were read."
 
 
 def is_tdms(start: bytes) -> bool:
@@ -31,17 +32,16 @@ def read_tdms(path: FilePath) -> Table:
     try:
         from nptdms import TdmsFile
     except ImportError:
-        raise DataError(
-            f'{path}: reading TDMS needs an extra package; run: pip install "rheomap[tdms]"'
-        ) from None
-    cut = _is_cut(path)
+        raise DataError(f"{path}: reading TDMS needs the tdms extra: pip install npTDMS") from None
+    closed = _was_closed(path)
     try:
         # Given a stream, npTDMS ignores any index file beside it, which may be out of date.
         with _quiet(), Path(path).open("rb") as stream, TdmsFile.open(stream) as file:
             channels = [channel for group in file.groups() for channel in group.channels()]
             _check_size(path, [len(channel) for channel in channels])
             claims = (file.file_status.channel_statuses or {}).values()
-            cut |= any(claim.read_length < claim.expected_length for claim in claims)
+            if closed and any(claim.read_length < claim.expected_length for claim in claims):
+                raise _damaged(path)
             columns = _columns([c for c in channels if len(c) and c.dtype.kind in "fiuM"])
     except DataError:
         raise
@@ -49,13 +49,13 @@ def read_tdms(path: FilePath) -> Table:
         raise _damaged(path) from None
     if not columns:
         raise no_numbers(str(path))
-    warnings = (_CUT,) if cut else ()
+    warnings = () if closed else (_UNFINISHED,)
     lines = np.arange(1, len(columns[0].values) + 1)
     return Table(source=str(path), columns=columns, lines=lines, format="TDMS", warnings=warnings)
 
 
-def _is_cut(path: FilePath) -> bool:
-    """Walk the lead-ins, so that a file that was cut short is not taken for a whole one."""
+def _was_closed(path: FilePath) -> bool:
+    """Walk the lead-ins, refusing a file that holds less than they claim."""
     size, position = Path(path).stat().st_size, 0
     with Path(path).open("rb") as stream:
         while position + _LEAD_IN <= size:
@@ -64,8 +64,13 @@ def _is_cut(path: FilePath) -> bool:
             if not is_tdms(lead_in):
                 raise _damaged(path)
             order = ">" if lead_in[4] & _BIG_ENDIAN else "<"
-            position += _LEAD_IN + struct.unpack_from(f"{order}Q", lead_in, 12)[0]
-    return position != size
+            (length,) = struct.unpack_from(f"{order}Q", lead_in, 12)
+            if length == _NEVER_CLOSED:
+                return False
+            position += _LEAD_IN + length
+    if position != size:
+        raise _damaged(path)
+    return True
 
 
 def _check_size(path: FilePath, lengths: list[int]) -> None:

@@ -70,5 +70,15 @@ def test_tdms_channels_keep_their_own_rates(tdms):
     np.testing.assert_allclose([log.time, log.mass_flow], [np.arange(21) / 10] * 2)
 
 
-def test_a_tdms_file_that_was_cut_says_so(tdms, write):
-    assert "cut short" in read_table(write(tdms.read_bytes()[:-16])).warnings[0]
+def test_a_tdms_file_that_was_cut_is_refused(tdms, write):
+    with pytest.raises(DataError, match="cut short"):
+        read_table(write(tdms.read_bytes()[:-16]))
+
+
+def test_a_tdms_file_that_was_never_closed_gives_its_samples_and_says_so(tdms, write):
+    content = bytearray(tdms.read_bytes())
+    last_segment = content.rindex(b"TDSm")
+    content[last_segment + 12 : last_segment + 20] = b"\xff" * 8
+    table = read_table(write(bytes(content)))
+    assert "without closing" in table.warnings[0]
+    assert len(table.lines) == len(read_table(tdms).lines)
