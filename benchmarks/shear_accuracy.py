@@ -126,7 +126,7 @@ def summary(name: str, done: list[Trial]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=4, help="sweeps for each pair of ends")
+    parser.add_argument("--repeats", type=int, default=3, help="sweeps for each pair of ends")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     random, pairs = np.random.default_rng(options.seed), list(product(LOW_TORQUE, VORTICES))

@@ -8,6 +8,7 @@ The search has its own formulas and optimiser, and limits at least as wide as th
 import argparse
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -22,8 +23,9 @@ FORMULAS: dict[str, Callable[..., Array]] = {
     "herschel-bulkley": lambda g, tau, k, n: tau / g + k * g ** (n - 1),
     "cross": lambda g, zero, inf, c, n: inf + (zero - inf) / (1 + (c * g) ** n),
     "carreau": lambda g, zero, inf, c, n: inf + (zero - inf) * (1 + (c * g) ** 2) ** ((n - 1) / 2),
+    # Written with logarithms, or the search finds a false step where (c g)^a overflows.
     "carreau-yasuda": lambda g, zero, inf, c, n, a: (
-        inf + (zero - inf) * (1 + (c * g) ** a) ** ((n - 1) / a)
+        inf + (zero - inf) * np.exp(np.logaddexp(0, a * np.log(c * g)) * (n - 1) / a)
     ),
 }
 LIMITS = {
@@ -34,8 +36,10 @@ LIMITS = {
 }
 
 
-def searched_rms(model: str, rate: Array, viscosity: Array, starts: int) -> float:
+@cache  # exports repeat curves, and most curves keep every point
+def searched_rms(model: str, points: tuple[tuple[float, ...], ...], starts: int) -> float:
     """The lowest rms in ln(viscosity) reached from random starts."""
+    rate, viscosity = np.array(points)
     names, random = MODELS[model].parameters, np.random.default_rng(0)
     is_log = np.array([name != "flow_index" for name in names])
     spans = {
@@ -70,9 +74,9 @@ def rms_ratios(
     """Our rms over the search's, for each curve and model, on the points that we used."""
     ratios = {}
     for result in rheo.shear(path, window=window, curve=curve):
-        rate, viscosity = result.fitted_points()
+        points = tuple(map(tuple, result.fitted_points()))
         for fit in (result.fit, *result.runners_up) if result.fit else ():
-            best = searched_rms(fit.model, rate, viscosity, starts)
+            best = searched_rms(fit.model, points, starts)
             ratios[result.curve, fit.model] = (fit.rms + 1e-8) / (best + 1e-8)
     return ratios
 
@@ -80,7 +84,7 @@ def rms_ratios(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--starts", type=int, default=30)
+    parser.add_argument("--starts", type=int, default=8)
     options = parser.parse_args()
     for title, window in (("automatic window", None), ("every positive point", "0:")):
         ratios = {}

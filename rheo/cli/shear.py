@@ -72,7 +72,8 @@ def _summary(results: list[ShearResult]) -> str:
 
 def _heading(result: ShearResult) -> str:
     celsius = result.temperature and f"{result.temperature - ZERO_CELSIUS:.1f} °C"
-    details = ", ".join(text for text in (result.name, celsius, result.geometry) if text)
+    name = "" if result.name == "table" else result.name
+    details = ", ".join(text for text in (name, celsius, result.geometry) if text)
     return f"{result.file}, curve {result.curve}" + (f" ({details})" if details else "")
 
 

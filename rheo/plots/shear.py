@@ -54,7 +54,7 @@ def plot_flow_curve(result: ShearResult, ax: Axes | None = None) -> Axes:
         _draw_model(result, ax, scale)
         ax.legend(fontsize=style.FONT_SIZE - 2, frameon=False)
     title = f"{PurePath(result.file).name[-40:]}, curve {result.curve}"
-    lines = (style.plain(line) for line in (title, result.name[:50]) if line)
+    lines = (style.plain(line) for line in (title, result.name[:50]) if line != "table")
     style.label_axes(ax, _RATE, f"Viscosity [{unit}]", "\n".join(lines))
     return ax
 

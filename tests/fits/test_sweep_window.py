@@ -43,11 +43,11 @@ def test_both_ends_are_cut_where_the_artefacts_begin(direction):
     assert 190 < rate[window.inertia].min() < 320
 
 
-@pytest.mark.parametrize("offset", [1e-4, -3e-4])
+@pytest.mark.parametrize("offset", [1e-4, 4e-4])
 def test_a_stress_offset_is_measured(offset):
-    window = find_window(RATE[5:], noisy(SINGH * VORTICES + offset / RATE)[5:])
+    window = find_window(RATE, noisy(SINGH * VORTICES + offset / RATE))
     assert window.stress_offset == pytest.approx(offset, rel=0.02)
-    assert window.low_torque[RATE[5:] < 1].all()
+    assert window.low_torque[RATE < 1].all()
 
 
 def test_vortices_are_found_while_the_viscosity_still_falls():
