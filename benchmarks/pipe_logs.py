@@ -13,9 +13,11 @@ from typing import Any
 import numpy as np
 
 from rheo.errors import DataError
-from rheo.physics.logs.steady import Channels, steady_readings
-from rheo.physics.readings import Reading
+from rheo.physics.logs.steady import steady_readings
+from rheo.physics.readings import Channels, Reading
 from rheo.synthetic.logs import ISOLATED_READINGS, Rig, SyntheticLog, synthetic_log
+
+SINGH = [(1.261 + 0.21 * step, 3400.0 + 1100 * step) for step in range(5)]
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,20 @@ def _channels(log: SyntheticLog) -> Channels:
     )
 
 
+def slow_noise(memory: float, count: int) -> None:
+    """How often 2u holds the error, with 1 % noise in pressure that remembers ``memory`` s."""
+    rig = Rig(mixing=0, noise_memory=memory, flow_noise=0.003)
+    results = []
+    for seed in range(count):
+        log = _channels(synthetic_log(SINGH, rig=rig, seed=seed))
+        results += map(cf_error, steady_readings(log).readings, SINGH)
+    error, u = np.abs(results).T
+    print(
+        f"noise with a memory of {memory:g} s, {error.size} points: rms Cf error "
+        f"{np.sqrt(np.mean(error**2)):.2%}; within 2u: {np.mean(error <= 2 * u):.1%}"
+    )
+
+
 def main(count: int) -> None:
     results, miscounted = [], []
     for seed in range(count):
@@ -117,8 +133,9 @@ def main(count: int) -> None:
         f"{np.quantile(error, 0.99):.2%}, worst {error.max():.2%}; within 1 %: "
         f"{np.mean(error <= 0.01):.1%}; within 2u: {np.mean(error <= 2 * u):.1%}"
     )
-    set_points = [(1.261 + 0.21 * step, 3400.0 + 1100 * step) for step in range(5)]
-    long = _channels(synthetic_log(set_points, degradation_time=2680, rig=Rig(sample_rate=1000)))
+    for memory in (0, 5, 20):
+        slow_noise(memory, count // 5)
+    long = _channels(synthetic_log(SINGH, degradation_time=2680, rig=Rig(sample_rate=1000)))
     began = time.process_time()
     steady_readings(long)
     print(f"{long.time.size} rows: {time.process_time() - began:.2f} s of CPU")

@@ -85,6 +85,9 @@ def settled_window(signals: Sequence[Array]) -> slice:
     rows = signals[0].size
     count = min(_WINDOW_BLOCKS, rows)
     start, stop = np.triu_indices(count + 1, math.ceil(count * _SHORTEST_WINDOW))
+    # Noise hides the tail of a settling, so the start is never trusted.
+    trusted = start >= count // 8
+    start, stop = start[trusted], stop[trusted]
     length = stop - start
     excess = np.zeros(start.size)
     for signal in signals:
@@ -127,8 +130,11 @@ def decay_limit(signal: Array) -> tuple[float, float] | None:
 def _spikes(values: Array) -> NDArray[np.bool_]:
     deviations = np.abs(values - np.median(values))
     limit = _SPIKE_LIMIT * robust_std(values)
-    if limit == 0:  # a quantised signal that mostly shows one step; its neighbours are no spikes
-        limit = 1.5 * float(np.quantile(deviations, 0.9))
+    if limit == 0 and deviations.any():
+        # A quantised signal may mostly show one step. Its neighbours recur, as spikes do not.
+        others = deviations[deviations > 0]
+        neighbours = np.count_nonzero(others < 1.2 * others.min())
+        limit = 2.5 * others.min() if neighbours > max(others.size / 2, values.size / 20) else 0.0
     return deviations > max(limit, 10 * _NEGLIGIBLE * abs(float(np.median(values))))
 
 

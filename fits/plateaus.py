@@ -66,7 +66,7 @@ def find_plateaus(signal: Array, ample: float = math.inf) -> list[Plateau]:
             clear += [wide] * wide.sharp
             sharp = wide.sharp and step < _NARROW_BANDS
             found = _widen(found, replace(wide, sharp=sharp), smooth, noise)
-    found = _without_stragglers(_join(found, smooth, noise), smooth.size)
+    found = _without_stragglers(_join(_join_swings(found, smooth), smooth, noise), smooth.size)
     enough = max(ample / size - width, ample / size / 2)  # smoothing shortens a plateau
     found = _with_wandering(_without_transients(found, smooth, enough), clear)
     found = _join(found, smooth, noise)
@@ -83,14 +83,18 @@ def _smoothed(values: Array) -> tuple[Array, int, float]:
     if values.size < _SHORT_SIGNAL:  # any more smoothing would blur its few samples per stage
         return median_filter(values, 3, mode="mirror"), 3, _noise(values, 1)
     target = _FINEST_BAND / 3 * float(np.quantile(np.abs(values), 0.7))
-    attempts = []
+    large = 2 * _FINEST_BAND * float(np.quantile(np.abs(values), 0.95))
+    attempts: list[tuple[Array, int, float]] = []
     widest = max(values.size / 120, 5)
-    for width in (w for w in (3, 5, 9, 15, 25, 41) if w <= widest):
+    for width in (w for w in (3, 5, 9, 15, 25, 41, 67, 109) if w <= 3 * widest):
+        # Smoothing that blurs brief stages is kept for a ripple as large as a step.
+        if width > min(widest, 41) and min(attempt[2] for attempt in attempts) < large:
+            break
         smooth = median_filter(values, width, mode="mirror")
         if _noise(values, 1) > target:
             smooth = uniform_filter1d(smooth, width, mode="mirror")
-        # Slow noise looks small over a short lag, so each width is judged over a long one too.
-        lags = (width, max(width, values.size // 200))
+        # Slow noise looks small over a short lag, and a ripple over a whole number of periods.
+        lags = (width, 3 * width // 2, max(width, values.size // 200))
         attempts.append((smooth, width, max(_noise(smooth, lag) for lag in lags)))
         if attempts[-1][2] <= target:
             break
@@ -183,6 +187,31 @@ def _join(plateaus: list[Plateau], smooth: Array, noise: float) -> list[Plateau]
             joined[-1] = replace(longer, start=last.start, stop=plateau.stop)
         else:
             joined.append(plateau)
+    return joined
+
+
+def _join_swings(plateaus: list[Plateau], smooth: Array) -> list[Plateau]:
+    """The crests and troughs of a slow pulsation, which alternate and are never flat, as one."""
+
+    def swing(first: Plateau, second: Plateau) -> float:
+        step = second.level - first.level
+        bent = min(robust_std(smooth[p.start : p.stop]) for p in (first, second)) > 0.06 * abs(step)
+        near = second.start - first.stop < first.length + second.length
+        return np.sign(step) if bent and near and abs(step) < 0.06 * abs(first.level) else 0
+
+    runs: list[list[Plateau]] = []
+    for plateau in plateaus:
+        run = runs[-1] if runs else []
+        way = swing(run[-1], plateau) if run else 0
+        if way and (len(run) == 1 or way != swing(*run[-2:])):
+            run.append(plateau)
+        else:
+            runs.append([plateau])
+    joined = []
+    for run in runs:
+        start, stop = run[0].start, run[-1].stop
+        whole = Plateau(start=start, stop=stop, level=float(smooth[start:stop].mean()), sharp=False)
+        joined += [whole] if len(run) >= 4 else run
     return joined
 
 

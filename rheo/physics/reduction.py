@@ -23,6 +23,7 @@ from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
 _WATER, _DEFAULT_INSTRUMENTS = Solvent(), Instruments()
 _ROUNDING = 1e-12  # what is left of an error that cancels
 _SAME_SIZE = 0.01
+_THICKEST = 1e6  # a solution's viscosity over its solvent's
 _STRESS_ONLY_LENGTH = 65  # diameters, as in Singh's rig: sizes the error of a tabulated stress
 _THINNER_THAN_SOLVENT = (
     "The flow curve puts the wall viscosity below the solvent's, which no solution reaches, so Re "
@@ -203,6 +204,8 @@ def _check_friction(
     """DataError for an impossible friction, unless only a measured flow curve makes it so."""
     cf, velocity, re_solvent = map(nominal_value, (flow.cf, flow.velocity, re_solvent))
     re = re_solvent if reynolds is None else nominal_value(reynolds)
+    if reynolds is None and cf > flags.least_cf(re):  # an unknown liquid may be thick, and laminar
+        re = max(min(re, 16 / cf), re / _THICKEST)
     if rheology and rheology.rate_range and not flags.is_possible(cf, re, pipe):
         flags.refuse_impossible(cf, velocity, re_solvent, pipe)
         return [_FOREIGN_SWEEP]
@@ -301,6 +304,8 @@ def _baseline_flags(reynolds: float, reference: str, baseline: Baseline | None) 
 def _budget(value: Any) -> dict[str, float]:
     """Each source's share of the relative uncertainty, largest first."""
     shares: dict[str, float] = {}
+    if not nominal_value(value):
+        return shares
     for variable, u in getattr(value, "error_components", dict)().items():
         shares[variable.tag] = math.hypot(shares.get(variable.tag, 0.0), u / value.nominal_value)
     ordered = sorted(shares.items(), key=lambda item: -item[1])

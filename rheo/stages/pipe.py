@@ -15,13 +15,13 @@ from rheo.physics.reduction import reduce_reading
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
 from rheo.physics.transducer import Calibration
+from rheo.readers.steady_rows import is_solvent
 from rheo.readers.text import FilePath
 from rheo.stages.pipe_readings import Window, read_log
 from rheo.units import Quantity, positive_si, to_si, to_si_with_uncertainty
 
 __all__ = ["POINT_UNITS", "PipePoint", "pipe", "read_log"]
 
-_SOLVENT_LABELS = ("water", "solvent", "baseline")
 _AQUEOUS = (975.0, 1020.0)  # kg/m3: cold or warm water, with a little dissolved in it
 _DENSITIES = (0.05, 25_000.0)  # kg/m3: hydrogen to beyond mercury
 
@@ -227,10 +227,10 @@ class _Setup:
             raise DataError("The diameter is missing.")
         return Pipe.parse(**(sizes | self.geometry))
 
-    def reduce(self, reading: Reading, baseline: Baseline | None, is_solvent: bool) -> PipePoint:
+    def reduce(self, reading: Reading, baseline: Baseline | None, of_solvent: bool) -> PipePoint:
         geometry = self.pipe(reading)
-        fluid = None if is_solvent else self.fluid or _row_fluid(reading)
-        solvent, doubts = self._solvent(reading, _row_fluid(reading) if is_solvent else fluid)
+        fluid = None if of_solvent else self.fluid or _row_fluid(reading)
+        solvent, doubts = self._solvent(reading, _row_fluid(reading) if of_solvent else fluid)
         reading = replace(
             reading, conditions={}, warnings=(*reading.warnings, *self._overruled(reading), *doubts)
         )
@@ -330,7 +330,7 @@ def _solvent_rows(readings: Sequence[Reading]) -> set[int]:
     return {
         row
         for row, reading in enumerate(readings)
-        if str(reading.labels.get("fluid")).strip().lower() in _SOLVENT_LABELS
+        if is_solvent(str(reading.labels.get("fluid")).strip())
         and "consistency" not in reading.conditions
     }
 
@@ -339,7 +339,7 @@ def _baselines(readings: list[Reading], setup: _Setup) -> dict[object, Baseline 
     runs: dict[tuple[object, Pipe], list[PipePoint]] = {}
     for reading in readings:
         try:
-            point = setup.reduce(reading, None, is_solvent=True)
+            point = setup.reduce(reading, None, of_solvent=True)
         except RheoError:
             continue  # reported when the row's own point is made
         runs.setdefault((reading.labels.get("pipe"), setup.pipe(reading)), []).append(point)

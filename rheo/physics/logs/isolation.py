@@ -70,7 +70,9 @@ def _faulty_signal(stage: Stage, stages: Sequence[Stage], rest_scatter: float) -
         return "the transducer shows no pressure drop"
     # A coarse converter leaves quiet stages constant too, so a stuck one must be the exception.
     live = [other.scatter > 0 for other in others] or [rest_scatter > 0]
-    quieter_expected = rest_scatter > 0 or any(other.drop < stage.drop for other in others)
+    quieter_expected = any(other.drop < stage.drop for other in others) or (
+        rest_scatter > 0 and not all(other.flow > stage.flow for other in others or [stage])
+    )
     if stage.scatter == 0 and 2 * sum(live) > len(live) and quieter_expected:
         return "the transducer is stuck or saturated"
     usual = [other.scatter / other.drop for other in others if other.drop > 0 and other.scatter]

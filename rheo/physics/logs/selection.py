@@ -29,7 +29,7 @@ def refuse_reversed(log: Channels, stages: Sequence[Stage]) -> None:
             f"{log.file}: no steady plateau of flow was found. If each row is a steady reading, "
             f"give --column time=none; otherwise check which column is the flow, {_BY_HAND}"
         )
-    if 2 * sum(stage.flow <= 0 for stage in stages) >= len(stages):
+    if sum(stage.flow for stage in stages) <= 0:
         raise DataError(
             f"{log.file}: the flow is {min(stage.flow for stage in stages):.4g} "
             f"{FLOW_UNITS[log.flow_kind]} on a plateau, but must be above zero. Check the flow "

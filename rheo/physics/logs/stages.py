@@ -25,6 +25,10 @@ class LogStage:
     flow: SteadyMean
     pressure: SteadyMean
 
+    @property
+    def length(self) -> int:
+        return self.rows.stop - self.rows.start
+
 
 def rests_and_flows(log: Channels) -> tuple[list[LogStage], list[LogStage]]:
     """The stages at rest that give a zero, and the stages that flow, each in time order."""
@@ -40,7 +44,8 @@ def rests_and_flows(log: Channels) -> tuple[list[LogStage], list[LogStage]]:
     ]
     if stages and not resting[-1]:
         rests += _unfinished_rest(log, stages[-1])
-    return rests, [stage for stage, rest in zip(stages, resting, strict=True) if not rest]
+    flowing = [stage for stage, rest in zip(stages, resting, strict=True) if not rest]
+    return _undisturbed(rests, flowing), flowing
 
 
 def without_blackouts(log: Channels) -> Channels:
@@ -76,14 +81,40 @@ def _stages(log: Channels) -> list[LogStage]:
             stages[-1] = _settled(log, slice(stages[-1].rows.start, stage.rows.stop)) or stage
         else:
             stages.append(stage)
-    return stages
+    return _without_fragments(stages, ample)
 
 
 def _continues(first: LogStage, second: LogStage) -> bool:
     """Whether two stages are one that a glitch has cut."""
-    gap, whole = second.rows.start - first.rows.stop, second.rows.stop - first.rows.start
+    near = _gap(first, second) <= 0.35 * (first.length + second.length)
     pairs = ((first.flow, second.flow, 0.004), (first.pressure, second.pressure, 0.02))
-    return gap <= 0.05 * whole and all(abs(a.mean - b.mean) < x * a.mean for a, b, x in pairs)
+    return near and all(abs(a.mean - b.mean) < x * a.mean for a, b, x in pairs)
+
+
+def _without_fragments(stages: list[LogStage], ample: float) -> list[LogStage]:
+    """Drop the scraps of flow that a glitch, an overshoot or a valve leaves beside a stage."""
+    resting = _resting(stages)
+    lengths = [s.length for s, rest in zip(stages, resting, strict=True) if not rest]
+    typical, long = np.quantile(lengths or [0], (0.5, 0.75), method="higher")
+    brief = min(0.15 * long, 0.75 * ample)
+
+    def is_scrap(stage: LogStage, beside: list[LogStage]) -> bool:
+        return stage.length < brief or any(
+            stage.length < min(0.35 * other.length, 0.35 * typical, 2 * ample)
+            and abs(stage.flow.mean - other.flow.mean) < 0.03 * abs(other.flow.mean)
+            and _gap(stage, other) < stage.length
+            for other in beside
+        )
+
+    return [
+        stage
+        for i, stage in enumerate(stages)
+        if resting[i] or not is_scrap(stage, stages[max(i - 1, 0) : i + 2])
+    ]
+
+
+def _gap(one: LogStage, other: LogStage) -> int:
+    return max(one.rows.start - other.rows.stop, other.rows.start - one.rows.stop)
 
 
 def _averaged(log: Channels, window: slice) -> LogStage | None:
@@ -127,6 +158,15 @@ def _meter_dropped_out(stages: list[LogStage], index: int) -> bool:
     zeros = [s.pressure for i, s in enumerate(stages) if resting[i] and i != index]
     to_flowing = min(abs(own.mean - before.mean), abs(own.mean - after.mean))
     return to_flowing < min((abs(own.mean - zero.mean) for zero in zeros), default=abs(own.mean))
+
+
+def _undisturbed(rests: list[LogStage], flowing: list[LogStage]) -> list[LogStage]:
+    """Drop a rest so full of spikes or surges that it would spoil the zero that another gives."""
+    if not rests or not flowing:
+        return rests
+    best = min((rest.pressure for rest in rests), key=lambda pressure: pressure.u)
+    drop = float(np.median([abs(stage.pressure.mean - best.mean) for stage in flowing]))
+    return [rest for rest in rests if rest.pressure.u <= max(10 * best.u, 0.01 * drop)]
 
 
 def _without(log: Channels, lost: list[slice]) -> Channels:

@@ -155,14 +155,14 @@ def _flow_offset(log: Channels, stage: LogStage, offset: float) -> list[str]:
 def _unsteady_stretches(log: Channels, rests: list[LogStage], flowing: list[LogStage]) -> list[str]:
     """Stretches that could have held a set-point, so that none is lost in silence."""
     spans = sorted((stage.rows.start, stage.rows.stop) for stage in (*rests, *flowing))
-    held = np.median([stage.rows.stop - stage.rows.start for stage in flowing])
+    held = np.median([stage.length for stage in flowing])
     gaps = [slice(a[1], b[0]) for a, b in pairwise([(0, 0), *spans, (log.time.size, 0)])]
     usual = np.median([gap.stop - gap.start for gap in gaps[1:-1]] or [0])  # a change of flow
     return [
         "The flow never became steady between {:.6g} and {:.6g}{}, so that stretch gives no "
         "point.".format(*log.span(gap), " s" * log.timed)
         for gap in gaps
-        if gap.stop - gap.start > min(2 * held, 0.7 * held + 3 * usual)
+        if gap.stop - gap.start > min(2 * held, 0.7 * held + 2 * usual)
     ]
 
 

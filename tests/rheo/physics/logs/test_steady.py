@@ -28,6 +28,10 @@ LOOPS = {
     "loud noise": Loop(flow_noise=0.015, turbulence=0.02),
     "pump ripple": Loop(ripple=0.05),
     "slow surging": Loop(ripple=0.02, ripple_period=60),
+    "surging, finely sampled": replace(
+        PLAIN, hold=60, response=2, rate=10, ripple=0.01, ripple_period=12, flow_noise=0.001
+    ),
+    "two close flows in turn": replace(PLAIN, flows=(1.5, 1.55) * 3, response=3),
     "many spikes": Loop(spikes=0.05, flow_spikes=0.03),
     "bursts of spikes": Loop(flow_spikes=0.002, glitch_rows=8),
     "long blackouts": Loop(blackouts=0.0007, glitch_rows=35, spikes=0),
@@ -51,6 +55,10 @@ LOOPS = {
     "long rests": Loop(rests=(5000, 3000), hold=120, response=5),
     "repeats parted by rests": replace(PLAIN, flows=(1.681,) * 3, pause=40, response=3),
     "a brief degradation": Loop(degradation=20),
+    "degradation at the first flow": Loop(flows=(3.0, 2.5, 2.0), degradation=3200),
+    "a ripple as large as the steps": Loop(
+        flows=(1.9, 2.05, 2.2, 2.35), hold=120, response=2, rate=5, ripple=0.03, ripple_period=3.9
+    ),
     "a long degradation": Loop(degradation=3200),
 }
 
