@@ -19,6 +19,8 @@ import numpy as np
 import rheo
 from rheo.synthetic.footage import Bridge, Scene, SyntheticFootage, Thinning
 
+Outcome = tuple[float, float, bool]  # relative error (infinite if no value), relative u, warned
+
 SIDEWAYS = {"height": 160, "width": 320}
 SCENES: dict[str, dict[str, Any]] = {
     "dripping": {},
@@ -39,7 +41,7 @@ SCENES: dict[str, dict[str, Any]] = {
     "dim": {"background": 0.2, "noise": 0.008, "liquid": 0.15},
     "uneven": {"unevenness": 0.45},
     "flicker": {"flicker": 0.15},
-    "overexposed": {"background": 1.25},
+    "shake": {"shake": 1.5},
     "dust": {"dust": 25},
     "text": {"text": True, "bridge": Bridge(geometry="substrate")},
     "beads": {"bridge": Bridge(beads=3)},
@@ -51,7 +53,12 @@ SCENES: dict[str, dict[str, Any]] = {
     "motion-jpeg": {},
     "mpeg-4": {},
     "small": {"height": 192, "width": 96, "needle": 56},
+    "fading-core": {"core_fades": 10, "needle": 120, "height": 400, "width": 200},
+    "negative": {"negative": True},
+    "overexposed": {"background": 1.25},
+    "gamma": {"gamma": 2.2},
 }
+DISTORTED = ("overexposed", "gamma")  # these can only be warned of, and are summed up apart
 CODECS = {"motion-jpeg": "MJPG", "mpeg-4": "mp4v"}
 
 
@@ -90,13 +97,23 @@ def measure(name: str, footage: SyntheticFootage) -> Any:
         return rheo.filament(path, fps=footage.fps)
 
 
-def errors(name: str, seed: int) -> tuple[float, float]:
-    """The relative error and the relative uncertainty; infinite if no value was given."""
+def outcome(name: str, seed: int) -> Outcome:
     footage = film(name, seed)
     result, truth = measure(name, footage), footage.thinning.relaxation_time
     if result.relaxation_time is None:
-        return np.inf, 0
-    return result.relaxation_time / truth - 1, result.relaxation_time_u / truth
+        return np.inf, 0, True
+    error, u = result.relaxation_time / truth - 1, result.relaxation_time_u / truth
+    return error, u, bool(result.warnings)
+
+
+def summarise(title: str, outcomes: list[Outcome]) -> None:
+    if outcomes:
+        error, u, warned = np.abs(outcomes).T
+        print(
+            f"{len(error)} {title}: median error {np.median(error):.2%}, worst {error.max():.2%}, "
+            f"median u {np.median(u):.2%}, truth within 2u in {np.mean(error <= 2 * u):.0%}, "
+            f"{warned.sum():.0f} with a warning."
+        )
 
 
 def main() -> None:
@@ -106,22 +123,23 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     seeds = range(arguments.seed, arguments.seed + arguments.repeats)
-    outcomes, invented = [], 0
+    sound: list[Outcome] = []
+    distorted: list[Outcome] = []
+    invented = 0
     for name in arguments.scenes:
-        found = [errors(name, seed) for seed in seeds]
+        found = [outcome(name, seed) for seed in seeds]
         newtonian = [measure(name, film(name, seeds[0], exponent)) for exponent in (2 / 3, 1)]
         false = sum(result.relaxation_time is not None for result in newtonian)
-        cells = "  ".join(f"{100 * error:+5.2f} ({100 * u:4.2f})" for error, u in found)
+        cells = " ".join(
+            f"{100 * e:+5.2f} ({100 * u:4.2f}){' *'[warned]}" for e, u, warned in found
+        )
         print(f"{name:20}{cells}{'  FALSE VALUE' * false}", flush=True)
-        outcomes += found
+        (distorted if name in DISTORTED else sound).extend(found)
         invented += false
-    error, u = np.abs(outcomes).T
-    print(
-        f"\n{len(error)} synthetic recordings: median error {np.median(error):.2%}, worst "
-        f"{error.max():.2%}, median u {np.median(u):.2%}, truth within 2u in "
-        f"{np.mean(error <= 2 * u):.0%}.\n{invented} of {2 * len(arguments.scenes)} Newtonian "
-        "recordings were given a relaxation time."
-    )
+    print("\nError (uncertainty) in %; * with a warning.")
+    summarise("synthetic recordings", sound)
+    summarise("overexposed or gamma-encoded recordings", distorted)
+    print(f"{invented} of {2 * len(arguments.scenes)} Newtonian ones were given a relaxation time.")
 
 
 if __name__ == "__main__":

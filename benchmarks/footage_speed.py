@@ -5,7 +5,7 @@
 The footage is a synthetic drip onto a substrate: 5,000 frames of 896 x 448, 12 bits in 16. Every
 time is that of a whole process, on warm files. Each peer needs its own environment, whose
 interpreter is the argument: dosertools 1.0.2 (with pandas 1.5.3, numpy 1.26 and scikit-image 0.21)
-and rheopy-caber 0.1.0. Needs 13 GB of disk, and Linux for the peak memory.
+and rheopy-caber 0.1.0. It needs 13 GB of disk, and Linux for the peak memory.
 """
 
 from __future__ import annotations
@@ -37,6 +37,7 @@ SCENE = Scene(
     blur=1.1,
     bits=12,
 )
+NEEDLE_ROWS = round(SCENE.height / 2 + SCENE.tip * SCENE.needle)
 THINNING = Thinning(relaxation_time=RELAXATION_TIME, fall_time=0.07, end=0.012)
 
 # A small parent, since a child's peak memory starts from that of the process that made it.
@@ -143,7 +144,7 @@ def compare_on_folder(recording: Recording, scratch: Path, dosertools: str | Non
 def arrange_for_dosertools(files: list[Path], videos: Path) -> None:
     """Odd and even frames as two videos, one for each worker, with the backgrounds it needs."""
     background = tifffile.imread(files[-1])
-    background[:] = np.percentile(background, 90)
+    background[NEEDLE_ROWS:] = np.percentile(background, 90)
     for run in (1, 2):
         frames, empty = (videos / f"1M-PEO_fps12k_{run}_{kind}" for kind in ("exp", "bg"))
         frames.mkdir(parents=True)
@@ -160,8 +161,9 @@ def compare_on_stack(recording: Recording, scratch: Path) -> None:
         for frame in recording.frames():
             writer.write(frame, contiguous=True)
     reading = report("tifffile, TIFF stack", timed(sys.executable, "-c", READ_STACK, stack))
-    ours = time_rheomap("TIFF stack", stack)
-    print(f"  {ours.seconds / reading.seconds:.2f} times as long as reading alone")
+    for name, path in (("TIFF stack", stack), ("MRAW", recording.header)):
+        ours = time_rheomap(name, path)
+        print(f"  {ours.seconds / reading.seconds:.2f} times as long as reading the stack alone")
 
 
 def compare_on_video(recording: Recording, scratch: Path, caber: str | None) -> None:
@@ -178,7 +180,6 @@ def compare_on_video(recording: Recording, scratch: Path, caber: str | None) -> 
 
 
 def compare_memory(recording: Recording, scratch: Path) -> None:
-    time_rheomap("MRAW", recording.header)
     peaks = []
     for count in (1000, 10_000):
         header = scratch / f"{count}.cih"

@@ -18,7 +18,7 @@ _STEPS = 3  # in which the two measures are compared
 # Relative differences. A thread is too dark if its core fades, and too faint under a gamma curve.
 # Glare makes real threads seem 3 to 5 % too faint, yet there the light gives the straighter trace.
 _ALWAYS = 0.005
-_TOO_DARK = (0.025, 0.05)
+_TOO_DARK = (0.055, 0.09)
 _TOO_FAINT = (0.055, 0.08)
 
 
@@ -48,7 +48,7 @@ def check_light(readings: Readings, from_light: Array, floor: float, optics: Opt
     sure = np.abs(middles) - 1.5 * noise / np.sqrt([len(step) for step in steps])
     mismatch, too_dark = max(float(sure.max()), 0), middles[sure.argmax()] < 0
     # What the two measures disagree by over their common range may go on at the same rate.
-    rate = 0.5 * np.clip(mismatch - _ALWAYS, 0, _TOO_DARK[1]) / np.log(floor / limit)
+    rate = 0.4 * np.clip(mismatch - _ALWAYS, 0, _TOO_DARK[0]) / np.log(floor / limit)
     doubt = rate * from_light * np.log(floor / from_light.clip(max=floor))
     too_faint = not too_dark and mismatch > _TOO_FAINT[0]
     trust = float(np.interp(mismatch, _TOO_DARK if too_dark else _TOO_FAINT, (0, 1)))

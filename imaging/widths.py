@@ -19,8 +19,9 @@ _HANDOVER = 1.4  # the two measures are blended from the floor up to this many t
 _FEWEST_FRAMES = 4
 _THINNEST = 1.0  # px
 _LARGEST_ERROR = 0.08  # relative, in a width that is fit for use
-_EDGE_OFFSET = 0.04  # px
+_EDGE_OFFSET = 0.02  # px
 _LIGHT_OFFSET = 0.005  # px
+_LIGHT_DRIFT = 0.001  # of the width, for each factor of e below the floor
 _LARGEST_FACTOR = 1.5  # of width over light removed, where no sharp frame tells it
 
 
@@ -51,6 +52,9 @@ def combine(readings: Readings, doubt: Array, optics: Optics) -> NeckWidths:
     noise = _steadied(edge_u * from_edges + factor * readings["light_u"] * (1 - from_edges))
     width_u = np.hypot(noise, 0.002 * width)
     offset = np.minimum(width / (floor or np.inf), 1) * _EDGE_OFFSET + _LIGHT_OFFSET + 0.2 * noise
+    offset += (
+        _LIGHT_DRIFT * width * np.log(np.maximum((floor or np.nanmax(width, initial=1)) / width, 1))
+    )
     error = np.sqrt(width_u**2 + (factor * readings["blemish"]) ** 2 + doubt**2)
     reliable = (width >= max(_THINNEST, check.limit)) & (error < _LARGEST_ERROR * width)
     return NeckWidths(

@@ -33,10 +33,14 @@ class Scene:
     angle: float = 0.0  # degrees from straight down to the direction of falling
     blur: float = 0.8  # standard deviation
     core: float = 0.3  # width of the bright core over the local diameter
+    core_fades: float = 0.0  # diameter below which the core dims
     background: float = 0.75  # above 1, it saturates
     liquid: float = 0.06  # share of the light that passes the liquid
     unevenness: float = 0.1  # share of the light lost at the borders
     flicker: float = 0.0
+    shake: float = 0.0  # standard deviation of the camera's sideways movement
+    gamma: float = 1.0
+    negative: bool = False
     noise: float = 0.005
     dust: int = 0
     text: bool = False
@@ -59,6 +63,7 @@ class SyntheticFootage:
         noise = random.standard_normal(self._light.size + _NOISE_SPARE, dtype=np.float32)
         self._noise = scene.noise * noise
         self._noise_starts = random.integers(_NOISE_SPARE, size=self.frames)
+        self._shifts = scene.shake * random.standard_normal(self.frames)
         start = self._along.min()
         self._stations = np.rint((self._along - start) / _OUTLINE_STEP).astype(np.intp)
         self._z = (start + _OUTLINE_STEP * np.arange(self._stations.max() + 1)) / scene.needle
@@ -72,7 +77,8 @@ class SyntheticFootage:
         picture += self._noise[self._noise_starts[index] :][: picture.size].reshape(picture.shape)
         if scene.text:
             _burn_in(picture, f"{1e3 * index / self.fps:.2f} ms")
-        levels = np.rint(np.clip(picture, 0, 1) * (2**scene.bits - 1))
+        picture = np.clip(picture, 0, 1) ** (1 / scene.gamma)
+        levels = np.rint((1 - picture if scene.negative else picture) * (2**scene.bits - 1))
         return levels.astype(np.uint8 if scene.bits == 8 else np.uint16)
 
     def __iter__(self) -> Iterator[NDArray[Any]]:
@@ -115,23 +121,26 @@ class SyntheticFootage:
         scene, time = self.scene, float(self._times[index])
         ratio = self.neck[index] / scene.needle
         radius = scene.needle * scene.bridge.radius(self._z, ratio, self.thinning.progress(time))
-        shadow = self._coverage(radius)
+        across = self._across + float(self._shifts[index]) if scene.shake else self._across
+        shadow = self._coverage(radius, across)
         if scene.core:
             # Light passes straight through only where the surface is nearly parallel to the axis.
             slope = np.gradient(radius, _OUTLINE_STEP)
             clear = np.clip(2 - np.abs(slope) / 0.25, 0, 1) * (self._z > 0)
             if scene.bridge.geometry != "drip":
                 clear *= self._z < scene.bridge.length
-            shadow -= self._coverage(scene.core * radius) * self._spread(0.95 * clear)
+            if scene.core_fades:
+                clear *= np.minimum(2 * radius / scene.core_fades, 1) ** 2
+            shadow -= self._coverage(scene.core * radius, across) * self._spread(0.95 * clear)
         return shadow
 
-    def _coverage(self, radius: NDArray[np.float64]) -> Picture:
+    def _coverage(self, radius: NDArray[np.float64], across: Picture) -> Picture:
         # With this footprint, the pixels of one row or column tile the line across the thread.
         angle = np.radians(self.scene.angle)
         footprint = float(max(abs(np.cos(angle)), abs(np.sin(angle))))
         reach = self._spread(radius)
-        inside = np.minimum(self._across + footprint / 2, reach)
-        inside -= np.maximum(self._across - footprint / 2, -reach)
+        inside = np.minimum(across + footprint / 2, reach)
+        inside -= np.maximum(across - footprint / 2, -reach)
         return np.maximum(inside, 0) / footprint
 
     def _spread(self, along_axis: NDArray[np.float64]) -> Picture:
