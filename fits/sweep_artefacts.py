@@ -129,7 +129,7 @@ class _Search:
         self.ways: NDArray[np.intp] = pairs[order]
         self.products, self.costs = products[order], costs[order]
 
-    def accounts(self) -> tuple[Array, ...]:
+    def accounts(self) -> tuple[Array, Array, NDArray[np.bool_], NDArray[np.bool_]]:
         """For each account: the departures, their covariance, and the points each end touches."""
         covariance = np.linalg.inv(self.products[:, :-1, :-1] + np.eye(self.variables.size))
         shift = (covariance @ self.products[:, :-1, -1:])[..., 0] - self.variables

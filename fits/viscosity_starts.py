@@ -37,7 +37,8 @@ def starting_values(model: str, rate: Array, viscosity: Array) -> list[Array]:
         rate, viscosity = rate[kept], viscosity[kept]
     grids = {"time_constant": _time_constants(rate), **_SHAPE_GRIDS}
     names = MODELS[model].parameters
-    shapes = np.meshgrid(*(grids[name] for name in names if name in grids), indexing="ij")
+    axes = [np.asarray(grids[name], float) for name in names if name in grids]
+    shapes: Sequence[Array] = np.meshgrid(*axes, indexing="ij")
     linear = len(names) - len(shapes)
     with np.errstate(all="ignore"):
         _, gradient = MODELS[model].evaluate(rate, *[1.0] * linear, *(s[..., None] for s in shapes))
