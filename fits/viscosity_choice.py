@@ -6,6 +6,7 @@ from fits.viscosity_models import MODELS, Array
 DECISIVE = 10.0
 """The difference in AIC at which a more flexible model replaces a simpler one."""
 
+_FEWEST_FOR_CROSS = 9  # on fewer points its four parameters say nothing of a plateau
 _NOT_FLAT = 0.03  # rms
 _WITHOUT_PLATEAU = ("power-law", "herschel-bulkley")
 
@@ -38,7 +39,7 @@ def choose(fits: dict[str, ViscosityFit], rate: Array) -> ViscosityFit:
 
 
 def _may_level_off(cross: ViscosityFit | None, law: ViscosityFit, rate: Array) -> bool:
-    if cross is None or rate.size < 7 or cross.rms > 1.1 * law.rms:
+    if cross is None or rate.size < _FEWEST_FOR_CROSS or cross.rms > 1.1 * law.rms:
         return False
     slowest, fastest = cross.viscosity([rate.min(), rate.max()])
     # With a small exponent Cross only imitates a power law, which a wide sweep then confirms.

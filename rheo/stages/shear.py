@@ -135,7 +135,8 @@ def _fit_curve(
     fits = fit_all(rate, viscosity, selection.errors)
     fit = choose(fits, rate) if model == "auto" and fits else fits.get(model)
     rivals = sorted((rival for rival in fits.values() if rival is not fit), key=lambda r: r.aic)
-    doubts = _doubts(fit, rivals, rate, viscosity) if fit else [_no_fit(model, rate)]
+    overruled = [] if model == "auto" else rivals
+    doubts = _doubts(fit, overruled, rate, viscosity) if fit else [_no_fit(model, rate)]
     return ShearResult(
         file=file,
         curve=number,
