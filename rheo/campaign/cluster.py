@@ -73,7 +73,7 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise UsageError("--scheduler needs Dask: pip install 'rheomap[cluster]'") from None
+            raise UsageError("--scheduler needs Dask: pip install distributed") from None
         try:
             return Client(self._address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
         except (ValueError, TypeError):

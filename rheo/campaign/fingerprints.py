@@ -25,7 +25,7 @@ _LIBRARIES = (
     "fluids",
     "matplotlib",
     "opencv-python-headless",
-    "tifffile",
+    "pillow",
     "python-calamine",
 )
 _SOURCE_SUFFIXES = (".py", ".html", ".css", ".js")

@@ -111,8 +111,8 @@ class _Joiner:
         point = replace(
             point, test=test.name, pipe=test.pipe, warnings=tuple(dict.fromkeys(warnings))
         )
-        return CampaignPoint(
-            **{field.name: getattr(point, field.name) for field in fields(point)},
+        values = {field.name: getattr(point, field.name) for field in fields(point)}
+        values.update(
             baseline=test.baseline,
             polymer=test.polymer,
             concentration=test.concentration,
@@ -125,6 +125,7 @@ class _Joiner:
             sweeps=tuple(use.name for use in plan.sweeps),
             videos=tuple(use.name for use in plan.videos),
         )
+        return CampaignPoint(**values)
 
     def evidence(self, plan: PointPlan) -> tuple[bytes, ...]:
         outcomes = self._sound((plan.log, *plan.sweeps, *plan.videos))
