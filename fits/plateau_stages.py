@@ -43,7 +43,7 @@ def _with_brief_rests(stages: list[slice], flow: Array, fastest: float) -> list[
 
 def _is_near(values: Array, level: float) -> bool:
     finite = values[np.isfinite(values)]
-    return finite.size > 0 and abs(np.median(finite) - level) <= 0.01 * abs(level)
+    return finite.size > 0 and abs(float(np.median(finite)) - level) <= 0.01 * abs(level)
 
 
 def _cut(pressure: Array, rows: slice, shortest: int) -> list[slice]:

@@ -56,5 +56,5 @@ def _write(result: Calibration, output: Path) -> None:
 
     with OutputFolder(output) as folder:
         folder.write_json("calibrate.json", result)
-        folder.write_csv("calibrate.csv", [result], _UNITS)
+        folder.write_csv("calibrate.csv", [result.to_dict()], _UNITS)
         save_figure(calibration_figure(result), folder, "calibrate")

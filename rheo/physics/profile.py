@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fits.profile_gradient import averaged_repeats, slope_through_origin, smoothed_gradient
 from rheo.errors import DataError
-from rheo.physics.power_law import PowerLaw
+from rheo.physics.power_law import PowerLaw, laminar_peak_ratio
 from rheo.physics.readings import Array
 
 NEWTONIAN_K = 0.4
@@ -145,9 +145,12 @@ def _wall_distance(traverse: Traverse) -> tuple[Array, list[str]]:
             f"The positions do not lie inside a pipe of {traverse.diameter:g} m. Check the units "
             "of both; y is measured from the wall."
         )
+    read = traverse.u if traverse.gradient is None else traverse.gradient
+    lacking = np.count_nonzero(np.isnan(y + read))
     y[outside] = np.nan
     close = np.count_nonzero((y > 0) & (y <= traverse.probe_tip))
     doubts = {
+        f"{lacking} of the rows lack a position or a usable reading.": lacking > 0,
         f"{outside.sum()} of the positions lie outside the pipe, and were left out.": outside.any(),
         "Readings within a tip diameter of the wall tend to be high; they were left out of the "
         "gradients and of k.": close > 0,
@@ -165,7 +168,7 @@ def _wall_stress(traverse: Traverse, u_max: float | None) -> tuple[float, list[s
         return traverse.wall_stress, []
     if traverse.laminar and u_max:
         n = traverse.fluid.flow_index
-        rate = u_max * (1 + 1 / n) / (traverse.diameter / 2)
+        rate = u_max / laminar_peak_ratio(n) * (3 + 1 / n) / (traverse.diameter / 2)
         return rate * traverse.fluid.viscosity_at_rate(rate), [
             "The wall stress was not given, so it is that of laminar flow with this u_max."
         ]

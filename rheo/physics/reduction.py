@@ -227,7 +227,7 @@ def _pressure(
     reading: Reading, pipe: Pipe, diameter: Any, instruments: Instruments
 ) -> tuple[Any, Any]:
     """The pressure drop, None if there is no length, and the wall stress."""
-    length = pipe.length and pipe.length + error_term(pipe.uncertainty("length"), "length")
+    length: Any = pipe.length and pipe.length + error_term(pipe.uncertainty("length"), "length")
     value, taps = reading.pressure_drop, pipe.length or _STRESS_ONLY_LENGTH * pipe.diameter
     to_drop = {
         "pressure_drop": 1,

@@ -28,8 +28,8 @@ def plot_calibration(result: Calibration, ax: Axes | None = None) -> Axes:
     for direction, name, marker, colour in _SWEEPS:
         rows = result.direction == direction
         if rows.any():
-            look = {"color": colour, "markersize": 4, "fillstyle": "none", "label": name}
-            ax.plot(result.pressure[rows], result.voltage[rows], marker, **look)
+            points = result.pressure[rows], result.voltage[rows]
+            ax.plot(*points, marker, c=colour, ms=4, fillstyle="none", label=name)
     line = f"p = {result.slope:.5g} Pa/V × V {result.offset:+.4g} Pa".replace("-", "−")
     style.label_axes(ax, "Applied pressure [Pa]", "Voltage [V]", line)
     ax.legend(fontsize=style.FONT_SIZE - 1, frameon=False)

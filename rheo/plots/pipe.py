@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -102,7 +103,11 @@ def plot_log(
         )
         ax.plot(reading.window, [means[-1]] * 2, color=style.ORANGE, linewidth=1.2)
         if channel != "flow" and len(log.readings) <= _MOST_NUMBERED:
-            where = {"transform": ax.get_xaxis_transform(), "ha": "center", "va": "top"}
+            where: dict[str, Any] = {
+                "transform": ax.get_xaxis_transform(),
+                "ha": "center",
+                "va": "top",
+            }
             ax.text(sum(reading.window) / 2, 0.98, str(number), size=style.FONT_SIZE, **where)
     if channel != "flow":  # spikes and a saturated transducer must not flatten the plateaus
         low = min(0, *means, *(reading.zero or 0 for reading in log.readings))
@@ -140,8 +145,8 @@ def plot_power_laws(points: Sequence[PipePoint], ax: Axes | None = None) -> Axes
         ]
         if runs:
             measured, u, predicted = np.array(runs).T
-            look = {"markersize": 3, "fillstyle": "none", "markeredgewidth": 0.6, "elinewidth": 0.4}
-            look |= style.series_style(index) | {"linestyle": "none", "label": law.title()}
+            look: dict[str, Any] = style.series_style(index) | {"ls": "none", "label": law.title()}
+            look |= {"ms": 3, "fillstyle": "none", "markeredgewidth": 0.6, "elinewidth": 0.4}
             ax.errorbar(measured, predicted, xerr=u, **look)
     ax.set(xscale="log", yscale="log")
     ends = (min(ax.get_xlim()[0], ax.get_ylim()[0]), max(ax.get_xlim()[1], ax.get_ylim()[1]))

@@ -17,7 +17,7 @@ from rheo.physics.profile import NEWTONIAN_K, Profile, log_law, virk_profile
 from rheo.plots import style
 from rheo.plots.map_axes import short
 
-_LINE = {"color": "#222222", "linewidth": 0.8}
+_LINE: dict[str, Any] = {"color": "#222222", "linewidth": 0.8}
 _LEGEND = {"fontsize": style.FONT_SIZE - 1.5, "frameon": False}
 _MOST_NAMED = 6  # more runs than this are coloured by their flow index
 _BUFFER_START = 11.7  # y+ at which the three laws of the wall meet

@@ -70,10 +70,8 @@ def _faulty_signal(stage: Stage, stages: Sequence[Stage], rest_scatter: float) -
         return "the transducer shows no pressure drop"
     # A coarse converter leaves quiet stages constant too, so a stuck one must be the exception.
     live = [other.scatter > 0 for other in others] or [rest_scatter > 0]
-    quieter_expected = any(other.drop < stage.drop for other in others) or (
-        rest_scatter > 0 and not all(other.flow > stage.flow for other in others or [stage])
-    )
-    if stage.scatter == 0 and 2 * sum(live) > len(live) and quieter_expected:
+    slowest = bool(others) and all(other.flow > stage.flow for other in others)
+    if stage.scatter == 0 and 2 * sum(live) > len(live) and not slowest:
         return "the transducer is stuck or saturated"
     usual = [other.scatter / other.drop for other in others if other.drop > 0 and other.scatter]
     loudest = max((other.scatter for other in others), default=math.inf)

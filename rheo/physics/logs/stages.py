@@ -119,7 +119,9 @@ def _gap(one: LogStage, other: LogStage) -> int:
 
 def _averaged(log: Channels, window: slice) -> LogStage | None:
     flow, pressure = steady_mean(log.flow[window]), steady_mean(log.pressure[window])
-    return flow and LogStage(rows=window, window=window, flow=flow, pressure=pressure or _NO_SIGNAL)
+    if flow is None:
+        return None
+    return LogStage(rows=window, window=window, flow=flow, pressure=pressure or _NO_SIGNAL)
 
 
 def _settled(log: Channels, rows: slice) -> LogStage | None:
@@ -127,6 +129,8 @@ def _settled(log: Channels, rows: slice) -> LogStage | None:
     stage = _averaged(log, slice(rows.start + part.start, rows.start + part.stop))
     if stage is None:
         return None
+    if stage.pressure.count < 0.1 * stage.length * np.isfinite(log.pressure).mean():
+        stage = replace(stage, pressure=_NO_SIGNAL)  # a few samples from the stage next door
     # The plateau was found with a wide band, which takes in the ends of the ramps.
     flow, window = stage.flow, stage.window
     close = np.abs(log.flow[rows] - flow.mean) <= max(0.01 * abs(flow.mean), flow.scatter)
@@ -166,7 +170,9 @@ def _undisturbed(rests: list[LogStage], flowing: list[LogStage]) -> list[LogStag
         return rests
     best = min((rest.pressure for rest in rests), key=lambda pressure: pressure.u)
     drop = float(np.median([abs(stage.pressure.mean - best.mean) for stage in flowing]))
-    return [rest for rest in rests if rest.pressure.u <= max(10 * best.u, 0.01 * drop)]
+    return [
+        r for r in rests if r.pressure.u <= 0.01 * drop or r.pressure.scatter <= 5 * best.scatter
+    ]
 
 
 def _without(log: Channels, lost: list[slice]) -> Channels:

@@ -158,11 +158,11 @@ def _unsteady_stretches(log: Channels, rests: list[LogStage], flowing: list[LogS
     held = np.median([stage.length for stage in flowing])
     gaps = [slice(a[1], b[0]) for a, b in pairwise([(0, 0), *spans, (log.time.size, 0)])]
     usual = np.median([gap.stop - gap.start for gap in gaps[1:-1]] or [0])  # a change of flow
+    long = [gap for gap in gaps if gap.stop - gap.start > min(2 * held, 0.7 * held + 2 * usual)]
     return [
-        "The flow never became steady between {:.6g} and {:.6g}{}, so that stretch gives no "
-        "point.".format(*log.span(gap), " s" * log.timed)
-        for gap in gaps
-        if gap.stop - gap.start > min(2 * held, 0.7 * held + 2 * usual)
+        f"The flow never became steady between {start:.6g} and {end:.6g}{' s' * log.timed}, so "
+        "that stretch gives no point."
+        for start, end in map(log.span, long)
     ]
 
 

@@ -135,6 +135,14 @@ def test_the_summary_says_what_was_left_out(cli, log, write):
     assert "Prandtl-Karman" in outcome.stdout and "±" in outcome.stdout
 
 
+def test_a_log_with_no_clock_or_with_empty_cells(write):
+    log = Loop(mixing=0, isolated="nothing").log()
+    table = {"dp [Pa]": log.pressure, "flow [kg/s]": log.flow}
+    for clock in ({}, {"time [s]": log.time}):
+        points = rheo.pipe(write(clock | table), diameter=0.0267, length=1.75)
+        assert [p.pressure_drop for p in points] == pytest.approx(true_drop(SET_POINTS), rel=3e-3)
+
+
 def test_timed_readings_stay_rows(write):
     drops = [1337, 1537, 2082, 2385, 2840, 3350, 3923]
     table = {"time [s]": [0, 30, 50, 90, 220, 600, 1500], "dp [Pa]": drops, "flow [kg/s]": 1.681}

@@ -95,6 +95,13 @@ def test_a_laminar_profile_gives_its_own_wall_stress(write):
     assert run.wall_stress == pytest.approx(2 * 0.05 * 0.2 / 0.01) and run.k is None
 
 
+def test_rows_that_cannot_be_used_are_counted(write):
+    path = write({"y [mm]": [2, None, 9, 30], "u [m/s]": [6, 7, 8, 1]})
+    (run,) = rheo.profile(path, diameter="18 mm", wall_stress=60, viscosity=1e-3)
+    assert run.u_max == 8
+    assert "1 of the rows lack" in run.warnings[0] and "1 of the positions" in run.warnings[1]
+
+
 def test_the_three_laws_of_the_wall_meet_at_11_7():
     assert (log_law(11.7), virk_profile(11.7)) == pytest.approx((11.7, 11.7), abs=0.1)
 

@@ -147,6 +147,12 @@ def test_a_flow_meter_that_drops_out_gives_no_zero_and_cuts_no_plateau():
     assert cf_errors(PLAIN, log)[0].max() < 0.005
 
 
+def test_a_rest_full_of_spikes_does_not_spoil_the_zero():
+    log = PLAIN.log()
+    log.pressure[-100:] += np.random.default_rng(0).uniform(0, 3000, 100)
+    assert cf_errors(PLAIN, log)[0].max() < 0.005
+
+
 def test_a_hold_that_never_steadies_is_not_lost_in_silence():
     log = PLAIN.log()
     log.flow[840:1200] = np.linspace(1.471, 1.891, 360)
