@@ -27,6 +27,8 @@ POINT_UNITS = {
     "DR_Re": "%",
     "diameter": "m",
     "length": "m",
+    "roughness": "m",
+    "coil_diameter": "m",
     "solvent_viscosity": "Pa*s",
     "zero_shear_viscosity": "Pa*s",
     "start": "s",
@@ -168,6 +170,8 @@ class PipePoint:
     zero_shear_viscosity: float | None = None
     diameter: float | None = None
     length: float | None = None
+    roughness: float = 0.0
+    coil_diameter: float | None = None
     start: float | None = None
     end: float | None = None
     window: tuple[float, float] | None = None

@@ -156,6 +156,8 @@ def assemble_point(
         **numbers,
         diameter=pipe.diameter,
         length=pipe.length,
+        roughness=pipe.roughness,
+        coil_diameter=pipe.coil_diameter,
         start=reading.start,
         end=reading.end,
         window=reading.window,

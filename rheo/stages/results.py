@@ -16,8 +16,6 @@ from rheo.readers.results import FORMAT
 CAMPAIGN_UNITS = POINT_UNITS | {
     "concentration": "kg/kg",
     "degradation": "s",
-    "roughness": "m",
-    "coil_diameter": "m",
     "nozzle": "m",
 }
 
@@ -33,8 +31,6 @@ class CampaignPoint(PipePoint):
     polymer: str | None
     concentration: float | None  # mass fraction
     degradation: float | None
-    roughness: float
-    coil_diameter: float | None
     nozzle: float | None  # a fitted relaxation time depends on it
     synthetic: bool
     log: str

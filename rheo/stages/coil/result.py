@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from rheo.physics.pipe import POINT_UNITS, PipePoint
 
 UNITS = POINT_UNITS | {
-    "coil_diameter": "m",
     "head_loss": "m",
     "reading": "m",
     "tap_loss": "Pa",
@@ -21,7 +20,6 @@ class CoilPoint(PipePoint):
     concentration: float | None = None  # in the table's own unit, which may be by mass or volume
     concentration_unit: str | None = None
     baseline: bool = False  # whether this is a run of the solvent
-    coil_diameter: float | None = None
     curvature_ratio: float = 0.0
     De: float | None = None
     Re_critical: float | None = None

@@ -100,6 +100,7 @@ def test_nikuradses_rough_pipe_fails_the_smooth_baseline_only(corpus, write):
     smooth, rough = (rheo.pipe(path, diameter=0.1, roughness=e)[0] for e in (0, 0.05 / 60))
     assert "The baseline lies" in said(smooth)
     assert "baseline lies" not in said(rough) and rough.DR_reference == "Colebrook"
+    assert "Colebrook" in " ".join(text.get_text() for text in rheo.plot_friction([rough]).texts)
 
 
 def test_a_log_gives_a_point_for_each_plateau(cli, log, write, tmp_path):
