@@ -22,7 +22,7 @@ _LARGEST_STEP = 0.25
 def find_axis(silhouettes: Mask) -> Axis:
     """The line about which the liquid is symmetric, and along which a neck thins."""
     moving = silhouettes.any(axis=0) & ~silhouettes.all(axis=0)
-    moments = cv2.moments((moving if moving.sum() > 20 else silhouettes[0]).astype(np.uint8))
+    moments = cv2.moments(np.asarray(moving if moving.sum() > 20 else silhouettes[0], np.uint8))
     area = max(moments["m00"], 1)
     x, y = moments["m10"] / area, moments["m01"] / area
     principal = math.atan2(2 * moments["mu11"], moments["mu02"] - moments["mu20"]) / 2

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from imaging.outline import Indices
 from imaging.profiles import Array
 from imaging.results import ThinningEvent
 
@@ -27,7 +28,7 @@ def find_events(width: Array) -> tuple[ThinningEvent, ...]:
     return tuple(events)
 
 
-def _separate_necks(width: Array) -> list[Array]:
+def _separate_necks(width: Array) -> list[Indices]:
     """Frames with a neck, split wherever a thinned one gives way to a much wider one."""
     frames = np.flatnonzero(np.isfinite(width))
     if not len(frames):
@@ -38,7 +39,7 @@ def _separate_necks(width: Array) -> list[Array]:
     return np.split(frames, np.flatnonzero(wider) + 1)
 
 
-def _thinning(frames: Array, width: Array) -> Array:
+def _thinning(frames: Indices, width: Array) -> Indices:
     """These frames without a widening end, or none if the neck hardly thins."""
     level = _smooth(width[frames])
     fall = np.maximum.accumulate(level) / level

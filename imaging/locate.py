@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from imaging.formats import Frame
-from imaging.outline import Mask, Outline, flanking_width
+from imaging.outline import Indices, Mask, Outline, Widths, flanking_width
 from imaging.profiles import FAINTEST, Array, Readings, row_medians, without_core
 from imaging.setting import Setting
 from imaging.view import Picture, ReadRows, rows_of
@@ -19,7 +19,7 @@ _PRECISE = 0.001  # relative noise at which more rows are not worth reading
 _FAINT_ROWS = 7  # coarse rows averaged to see a faint thread
 _FAINT_WIDTH = 0.5  # px, nominal
 _LESSER_BODIES = 0.25  # a neck between bodies this much smaller than another's is not the one
-_OUTLINED = 0.5  # shadow
+_OUTLINED, _DIMMED = 0.5, 0.08  # shadow
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +67,7 @@ def locate_neck(frame: Frame, setting: Setting) -> Neck | None:
 
 def _with_faint_threads(
     outline: Outline, transmitted: Picture, level: float, setting: Setting
-) -> tuple[Array, Array]:
+) -> tuple[Widths, Array]:
     """Each row's width and middle, counting threads too thin to be dark."""
     width = outline.width
     empty = width == 0
@@ -77,24 +77,32 @@ def _with_faint_threads(
     centre = min(max(round(setting.view.centre), 0), setting.view.columns - 1)
     start = max(centre - reach, 0)
     strip = transmitted[:, start : centre + reach + 1] / (level * setting.optics.opacity)
-    seen, column = _faint_ridge(strip, empty, setting.noise)
-    return np.where(seen, _FAINT_WIDTH, width), np.where(empty, start + column, outline.middle)
+    seen, column = _faint_ridge(strip, empty, setting)
+    width = np.where(seen, _FAINT_WIDTH, width)
+    # Averaging can carry a drop's blurred tip to the border, where it would pass for a thread.
+    for inwards in (width[: _FAINT_ROWS + 2], width[::-1][: _FAINT_ROWS + 2]):
+        if inwards.max() > 4 * setting.optics.halo:
+            inwards[: np.argmax(inwards != _FAINT_WIDTH)] = 0
+    return width, np.where(empty, start + column, outline.middle)
 
 
-def _faint_ridge(strip: Picture, empty: Mask, noise: float) -> tuple[Mask, Array]:
+def _faint_ridge(strip: Picture, empty: Mask, setting: Setting) -> tuple[Mask, Array]:
     """The empty rows that a dark line crosses, and its column."""
-    shadow = (row_medians(strip)[:, None] - strip) * empty[:, None]
-    shadow = cv2.GaussianBlur(shadow, (3, 1), 0)
+    ground, noise = row_medians(strip), setting.noise
+    shadow = np.asarray(cv2.GaussianBlur((ground[:, None] - strip) * empty[:, None], (3, 1), 0))
     sums = cv2.boxFilter(shadow, -1, (1, _FAINT_ROWS), normalize=False, borderType=0)
     count = np.convolve(empty, np.ones(_FAINT_ROWS))[_FAINT_ROWS // 2 :][: len(empty)].clip(min=1)
     each, column = np.arange(len(strip)), sums.argmax(axis=1)
     depth = sums[each, column] / count
     seen = empty & (depth > np.maximum(FAINTEST, 2.5 * noise / np.sqrt(count)))
     # Averaging must not carry the tips of a broken thread across the gap between them.
-    return seen & (shadow.max(axis=1) > 0.25 * depth - noise), column
+    seen &= shadow.max(axis=1) > 0.25 * depth - noise
+    # The blurred face of a plate hides the foot of a thread.
+    beside_body = np.convolve(~empty, np.ones(5))[2:-2] > 0
+    return seen | (empty & beside_body & (ground < 1 / setting.optics.opacity - _DIMMED)), column
 
 
-def _narrowest_stretch(width: Array, necked: Mask, setting: Setting) -> Array:
+def _narrowest_stretch(width: Array, necked: Mask, setting: Setting) -> Indices:
     """The coarse rows of one unbroken body that could hold the narrowest place."""
     narrowest = int(np.where(necked, width, np.inf).argmin())
     body = np.cumsum(width == 0)
@@ -136,7 +144,7 @@ def _flanks(patch: Picture, zone: slice, level: float, setting: Setting) -> tupl
     ]
     if not blocks:
         return np.full(len(patch), level), np.zeros(len(patch))
-    means = cv2.blur(np.column_stack(blocks), (1, 5))
+    means = np.asarray(cv2.blur(np.column_stack(blocks), (1, 5)), dtype=np.float32)
     background = row_medians(means)
     # Flanks darkened by a body beside them would make the row look thin.
     usual = np.sort(background)[len(background) // 2]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 Widths = NDArray[np.float64]
 
 DARK = 0.35  # of the liquid's opacity: low, so that the thin rims beside a bright core count
@@ -20,8 +21,8 @@ _SPECK = 0.15  # of the widest body: anything narrower is dust, a bead or a sate
 class Outline:
     """The outermost dark columns of each row. An empty row has ``left`` beyond ``right``."""
 
-    left: NDArray[np.intp]
-    right: NDArray[np.intp]
+    left: Indices
+    right: Indices
 
     @property
     def width(self) -> Widths:

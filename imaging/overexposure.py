@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 from imaging.formats import Footage
+from imaging.outline import Indices
 from imaging.profiles import Array, Optics, Readings, measure
 from imaging.setting import Setting
 
@@ -58,7 +59,7 @@ def restore(footage: Footage, readings: Readings, setting: Setting) -> Restored:
     )
 
 
-def _frames_to_fit(readings: Readings, setting: Setting) -> Array:
+def _frames_to_fit(readings: Readings, setting: Setting) -> Indices:
     """Frames with threads of graded widths against a saturated background."""
     found = np.flatnonzero((readings["light"] > 0) & (readings["blemish"] < 0.1))
     rows = readings["row"][found].astype(int)
@@ -73,7 +74,7 @@ def _frames_to_fit(readings: Readings, setting: Setting) -> Array:
 
 
 def _cuts(
-    footage: Footage, readings: Readings, chosen: Array, setting: Setting
+    footage: Footage, readings: Readings, chosen: Indices, setting: Setting
 ) -> tuple[Array, Array]:
     """Cuts across the neck in these frames, and a first guess at the middle and width of each."""
     left, right = readings["left"][chosen], readings["right"][chosen]

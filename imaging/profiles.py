@@ -127,7 +127,7 @@ def _background(
     """The level behind the neck, as a column, and its relative scatter, from both flanks."""
     each, last = np.arange(len(cuts))[:, None], cuts.shape[1] - 1
     outwards = optics.halo + 1 + np.arange(FLANK)
-    before, after = left.astype(int)[:, None] - outwards, right.astype(int)[:, None] + outwards
+    before, after = left.astype(int)[:, None] - outwards, right.astype(int)[:, None] + 1 + outwards
     room_before, room_after = before[:, :1] >= 0, after[:, :1] <= last
     before, after = cuts[each, np.maximum(before, 0)], cuts[each, np.minimum(after, last)]
     before = np.where(room_before, before, np.where(room_after, after, level))

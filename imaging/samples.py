@@ -37,7 +37,8 @@ def pick_samples(footage: Footage, box: Box, probes: int) -> list[Frame]:
     for _ in range(_BISECTIONS):
         gaps = [(a, b) for a, b in pairwise(sorted(thumbnails)) if b - a > 1]
         if gaps:
-            middle = sum(max(gaps, key=change)) // 2
+            first, last = max(gaps, key=change)
+            middle = (first + last) // 2
             thumbnails[middle] = thumbnail(read(middle))
     return [read(index) for index in _most_varied(thumbnails)]
 

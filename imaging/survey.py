@@ -101,7 +101,7 @@ def _first_setting(frames: list[Frame]) -> tuple[Setting, Box]:
             "behind, so that its outline is dark."
         )
     dark = small < 1 - DARK * opacity
-    clear = _inside_bars(dark.all(axis=0))
+    clear = _inside_bars(np.asarray(dark.all(axis=0)))
     axis = find_axis(np.array([clear.crop(mask) for mask in dark]))
     inner = Box(*(factor * side for side in (clear.x, clear.y, clear.width, clear.height)))
     shift = (factor - 1) / 2
@@ -135,7 +135,7 @@ def _bar_depth(dark: Mask, share: float) -> int:
 def _noise(frame: Frame, light: Picture, opacity: float) -> float:
     """Of one pixel's shadow, from the differences between lit pixels a little apart."""
     step = len(frame) // 64 + 1
-    transmitted = frame[::step] / light[::step]
+    transmitted = np.asarray(frame[::step] / light[::step], dtype=np.float32)
     lit = transmitted > brightness(transmitted) * (1 - DARK * opacity)
     steps = np.abs(transmitted[:, 2:] - transmitted[:, :-2])[lit[:, 2:] & lit[:, :-2]]
     return 0.55 * float(np.percentile(steps, 80)) / opacity if len(steps) else 0.0

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from imaging.fringes import Check, check_light
-from imaging.outline import Mask
+from imaging.outline import Indices, Mask
 from imaging.profiles import EDGE_REACH, Array, Optics, Readings
 
 _HANDOVER = 1.4  # the two measures are blended from the floor up to this many times the floor
@@ -72,7 +72,7 @@ def _floor(edge: Array, readings: Readings, optics: Optics) -> float | None:
     return needed / float(np.median(readings["rim"][narrowest] / edge[narrowest]))
 
 
-def _narrowest(edge: Array, among: Array) -> Array:
+def _narrowest(edge: Array, among: Indices) -> Indices:
     """Those of these frames that are within the handover of the narrowest, and at least a few."""
     ordered = among[np.argsort(edge[among])]
     limit = _HANDOVER * edge[ordered[min(1, len(ordered) - 1)]]

@@ -153,7 +153,7 @@ def _coordinates(scene: Scene, random: np.random.Generator) -> tuple[Picture, Pi
     y -= scene.height / 2 + random.uniform(-2, 2)
     x -= scene.width / 2 + random.uniform(-2, 2)
     cos, sin = float(np.cos(np.radians(scene.angle))), float(np.sin(np.radians(scene.angle)))
-    along = y * cos + x * sin - scene.tip * scene.needle
+    along = (y * cos + x * sin - scene.tip * scene.needle).astype(np.float32)
     return along[:, :1] if scene.angle == 0 else along, x * cos - y * sin
 
 

@@ -1,0 +1,132 @@
+"""Widths in drawings whose true neck is known in every frame."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from imaging.track import track_neck
+from tests.imaging import drawings
+from tests.imaging.drawings import NECK, NEEDLE, InMemory, draw, film
+
+
+def track(frames, **options):
+    return track_neck(InMemory(frames), **options)
+
+
+def assert_true_widths(found, neck=NECK, first=0, thinnest=0):
+    rows = first + np.flatnonzero(neck >= thinnest)
+    assert found.reliable[rows].all()
+    np.testing.assert_allclose(found.width[rows], neck[rows - first], rtol=0.02, atol=0.1)
+
+
+@pytest.mark.parametrize("shape", [drawings.drop, drawings.plates, drawings.hourglass])
+@pytest.mark.parametrize("blur", [0, 1.0])
+def test_widths_hold_from_a_bright_core_down_to_a_faint_thread(shape, blur):
+    found = track(film(shape, after=0, blur=blur))
+    assert_true_widths(found)
+    assert found.needle_width == pytest.approx(NEEDLE, abs=0.1)
+    assert [event.breakup for event in found.events] == [None]
+    assert not found.warnings
+
+
+def test_a_thread_with_both_bodies_out_of_view_is_a_neck():
+    found = track(film(drawings.bare_thread))
+    assert_true_widths(found)
+    assert found.needle_width is None
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 3), st.booleans(), st.floats(40, 56), st.sampled_from([1, 16, 257]))
+def test_widths_do_not_depend_on_orientation_place_or_bit_depth(turns, mirror, centre, gain):
+    frames = np.rot90(film(centre=centre), turns, axes=(1, 2))[:, :, :: -1 if mirror else 1]
+    found = track(frames.astype(np.uint16) * gain)
+    assert_true_widths(found)
+    assert [event.breakup for event in found.events] == [len(NECK)]
+
+
+def test_edges_are_given_in_the_whole_frame():
+    edges = track(film(drawings.hourglass), roi=(10, 20, 80, 90)).edges[10]
+    np.testing.assert_allclose(edges[:, 0], 47.3 + NECK[10] * np.array([-0.5, 0.5]), atol=0.1)
+    np.testing.assert_allclose(edges[:, 1], 62, atol=3)
+
+
+def test_a_core_that_fades_does_not_inflate_the_widths_that_are_kept():
+    found = track(film(core=lambda radius: 0.9 * np.clip((radius - 1.5) / 4, 0, 1)))
+    kept = np.flatnonzero(found.reliable)
+    assert NECK[kept].min() < 5
+    np.testing.assert_allclose(found.width[kept], NECK[kept], rtol=0.03)
+
+
+def test_a_speck_beside_the_narrowest_place_is_seen_through():
+    speck = np.hypot(drawings.ROW - 62, drawings.COLUMN - 51) < 2.5
+    radii = [drawings.hourglass(width) for width in NECK]
+    radii += [radii[-1] * (np.abs(drawings.ROW - 62) > 20)] * 6
+    assert_true_widths(track(draw(radii, light=np.where(speck, 110, 200))))
+
+
+def test_text_across_the_needle_and_a_dark_frame_do_not_hide_it():
+    frames = np.pad(film(), ((0, 0), (6, 6), (9, 9)))
+    frames[:, 9:13, 20:60] = 255
+    assert track(frames).needle_width == pytest.approx(NEEDLE, abs=0.1)
+
+
+def test_bright_liquid_on_a_dark_ground_is_measured_and_named():
+    found = track(255 - film())
+    assert_true_widths(found)
+    assert "negatives" in found.warnings[0]
+
+
+def test_a_thread_that_is_never_sharp_keeps_its_proportions_and_earns_a_warning():
+    neck = np.geomspace(6, 1.5, 40)
+    found = track(film(neck=neck, blur=1.2))
+    ratio = found.width[:40] / neck
+    np.testing.assert_allclose(ratio, np.median(ratio), rtol=0.04)
+    assert "common factor" in found.warnings[0]
+
+
+@pytest.mark.parametrize("wait", [1000, 1013, 1029])
+def test_a_brief_event_is_found_in_a_long_wait(wait):
+    neck = np.geomspace(30, 2, 16)
+    hanging = draw([drawings.drop(0) * (drawings.ROW < 60)])
+    event = film(neck=neck, after=1)
+    found = track(np.concatenate([hanging.repeat(wait, 0), event, event[-1:].repeat(700, 0)]))
+    assert_true_widths(found, neck, first=wait)
+
+
+def test_a_long_recording_is_read_only_near_the_neck_and_alike_by_any_number_of_threads():
+    footage = InMemory(film(drawings.hourglass, after=0).repeat(30, axis=0))
+    alone = track_neck(footage, threads=1)
+    assert footage.rows_read < 0.3 * footage.frames * footage.height
+    assert_true_widths(alone, NECK.repeat(30))
+    np.testing.assert_array_equal(track_neck(footage, threads=3).width, alone.width)
+
+
+def test_the_tip_of_a_growing_drop_is_no_neck():
+    pendants = [drawings.circle(row, 20) for row in range(18)]
+    found = track(draw(pendants))
+    assert not found.events
+
+
+@pytest.mark.parametrize("level", [0, 128, 255])
+def test_a_blank_recording_is_refused(level):
+    found = track(np.full((20, 64, 64), level, np.uint8))
+    assert "from behind" in found.unsuitable
+    assert np.isnan(found.width).all()
+
+
+@pytest.mark.filterwarnings("error")
+@settings(max_examples=40)
+@given(st.integers(0, 10**6), st.integers(1, 12), st.integers(1, 9), st.integers(1, 9), st.data())
+def test_any_pictures_give_a_track(seed, count, rows, columns, data):
+    blocks = np.random.default_rng(seed).choice([0, 10, 200, 255], (count, rows, columns))
+    side = data.draw(st.sampled_from([1, 3, 8, 15]))
+    kind = data.draw(st.sampled_from([np.uint8, np.uint16, np.float32]))
+    found = track(blocks.repeat(side, 1).repeat(side, 2).astype(kind))
+    assert len(found.width) == count
+    assert np.all(found.width[found.reliable] > 0)
+
+
+def test_a_region_outside_the_frames_is_an_error():
+    with pytest.raises(ValueError, match="96 pixels wide"):
+        track(film(neck=NECK[:3]), roi=(50, 0, 60, 100))
