@@ -36,7 +36,8 @@ def refine_backlight(
     specks = (cv2.dilate(dim.view(np.uint8), np.ones((7, 7))) > 0) & (mean > 0)
     passed = np.where(specks, np.maximum(mean, _DARKEST), smooth)
     if any(broken):
-        hidden = _specks_beside(blurred.max(axis=0) < threshold, view.centre - columns.start)
+        never_lit = blurred.max(axis=0) < threshold * (1 - setting.noise)  # few frames show these
+        hidden = _specks_beside(never_lit, view.centre - columns.start)
         bare = np.maximum(patches[broken].max(axis=0) - 0.5 * setting.noise, _DARKEST)
         passed = np.where(hidden & (mean == 0), np.minimum(bare, smooth), passed)
     # Beyond the strip its outermost correction goes on, so that no step appears there.

@@ -47,9 +47,10 @@ def check_light(readings: Readings, from_light: Array, floor: float, optics: Opt
     middles = np.array([np.median(step) for step in steps])
     sure = np.abs(middles) - 1.5 * noise / np.sqrt([len(step) for step in steps])
     mismatch, too_dark = max(float(sure.max()), 0), middles[sure.argmax()] < 0
-    # What the two measures disagree by over their common range may go on at the same rate.
-    rate = 0.4 * np.clip(mismatch - _ALWAYS, 0, _TOO_DARK[0]) / np.log(floor / limit)
-    doubt = rate * from_light * np.log(floor / from_light.clip(max=floor))
+    # What the two measures disagree by may go on growing, and faster where nothing checks it.
+    rate = 0.3 * np.clip(mismatch - _ALWAYS, 0, _TOO_DARK[0]) / np.log(floor / limit)
+    below = np.log(floor / from_light.clip(max=floor)) + np.log(limit / from_light.clip(max=limit))
+    doubt = rate * from_light * below
     too_faint = not too_dark and mismatch > _TOO_FAINT[0]
     trust = float(np.interp(mismatch, _TOO_DARK if too_dark else _TOO_FAINT, (0, 1)))
     width = from_light * np.exp(trust * np.where(fringed >= limit, difference, middles[0]))

@@ -77,17 +77,19 @@ def _with_faint_threads(
     centre = min(max(round(setting.view.centre), 0), setting.view.columns - 1)
     start = max(centre - reach, 0)
     strip = transmitted[:, start : centre + reach + 1] / (level * setting.optics.opacity)
-    seen, column = _faint_ridge(strip, empty, setting)
-    width = np.where(seen, _FAINT_WIDTH, width)
-    # Averaging can carry a drop's blurred tip to the border, where it would pass for a thread.
-    for inwards in (width[: _FAINT_ROWS + 2], width[::-1][: _FAINT_ROWS + 2]):
-        if inwards.max() > 4 * setting.optics.halo:
-            inwards[: np.argmax(inwards != _FAINT_WIDTH)] = 0
+    depth, column = _faint_ridge(strip, empty, setting)
+    width = np.where(depth > 0, _FAINT_WIDTH, width)
+    # A sensor's stripe, or a drop's tip averaged out to the border, could pass for a thread there.
+    for inwards, depths in ((width, depth), (width[::-1], depth[::-1])):
+        length = int(np.argmin(np.append(inwards == _FAINT_WIDTH, False)))
+        tip = length <= _FAINT_ROWS and inwards[: _FAINT_ROWS + 2].max() > 4 * setting.optics.halo
+        if tip or depths[:length].sum() < _DIMMED * length:
+            inwards[:length] = 0
     return width, np.where(empty, start + column, outline.middle)
 
 
-def _faint_ridge(strip: Picture, empty: Mask, setting: Setting) -> tuple[Mask, Array]:
-    """The empty rows that a dark line crosses, and its column."""
+def _faint_ridge(strip: Picture, empty: Mask, setting: Setting) -> tuple[Array, Array]:
+    """The depth of a dark line in the empty rows that one crosses, else zero, and its column."""
     ground, noise = row_medians(strip), setting.noise
     shadow = np.asarray(cv2.GaussianBlur((ground[:, None] - strip) * empty[:, None], (3, 1), 0))
     sums = cv2.boxFilter(shadow, -1, (1, _FAINT_ROWS), normalize=False, borderType=0)
@@ -99,7 +101,8 @@ def _faint_ridge(strip: Picture, empty: Mask, setting: Setting) -> tuple[Mask, A
     seen &= shadow.max(axis=1) > 0.25 * depth - noise
     # The blurred face of a plate hides the foot of a thread.
     beside_body = np.convolve(~empty, np.ones(5))[2:-2] > 0
-    return seen | (empty & beside_body & (ground < 1 / setting.optics.opacity - _DIMMED)), column
+    seen |= empty & beside_body & (ground < 1 / setting.optics.opacity - _DIMMED)
+    return seen * np.maximum(depth, FAINTEST), column
 
 
 def _narrowest_stretch(width: Array, necked: Mask, setting: Setting) -> Indices:
@@ -124,6 +127,7 @@ def _refine(
     summed = zone.stop - zone.start
     scatter = max(_scatter(thickness), 0 if wide else setting.noise * math.sqrt(1.5 * summed))
     thickness += blemish
+    _spare_ends(thickness, scatter, setting.optics.halo + 2)
     rows = _best_band(thickness, scatter)
     band = stretch[rows]
     reading = setting.read_across([read], band, left, right, level)
@@ -156,6 +160,15 @@ def _flanks(patch: Picture, zone: slice, level: float, setting: Setting) -> tupl
 def _scatter(thickness: Array) -> float:
     bends = np.sort(np.abs(thickness[2:] - 2 * thickness[1:-1] + thickness[:-2]))
     return 0.6 * float(bends[len(bends) // 2]) if len(bends) else 0.0
+
+
+def _spare_ends(thickness: Array, scatter: float, rows: int) -> None:
+    """Rule out the ends of an even thread, where the blur of a body can falsify the light."""
+    if len(thickness) >= 6 * rows:
+        usual = np.sort(thickness)[len(thickness) // 2]
+        for inwards in (thickness, thickness[::-1]):
+            if inwards[rows : 2 * rows].mean() > 0.97 * usual - scatter:
+                inwards[:rows] = np.maximum(inwards[:rows], 2 * usual)
 
 
 def _best_band(thickness: Array, scatter: float) -> slice:

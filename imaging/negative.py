@@ -9,7 +9,7 @@ import numpy as np
 from imaging.formats import Footage, Frame
 from imaging.samples import shrink
 
-_PARTLY_DARK, _MOSTLY_DARK = 0.3, 0.55  # shares of the border that are never lit
+_PARTLY_DARK, _MOSTLY_DARK = 0.25, 0.55  # shares that are never lit
 
 
 class Negative(Footage):
@@ -42,12 +42,13 @@ def either_way(footage: Footage, samples: list[Frame]) -> Iterator[tuple[Footage
     brightest = np.max([shrink(frame[::step, ::step], 2) for frame in samples], axis=0)
     low, high = np.sort(brightest, axis=None)[[brightest.size // 100, -1 - brightest.size // 100]]
     border = np.concatenate([brightest[0], brightest[-1], brightest[:, 0], brightest[:, -1]])
-    never_lit = np.mean(border < low + 0.25 * (high - low))
+    dark = low + 0.25 * (high - low)
+    never_lit = np.mean(border < dark)
     darkens = samples[-1][::step, ::step].mean() < samples[0][::step, ::step].mean()
     negative_first = never_lit > _MOSTLY_DARK and darkens
     if not negative_first:
         yield footage, samples
-    if never_lit > _PARTLY_DARK:
+    if negative_first or min(never_lit, np.mean(brightest < dark)) > _PARTLY_DARK:
         negative = Negative(footage, 1.1 * high)
         yield negative, [negative.invert(frame) for frame in samples]
     if negative_first:
