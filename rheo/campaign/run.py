@@ -22,6 +22,7 @@ from rheo.campaign.runner import Progress, Runner, Workers
 from rheo.campaign.tasks import Task
 from rheo.errors import DataError, UsageError
 from rheo.plots.map_set import map_warnings
+from rheo.readers.text import garbled_words
 from rheo.stages.results import CampaignResults, describe_problems
 
 _LONG_WORK = 10.0  # seconds
@@ -130,13 +131,14 @@ def _results(file: CampaignFile, joined: Joined, inputs: Inputs) -> CampaignResu
         if pipe.baseline
         for text in pipe.baseline.warnings
     ]
+    of_file = [f"{file.path.name}: {text}" for text in garbled_words(str(file.as_written))]
     return CampaignResults(
         title=file.campaign.title or file.path.stem,
         synthetic=file.campaign.synthetic,
         points=joined.points,
         pipes=joined.pipes,
         problems=inputs.problems(),
-        warnings=tuple(dict.fromkeys([*of_pipes, *map_warnings(joined.points)])),
+        warnings=tuple(dict.fromkeys([*of_file, *of_pipes, *map_warnings(joined.points)])),
         settings=file.as_written,
         versions=versions(),
         inputs=inputs.files(),

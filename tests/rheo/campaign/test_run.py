@@ -191,6 +191,12 @@ def test_warnings_about_a_whole_log_reach_its_points_and_are_printed_once(lab, c
     assert [outcome.stderr.count(f"flow {flow} kg/s") for flow in (4, 5)] == [1, 1]
 
 
+def test_a_campaign_saved_in_another_code_page_is_warned_of(lab):
+    lab.edit("small 50 s", "полимер")
+    lab.campaign.write_bytes(lab.campaign.read_text(encoding="utf-8").encode("cp1251"))
+    assert "save the file as UTF-8" in lab.run().warnings[0]
+
+
 def test_a_tests_name_stays_text(lab, monkeypatch):
     monkeypatch.undo()  # this test draws
     name = "=1+2 <b>$_{ 聚合物"
