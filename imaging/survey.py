@@ -20,6 +20,7 @@ from imaging.setting import Setting
 from imaging.view import Axis, Box, Picture, View
 
 _PROBES = (12, 200)  # frames looked at: the second time only if the first showed no thinning
+_LONG = 500  # frames, in which the first few could have missed the thinning of a neck they show
 _SMALL_SIDE = 200  # px
 _SMALLEST_SIDE = 12
 _LEAST_OPACITY = 0.15
@@ -56,6 +57,8 @@ def survey(footage: Footage, box: Box) -> Survey:
                 return scene
             if seen is footage:
                 outcomes.insert(0, scene)
+        if outcomes and isinstance(outcomes[0], Survey) and footage.frames < _LONG:
+            break
     if isinstance(outcomes[0], UnsuitableError):
         raise outcomes[0]
     return outcomes[0]

@@ -11,6 +11,7 @@ from imaging.follow import follow_neck
 from imaging.formats import Footage
 from imaging.negative import Negative
 from imaging.overexposure import Restored, restore
+from imaging.profiles import Array
 from imaging.results import NeckTrack
 from imaging.survey import Survey, UnsuitableError, survey
 from imaging.view import Box
@@ -55,8 +56,7 @@ def _region(footage: Footage, roi: tuple[int, int, int, int] | None) -> Box:
 def _track(restored: Restored, scene: Survey) -> NeckTrack:
     readings = restored.readings
     widths = combine(readings, restored.doubt, scene.setting.optics)
-    wide = widths.width > _PLAIN
-    if (widths.reliable & wide).sum() < 0.5 * wide.sum():
+    if _is_unclean(widths, readings["depth"]):
         return _nothing(len(readings), _UNCLEAN)
     events = find_events(widths.width)
     kept = np.full(len(readings), not events)
@@ -78,6 +78,16 @@ def _track(restored: Restored, scene: Survey) -> NeckTrack:
         needle_width_u=needle_width_u,
         warnings=tuple(_warnings(restored, widths, scene)) if events else (),
     )
+
+
+def _is_unclean(widths: NeckWidths, depth: Array) -> bool:
+    """Whether wide necks are mostly in doubt, or jump about in width and in darkness too."""
+    wide = widths.width > _PLAIN
+    if wide.sum() < 3:
+        return False
+    jumps = np.abs(np.diff(np.log(widths.width[wide]), 2)) > 0.1
+    pale, dark = np.percentile(depth[wide], (20, 80))
+    return bool(widths.reliable[wide].mean() < 0.5 or (jumps.mean() > 0.15 and dark > 1.6 * pale))
 
 
 def _warnings(restored: Restored, widths: NeckWidths, scene: Survey) -> Iterator[str]:

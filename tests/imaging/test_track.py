@@ -21,7 +21,7 @@ def assert_true_widths(found, neck=NECK, first=0, thinnest=0):
 
 
 @pytest.mark.parametrize("shape", [drawings.drop, drawings.plates, drawings.hourglass])
-@pytest.mark.parametrize("blur", [0, 1.0])
+@pytest.mark.parametrize("blur", [0, 1.2])
 def test_widths_hold_from_a_bright_core_down_to_a_faint_thread(shape, blur):
     found = track(film(shape, after=0, blur=blur))
     assert_true_widths(found)
@@ -63,6 +63,13 @@ def test_a_speck_beside_the_narrowest_place_is_seen_through():
     radii = [drawings.hourglass(width) for width in NECK]
     radii += [radii[-1] * (np.abs(drawings.ROW - 62) > 20)] * 6
     assert_true_widths(track(draw(radii, light=np.where(speck, 110, 200))))
+
+
+def test_a_stripe_of_the_sensor_beyond_the_drop_is_no_thread():
+    frames = np.pad(film(), ((0, 0), (0, 40), (0, 0)), constant_values=200)
+    frames[::2, :, 44:46] -= frames[::2, :, 44:46] // 25
+    found = track(frames)
+    np.testing.assert_allclose(found.width[:50], NECK[:50], rtol=0.06)
 
 
 def test_text_across_the_needle_and_a_dark_frame_do_not_hide_it():
