@@ -58,7 +58,8 @@ def test_real_newtonian_liquids_give_a_reason_and_no_relaxation_time(corpus, nam
 def test_real_slime_gives_a_reason_and_no_relaxation_time(corpus):
     result = rheo.filament(corpus / "filament/footage/slime_unsuitable.avi", fps=60)
     assert result.relaxation_time is None
-    assert result.warnings
+    assert result.breakup_time is None
+    assert "cannot be told from its background" in result.warnings[0]
 
 
 def test_a_camera_file_gives_its_rate_and_the_nozzle_its_scale(drip):
