@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rheo.readers.pipe_log import read_pipe_log
+from rheo.readers.pipe.log import read_pipe_log
 
 MOST = 3.0
 _LVM_HEADER = (

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 import rheo
-from fits.viscosity_models import MODELS, Array
+from fits.viscosity.models import MODELS, Array
 
 FORMULAS: dict[str, Callable[..., Array]] = {
     "newtonian": lambda g, mu: mu + 0 * g,

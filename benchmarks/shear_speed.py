@@ -25,7 +25,7 @@ VISCOSITY = 2.14 / (1 + (0.0762 * RATE) ** 0.754) * np.random.default_rng(0).nor
 
 def rheomap_jobs(folder: Path) -> dict[str, Job]:
     import rheo
-    from fits.viscosity_fit import fit_model
+    from fits.viscosity.fit import fit_model
     from rheo.synthetic.sweeps import CrossFluid, sweep_csv, synthetic_sweep
 
     path = folder / "sweep.csv"

@@ -15,9 +15,9 @@ from pathlib import Path
 
 from rheo.errors import RheoError
 from rheo.output.formats import json_text
-from rheo.readers import bulk
-from rheo.readers.flow_curves import read_flow_curves
-from rheo.readers.pipe_log import read_pipe_log
+from rheo.readers.pipe.log import read_pipe_log
+from rheo.readers.rheometers.flow_curves import read_flow_curves
+from rheo.readers.tables import bulk
 from rheo.stages.inspect import inspect
 
 _PIECES = (

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fits.thinning import ExponentialFit, fit_thinning
-from fits.thinning_events import Array, find_events
+from fits.thinning.events import Array, find_events
+from fits.thinning.fit import ExponentialFit, fit_thinning
 from tests.fits import thinning_models as models
 from tests.fits import thinning_traces as traces
 

@@ -40,7 +40,7 @@ def _matches(word):
 
 
 @pytest.mark.xdist_group("manual")
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, readers_folder, cli, monkeypatch):
     monkeypatch.chdir(readers_folder)
     namespace = {}

@@ -20,7 +20,7 @@ from rheo.physics.pipe import PipePoint
 from rheo.physics.readings import Instruments
 from rheo.physics.reduction import reduce_reading
 from rheo.physics.rheology import Rheology
-from rheo.stages.filament_result import mean_relaxation_time
+from rheo.stages.filament.result import mean_relaxation_time
 from rheo.stages.results import CampaignPoint, PipeSummary
 
 _FLAGGED_BASELINE = (

@@ -15,8 +15,8 @@ from rheo.output.formats import jsonable
 from rheo.physics.readings import Reading
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import Solvent
-from rheo.stages.filament_result import FilamentResult
-from rheo.stages.filament_settings import Settings
+from rheo.stages.filament.result import FilamentResult
+from rheo.stages.filament.settings import Settings
 from rheo.units import Quantity
 
 _OF_A_SWEEP = ("curve", "model", "parameters", "window", "rms", "temperature")
@@ -82,7 +82,7 @@ class VideoOutcome(Outcome):
 
 def measure_log(job: LogJob) -> LogOutcome:
     from rheo.report.evidence import log_evidence
-    from rheo.stages.pipe import read_log
+    from rheo.stages.pipe.stage import read_log
 
     log = read_log(
         job.path,
@@ -109,7 +109,7 @@ def measure_log(job: LogJob) -> LogOutcome:
 
 def measure_sweep(job: SweepJob) -> SweepOutcome:
     from rheo.report.evidence import sweep_evidence
-    from rheo.stages.shear import rheology_of, shear
+    from rheo.stages.shear.stage import rheology_of, shear
 
     fits = shear(
         job.path,
@@ -132,7 +132,7 @@ def measure_sweep(job: SweepJob) -> SweepOutcome:
 
 def measure_video(job: VideoJob) -> VideoOutcome:
     from rheo.report.evidence import recording_evidence
-    from rheo.stages.filament import measure
+    from rheo.stages.filament.stage import measure
 
     result = measure(job.path, job.settings, threads=1)  # the other cores have other files
     doubts = reworded((*result.warnings, *_other_rate(job, result.fps)), "video")

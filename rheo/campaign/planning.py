@@ -16,7 +16,7 @@ from rheo.errors import DataError
 from rheo.physics.readings import Reading
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import Solvent
-from rheo.stages.filament_settings import Settings
+from rheo.stages.filament.settings import Settings
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -9,7 +9,7 @@ from rheo.campaign.runner import Runner
 from rheo.campaign.tasks import Failure, Task
 from rheo.errors import DataError
 from rheo.output.folder import OutputFolder
-from rheo.plots.map_set import map_files, map_jobs
+from rheo.plots.maps.figure_set import map_files, map_jobs
 from rheo.report.page import render_report
 from rheo.stages.results import CAMPAIGN_UNITS, CampaignResults, Problem
 

@@ -21,8 +21,8 @@ from rheo.campaign.publishing import check_output, draw_figures, publish
 from rheo.campaign.runner import Progress, Runner, Workers
 from rheo.campaign.tasks import Task
 from rheo.errors import DataError, UsageError
-from rheo.plots.map_set import map_warnings
-from rheo.readers.text import garbled_words
+from rheo.plots.maps.figure_set import map_warnings
+from rheo.readers.tables.text import garbled_words
 from rheo.stages.results import CampaignResults, describe_problems
 
 _LONG_WORK = 10.0  # seconds

@@ -15,12 +15,12 @@ from rheo.campaign.wording import in_campaign_terms
 from rheo.errors import RheoError
 from rheo.output.folder import MAKER
 from rheo.physics.readings import Reading
-from rheo.readers.flow_curves import read_flow_curves
-from rheo.readers.pipe_log import read_pipe_log
+from rheo.readers.pipe.log import read_pipe_log
+from rheo.readers.rheometers.flow_curves import read_flow_curves
 from rheo.stages.calibrate import calibrate
-from rheo.stages.filament_settings import Settings
-from rheo.stages.filament_table import trace_table
-from rheo.stages.pipe import read_log
+from rheo.stages.filament.settings import Settings
+from rheo.stages.filament.table import trace_table
+from rheo.stages.pipe.stage import read_log
 
 _FEWEST_FRAMES = 8
 _TABLE_SUFFIXES = (

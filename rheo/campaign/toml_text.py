@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rheo.errors import DataError
-from rheo.readers.text import read_text
+from rheo.readers.tables.text import read_text
 
 LARGEST = 8 * 2**20  # bytes; a thousand tests take a twentieth of this
 DEEPEST = 20  # brackets within brackets; a campaign needs five

@@ -14,7 +14,7 @@ from rheo.physics.readings import FLOW_UNITS
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import water_density
 from rheo.physics.viscosity_text import model_name
-from rheo.stages.filament_settings import Settings
+from rheo.stages.filament.settings import Settings
 from rheo.units import ZERO_CELSIUS, Quantity, positive_si, to_si, to_si_with_uncertainty
 
 FILL_IN = "FILL IN"
@@ -115,7 +115,7 @@ def _model_as_text(value: Any) -> Any:
 
 
 def _rate_window(value: Quantity) -> str:
-    from rheo.stages.shear_points import GivenWindow  # it loads scipy
+    from rheo.stages.shear.points import GivenWindow  # it loads scipy
 
     GivenWindow.parse(str(value))
     return str(value)

@@ -16,7 +16,7 @@ from rheo.output.formats import file_stems
 from rheo.output.numbers import with_uncertainty
 
 if TYPE_CHECKING:
-    from rheo.stages.filament_result import Drop, FilamentResult
+    from rheo.stages.filament.result import Drop, FilamentResult
 
 _PATHS = "Camera files, videos, folders of numbered frames, or diameter-time tables."
 _FPS = "The rate at which the stored frames were captured. Needed where the file has none."
@@ -45,8 +45,8 @@ def command(
     output: options.Output = None,
 ) -> None:
     """Find the relaxation time of a thinning thread, or say why there is none."""
-    from rheo.stages.filament import measure
-    from rheo.stages.filament_settings import Settings
+    from rheo.stages.filament.settings import Settings
+    from rheo.stages.filament.stage import measure
 
     settings = Settings.parse(
         fps=fps,

@@ -21,7 +21,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Draw the Wi-Re-Cf maps of results files, or of any table with Re and Cf."""
-    from rheo.plots.map_set import draw_maps
+    from rheo.plots.maps.figure_set import draw_maps
 
     maps = draw_maps(results, output, columns=options.column_roles(columns), decimal=decimal)
     printing.show(maps, _summary, as_json)

@@ -12,7 +12,7 @@ from rheo.errors import UsageError
 from rheo.output.numbers import with_uncertainty
 
 if TYPE_CHECKING:
-    from rheo.stages.pipe import PipePoint
+    from rheo.stages.pipe.stage import PipePoint
 
 _VISCOSITY = "A value, or a model such as 'power-law: consistency=0.1, flow_index=0.6'."
 _COLUMNS = (  # key, heading, scale
@@ -83,7 +83,7 @@ def command(
     output: options.Output = None,
 ) -> None:
     """Reduce a pipe log or a table of readings to Cf, Re and drag reduction."""
-    from rheo.stages.pipe import pipe
+    from rheo.stages.pipe.stage import pipe
 
     points = pipe(
         file,
@@ -154,7 +154,7 @@ def _write(points: list[PipePoint], output: Path) -> None:
     from rheo.output.folder import OutputFolder
     from rheo.plots.pipe import pipe_figures
     from rheo.plots.style import save_figure
-    from rheo.stages.pipe import POINT_UNITS
+    from rheo.stages.pipe.stage import POINT_UNITS
 
     budget = [
         {"point": number, "quantity": name, "source": source, "share": 100 * share}

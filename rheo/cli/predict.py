@@ -12,8 +12,8 @@ from rheo.cli.options import quantity
 from rheo.output.numbers import with_uncertainty
 
 if TYPE_CHECKING:
-    from rheo.stages.predict_calibration import Calibration
-    from rheo.stages.predict_result import Prediction
+    from rheo.stages.predict.calibration import Calibration
+    from rheo.stages.predict.result import Prediction
 
 _METHODS = "newtonian, owolabi, calibrated, dodge-metzner, shaver or laminar. Else as implied."
 
@@ -48,7 +48,7 @@ def command(
     output: options.Output = None,
 ) -> None:
     """Predict Cf, pressure gradient and drag reduction from a pipe, a flow and a fluid."""
-    from rheo.stages.predict import predict
+    from rheo.stages.predict.stage import predict
 
     result = predict(
         diameter=diameter,
@@ -121,7 +121,7 @@ def _write(result: Prediction, output: Path) -> None:
     from rheo.output.folder import OutputFolder
     from rheo.plots.predict import prediction_figure
     from rheo.plots.style import save_figure
-    from rheo.stages.predict_result import UNITS
+    from rheo.stages.predict.result import UNITS
 
     with OutputFolder(output) as folder:
         folder.write_json("predict.json", result)

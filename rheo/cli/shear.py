@@ -14,7 +14,7 @@ from rheo.output.numbers import with_uncertainty
 from rheo.units import ZERO_CELSIUS
 
 if TYPE_CHECKING:
-    from rheo.stages.shear_result import ShearResult
+    from rheo.stages.shear.result import ShearResult
 
 _MODELS = "auto, newtonian, power-law, cross, carreau, carreau-yasuda or herschel-bulkley."
 _WINDOW = "Fit only these shear rates, as in 4:200, or stresses, as in '5:20 Pa'. Else automatic."
@@ -36,7 +36,7 @@ def command(
     output: options.Output = None,
 ) -> None:
     """Fit viscosity models to flow curves, leaving out the unsound ends."""
-    from rheo.stages.shear import shear
+    from rheo.stages.shear.stage import shear
 
     results: list[ShearResult] = []
     failures = []
@@ -78,7 +78,7 @@ def _heading(result: ShearResult) -> str:
 
 
 def _fields(result: ShearResult) -> list[tuple[str, str]]:
-    from rheo.stages.shear import UNITS
+    from rheo.stages.shear.stage import UNITS
 
     points = f"{result.used.sum()} of {result.used.size} used"
     if result.fit is None or result.window is None:
@@ -105,7 +105,7 @@ def _write(results: list[ShearResult], output: Path) -> None:
     from rheo.output.formats import file_stems
     from rheo.plots.shear import shear_figure
     from rheo.plots.style import save_figure
-    from rheo.stages.shear import UNITS
+    from rheo.stages.shear.stage import UNITS
 
     fits, points = [], []
     blank = dict.fromkeys(key for result in results for key in result.parameters or ())

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rheo.physics.coil import CoilLine, curvature_ratio
+from rheo.physics.coil.line import CoilLine, curvature_ratio
 from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, newtonian_cf
 from rheo.physics.pipe import Pipe, PipePoint
 

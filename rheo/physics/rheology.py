@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from uncertainties import nominal_value, ufloat
 
-from fits.viscosity_fit import ViscosityFit
-from fits.viscosity_models import MODELS, Array
+from fits.viscosity.fit import ViscosityFit
+from fits.viscosity.models import MODELS, Array
 from rheo.errors import DataError
 from rheo.physics.solvent import Solvent
 from rheo.physics.viscosity_text import parse_viscosity

@@ -2,7 +2,7 @@
 
 import re
 
-from fits.viscosity_models import MAY_BE_ZERO, MODELS
+from fits.viscosity.models import MAY_BE_ZERO, MODELS
 from rheo.errors import UsageError
 from rheo.units import Quantity, to_si_with_uncertainty
 

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rheo.physics.coil import DEFAULT_METHOD, DEFAULT_TRANSITION, CoilLine
+from rheo.physics.coil.line import DEFAULT_METHOD, DEFAULT_TRANSITION, CoilLine
 from rheo.physics.friction import LAMINAR_LIMIT, laminar_cf, newtonian_cf, virk_cf
 from rheo.plots import series
-from rheo.plots.map_axes import CF_LABEL, RE_LABEL, short
+from rheo.plots.maps.axes import CF_LABEL, RE_LABEL, short
 from rheo.plots.series import draw_points, values
 from rheo.plots.style import COLOURS, GREY, axes_or_new, label_axes, new_figure, plain, series_style
 from rheo.stages.coil.fit import CoilFit

@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rheo.output.numbers import with_uncertainty
 from rheo.plots import style
-from rheo.stages.filament_result import Drop, FilamentResult
+from rheo.stages.filament.result import Drop, FilamentResult
 
 _DIAMETER_AXES = {"m": (1e6, "$D$ [µm]"), "px": (1.0, "$D$ [px]"), "D0": (1.0, "$D/D_0$")}
 _RASTER_ABOVE = 2000  # points; more would bloat a vector file

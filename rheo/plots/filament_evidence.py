@@ -12,7 +12,7 @@ from matplotlib.figure import Figure, SubFigure
 from rheo.output.numbers import with_uncertainty
 from rheo.plots import style
 from rheo.plots.filament import plot_thinning, plot_window, relaxation_text
-from rheo.stages.filament_result import FilamentResult, Snapshot
+from rheo.stages.filament.result import FilamentResult, Snapshot
 
 _PLOTS_HEIGHT, _STRIP_HEIGHT, _LINE_HEIGHT = 3.2, 1.65, 0.135  # inches
 _LINE_LENGTH, _MOST_WARNINGS, _MOST_DROPS = 125, 5, 20

@@ -14,8 +14,8 @@ from rheo.errors import UsageError
 from rheo.physics.pipe import PipePoint
 from rheo.physics.readings import MeasuredLog
 from rheo.plots import style
-from rheo.plots.map_axes import round_log_ticks
-from rheo.plots.maps import plot_friction
+from rheo.plots.maps.axes import round_log_ticks
+from rheo.plots.maps.kinds import plot_friction
 
 _SHADES = {  # legend entry, colour, opacity, hatching
     "plateau": ("plateau", style.BLUE, 0.12, None),

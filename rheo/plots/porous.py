@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rheo.physics.friction import colebrook_cf
-from rheo.physics.porous_laws import MOMENTUM_COEFFICIENT
+from rheo.physics.porous.laws import MOMENTUM_COEFFICIENT
 from rheo.plots import series
-from rheo.plots.map_axes import RE_LABEL
+from rheo.plots.maps.axes import RE_LABEL
 from rheo.plots.series import draw_points, values
 from rheo.plots.style import BLUE, GREY, ORANGE, axes_or_new, label_axes, new_figure, series_style
 from rheo.stages.porous.fit import PorousFit

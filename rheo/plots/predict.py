@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 
 from rheo.errors import UsageError
 from rheo.physics.drag_laws import SLOPE_LIMITS
-from rheo.plots import map_axes, style
+from rheo.plots import style
+from rheo.plots.maps import axes as map_axes
 from rheo.readers.results import ResultPoint
-from rheo.stages.predict_result import Prediction
+from rheo.stages.predict.result import Prediction
 
 
 def plot_prediction(result: Prediction, ax: Axes | None = None) -> Axes:

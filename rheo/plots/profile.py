@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from rheo.physics.power_law import laminar_profile
 from rheo.physics.profile import NEWTONIAN_K, Profile, log_law, virk_profile
 from rheo.plots import style
-from rheo.plots.map_axes import short
+from rheo.plots.maps.axes import short
 
 _LINE: dict[str, Any] = {"color": "#222222", "linewidth": 0.8}
 _LEGEND = {"fontsize": style.FONT_SIZE - 1.5, "frameon": False}

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rheo.plots.map_axes import round_log_ticks
+from rheo.plots.maps.axes import round_log_ticks
 from rheo.plots.style import FONT_SIZE, GREY, new_figure
 
 _MARKERS_ONLY: dict[str, Any] = {"linestyle": "none", "markersize": 3, "linewidth": 0.9}

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormatter
 
-from fits.viscosity_models import MODELS
+from fits.viscosity.models import MODELS
 from rheo.plots import style
-from rheo.stages.shear_result import ShearResult
+from rheo.stages.shear.result import ShearResult
 
 _RATE = "Shear rate [1/s]"
 _DROPPED_MARKERS = ("x", "+", "1", "2")

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from rheo.errors import DataError
-from rheo.readers import roles
-from rheo.readers.columns import Assignment, Found, Role, assign
+from rheo.readers.columns import roles
+from rheo.readers.columns.assignment import Assignment, Found, Role, assign
+from rheo.readers.columns.matching import fit, names
 from rheo.readers.friction_table import FRICTION_ROLES, fanning_in
-from rheo.readers.matching import fit, names
 from rheo.readers.steady_rows import rounding, rows_of, timed_flow
-from rheo.readers.table import read_table
-from rheo.readers.text import FilePath
+from rheo.readers.tables.table import read_table
+from rheo.readers.tables.text import FilePath
 
 _HEIGHT_OR_PRESSURE = ("length", "pressure")
 _STEMS = ("", "pressure drop", "dp", "h")

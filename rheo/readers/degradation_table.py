@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from rheo.errors import DataError
-from rheo.readers import roles
-from rheo.readers.columns import Found, Role, assign
-from rheo.readers.matching import names
+from rheo.readers.columns import roles
+from rheo.readers.columns.assignment import Found, Role, assign
+from rheo.readers.columns.matching import names
 from rheo.readers.results import ResultPoint, read_points
 from rheo.readers.steady_rows import is_solvent, rows_of
-from rheo.readers.table import read_table
-from rheo.readers.text import FilePath, first_bytes
+from rheo.readers.tables.table import read_table
+from rheo.readers.tables.text import FilePath, first_bytes
 
 SAME_FLOW = 0.03
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from rheo.errors import DataError
-from rheo.readers import roles
-from rheo.readers.columns import Assignment, Role, assign
-from rheo.readers.table import read_table
-from rheo.readers.tabular import Table
-from rheo.readers.text import FilePath
+from rheo.readers.columns import roles
+from rheo.readers.columns.assignment import Assignment, Role, assign
+from rheo.readers.tables.table import read_table
+from rheo.readers.tables.tabular import Table
+from rheo.readers.tables.text import FilePath
 
 
 def _number(name: str, aliases: str = "", vague: str = "") -> Role:

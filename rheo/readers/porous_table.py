@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rheo.errors import DataError
-from rheo.readers import roles
-from rheo.readers.columns import Assignment, Found, Role, assign
-from rheo.readers.matching import names
+from rheo.readers.columns import roles
+from rheo.readers.columns.assignment import Assignment, Found, Role, assign
+from rheo.readers.columns.matching import names
 from rheo.readers.steady_rows import rounding, rows_of, timed_flow
-from rheo.readers.table import read_table
-from rheo.readers.text import FilePath
+from rheo.readers.tables.table import read_table
+from rheo.readers.tables.text import FilePath
 
 _NUMBER = ("number",)
 _DESCRIPTION = (

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from rheo.errors import DataError, UsageError
-from rheo.readers.text import read_text
+from rheo.readers.tables.text import read_text
 
 FORMAT = 1
 """The newest layout of ``results.json`` that this release writes and reads."""

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from rheo.readers.columns import Assignment, Found
-from rheo.readers.numbers import is_missing
+from rheo.readers.columns.assignment import Assignment, Found
+from rheo.readers.tables.numbers import is_missing
 from rheo.units import conversion
 
 _MOST_DECIMALS = 8

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rheo.errors import DataError
-from rheo.readers import roles
-from rheo.readers.columns import Assignment, Role, assign
-from rheo.readers.matching import names
-from rheo.readers.table import read_table
-from rheo.readers.tabular import Floats
-from rheo.readers.text import FilePath
+from rheo.readers.columns import roles
+from rheo.readers.columns.assignment import Assignment, Role, assign
+from rheo.readers.columns.matching import names
+from rheo.readers.tables.table import read_table
+from rheo.readers.tables.tabular import Floats
+from rheo.readers.tables.text import FilePath
 
 _POSITIONS = (
     Role("y", ("length",), names("wall distance, distance from wall"), names("distance, position")),

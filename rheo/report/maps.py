@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rheo.plots.map_geometry import (
+from rheo.plots.maps.geometry import (
     colour_levels,
     is_drawable,
     prandtl_karman,
@@ -15,7 +15,7 @@ from rheo.plots.map_geometry import (
     reference_lines,
     reynolds_span,
 )
-from rheo.plots.map_mesh import contour_mesh
+from rheo.plots.maps.mesh import contour_mesh
 from rheo.readers.results import ResultPoint
 from rheo.report.charts import Spec, axis, chart, layer, rounded
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from fits.viscosity_models import MODELS, UNITS
+from fits.viscosity.models import MODELS, UNITS
 from rheo.output.numbers import with_uncertainty
 from rheo.physics.rheology import ViscosityCurve
 from rheo.report.charts import Spec, axis, chart, evenly, layer
-from rheo.stages.shear_result import ShearResult
+from rheo.stages.shear.result import ShearResult
 from rheo.units import ZERO_CELSIUS
 
 _MOST_POINTS = 200

@@ -13,10 +13,10 @@ import numpy as np
 from rheo.errors import DataError
 from rheo.physics.readings import Array
 from rheo.physics.transducer import Calibration, fit_calibration, sweep_directions
-from rheo.readers import roles
-from rheo.readers.columns import Assignment, Role, assign
-from rheo.readers.table import read_table
-from rheo.readers.text import FilePath, first_bytes, read_text
+from rheo.readers.columns import roles
+from rheo.readers.columns.assignment import Assignment, Role, assign
+from rheo.readers.tables.table import read_table
+from rheo.readers.tables.text import FilePath, first_bytes, read_text
 from rheo.units import conversion, kinds_of
 
 _PRESSURE = Role(

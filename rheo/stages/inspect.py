@@ -11,12 +11,12 @@ import numpy as np
 
 from imaging.formats import FootageError, is_footage, open_footage
 from rheo.errors import DataError, UsageError
-from rheo.readers.columns import Assignment, assign
-from rheo.readers.flow_curves import NO_COLUMNS, FlowCurve, Verdict, survey
-from rheo.readers.roles import FLOW_ROLES, PIPE_LOG_ROLES, PRESSURE_ROLES
-from rheo.readers.table import read_table
-from rheo.readers.tabular import Column, Table
-from rheo.readers.text import FilePath
+from rheo.readers.columns.assignment import Assignment, assign
+from rheo.readers.columns.roles import FLOW_ROLES, PIPE_LOG_ROLES, PRESSURE_ROLES
+from rheo.readers.rheometers.flow_curves import NO_COLUMNS, FlowCurve, Verdict, survey
+from rheo.readers.tables.table import read_table
+from rheo.readers.tables.tabular import Column, Table
+from rheo.readers.tables.text import FilePath
 
 _LONGEST_EXPORT = 50_000  # rows; a longer table is a log, and is not searched for flow curves
 

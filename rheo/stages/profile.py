@@ -16,7 +16,7 @@ from rheo.physics.power_law import PowerLaw
 from rheo.physics.profile import Profile, Traverse, reduce_traverse
 from rheo.physics.readings import Array
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
-from rheo.readers.text import FilePath
+from rheo.readers.tables.text import FilePath
 from rheo.readers.traverses import RunTable, TraverseRows, read_runs, read_traverses
 from rheo.units import Quantity, positive_si
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from fits.plateau_means import decay_limit, resolution, settled_window, steady_mean
+from fits.plateaus.means import decay_limit, resolution, settled_window, steady_mean
 
 
 def test_spikes_do_not_move_the_mean():

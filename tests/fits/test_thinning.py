@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fits.thinning import ExponentialFit, NoRegime, fit_rows, fit_thinning
-from fits.thinning_events import find_events
+from fits.thinning.events import find_events
+from fits.thinning.fit import ExponentialFit, NoRegime, fit_rows, fit_thinning
 from tests.fits import thinning_models as models
 from tests.fits import thinning_traces as traces
 

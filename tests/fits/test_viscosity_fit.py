@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.stats import linregress
 
 from benchmarks.shear_luck import FORMULAS
-from fits.viscosity_choice import choose, fit_all
-from fits.viscosity_fit import fit_model
-from fits.viscosity_models import MODELS
+from fits.viscosity.choice import choose, fit_all
+from fits.viscosity.fit import fit_model
+from fits.viscosity.models import MODELS
 
 RATE = np.geomspace(0.1, 1000, 41)
 TRUTHS = {

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fits.plateau_means import SteadyMean, decay_limit, settled_window, steady_mean
-from fits.plateau_stages import find_stages
+from fits.plateaus.means import SteadyMean, decay_limit, settled_window, steady_mean
+from fits.plateaus.stages import find_stages
 from rheo.errors import DataError
 from rheo.physics.readings import Channels
 

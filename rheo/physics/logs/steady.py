@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fits.plateau_means import Array, SteadyMean, resolution, steady_mean
+from fits.plateaus.means import Array, SteadyMean, resolution, steady_mean
 from rheo.physics.logs import isolation
 from rheo.physics.logs.selection import refuse_reversed, select
 from rheo.physics.logs.stages import LogStage, chosen_stage, rests_and_flows, without_blackouts

@@ -7,7 +7,7 @@ from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from fits.plateau_means import SteadyMean
+from fits.plateaus.means import SteadyMean
 from rheo.physics.readings import Reading
 
 _NOTABLE_DRIFT = 0.005  # of the pressure drop

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rheo.readers.columns import Assignment
+from rheo.readers.columns.assignment import Assignment
 from rheo.readers.rheometers import sweeps
 from rheo.readers.rheometers.geometry import Geometry
 from rheo.readers.rheometers.steps import Step
-from rheo.readers.tabular import Floats
+from rheo.readers.tables.tabular import Floats
 
 _STEADY_TEMPERATURE = 2.0  # K
 

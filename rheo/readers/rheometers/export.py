@@ -1,15 +1,15 @@
 """Any rheometer export or plain table, as its steps."""
 
-from rheo.readers.delimited import split_text
-from rheo.readers.lvm import is_lvm
-from rheo.readers.numbers import check_decimal
-from rheo.readers.plain import no_numbers, prepared
 from rheo.readers.rheometers.steps import Step, steps_in
 from rheo.readers.rheometers.trios_json import trios_json_steps
-from rheo.readers.table import read_table
-from rheo.readers.tdms import is_tdms
-from rheo.readers.text import FilePath, first_bytes, is_json, read_text
-from rheo.readers.workbook import is_workbook, read_workbook
+from rheo.readers.tables.delimited import split_text
+from rheo.readers.tables.lvm import is_lvm
+from rheo.readers.tables.numbers import check_decimal
+from rheo.readers.tables.plain import no_numbers, prepared
+from rheo.readers.tables.table import read_table
+from rheo.readers.tables.tdms import is_tdms
+from rheo.readers.tables.text import FilePath, first_bytes, is_json, read_text
+from rheo.readers.tables.workbook import is_workbook, read_workbook
 
 
 def read_steps(path: FilePath, decimal: str | None) -> tuple[list[Step], tuple[str, ...]]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rheo.errors import UsageError
-from rheo.readers.matching import key_of
+from rheo.readers.columns.matching import key_of
 from rheo.units import to_si
 
 _KINDS = {

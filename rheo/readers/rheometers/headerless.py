@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
-from rheo.readers.tabular import Floats, Table
+from rheo.readers.tables.tabular import Floats, Table
 
 
 def guess_columns(table: Table) -> tuple[dict[str, str], tuple[str, ...]]:

@@ -8,13 +8,13 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from rheo.errors import DataError
-from rheo.readers import limits
-from rheo.readers.columns import assign
-from rheo.readers.matching import Fit, fit, key_of, kind_of, names
+from rheo.readers.columns.assignment import assign
+from rheo.readers.columns.matching import Fit, fit, key_of, kind_of, names
 from rheo.readers.rheometers.roles import SAMPLE, SHEAR_RATE, STEP, STRESS, VISCOSITY
 from rheo.readers.rheometers.steps import Step
 from rheo.readers.rheometers.sweeps import oscillating_rows, times_in
-from rheo.readers.tabular import Column, Table
+from rheo.readers.tables import limits
+from rheo.readers.tables.tabular import Column, Table
 
 _SEGMENT_AND_POINT = re.compile(r"(\d+)[|-]\d+")  # as HAAKE numbers its rows
 _POINT_NUMBER = set(map(key_of, names("point, point no, point index, meas. pts., Messpkt.")))

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from rheo.readers import roles
-from rheo.readers.matching import Role, names
+from rheo.readers.columns import roles
+from rheo.readers.columns.matching import Role, names
 
 _NOT_STEADY = names("oscil, osz, complex, komplex, star, prime, amplit, sinus, wave, 複素, 复数")
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from rheo.errors import DataError
-from rheo.readers import limits
-from rheo.readers.blocks import Block, find_blocks
-from rheo.readers.cells import marks_in
-from rheo.readers.matching import key_of, names
-from rheo.readers.plain import block_table
+from rheo.readers.columns.matching import key_of, names
 from rheo.readers.rheometers.geometry import Geometry, geometry_from
-from rheo.readers.tabular import Row, Sheet, Table
+from rheo.readers.tables import limits
+from rheo.readers.tables.blocks import Block, find_blocks
+from rheo.readers.tables.cells import marks_in
+from rheo.readers.tables.plain import block_table
+from rheo.readers.tables.tabular import Row, Sheet, Table
 from rheo.units import conversion, kinds_of
 
 # How Anton Paar labels the levels of a file, from the outside in.

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from rheo.readers.headers import name_words
-from rheo.readers.matching import key_of, names
-from rheo.readers.tabular import Column, Floats, Table
+from rheo.readers.columns.matching import key_of, names
+from rheo.readers.tables.headers import name_words
+from rheo.readers.tables.tabular import Column, Floats, Table
 from rheo.units import conversion, kinds_of
 
 _OSCILLATION_NAMES = names(

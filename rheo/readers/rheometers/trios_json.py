@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from rheo.errors import DataError
-from rheo.readers import limits
-from rheo.readers.matching import key_of
+from rheo.readers.columns.matching import key_of
 from rheo.readers.rheometers.geometry import geometry_from
 from rheo.readers.rheometers.steps import Step
-from rheo.readers.tabular import Column, Table
+from rheo.readers.tables import limits
+from rheo.readers.tables.tabular import Column, Table
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from uncertainties import nominal_value, ufloat, wrap
 
-from rheo.physics.coil import CoilLine, curvature_ratio
+from rheo.physics.coil.line import CoilLine, curvature_ratio
 from rheo.physics.friction import blasius_cf, laminar_cf, prandtl_karman_cf
 from rheo.stages.given import Liquid, check_speed
 from rheo.stages.record import Record, with_u

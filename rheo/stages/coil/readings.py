@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from rheo.errors import DataError, UsageError
-from rheo.physics import tap_losses
+from rheo.physics.coil import tap_losses
 from rheo.physics.manometer import gauge_density, manometer_pressure
 from rheo.physics.readings import Reading
 from rheo.readers.coil_table import CoilTable

@@ -10,15 +10,15 @@ from typing import Any
 from uncertainties import nominal_value, std_dev
 
 from rheo.errors import DataError
-from rheo.physics.coil import DEFAULT_METHOD, CoilLine, curvature_diameter, curvature_ratio
-from rheo.physics.coil_correlations import POLYMER_FITS
+from rheo.physics.coil.correlations import POLYMER_FITS
+from rheo.physics.coil.line import DEFAULT_METHOD, CoilLine, curvature_diameter, curvature_ratio
+from rheo.physics.coil.tap_losses import reading_scatter
 from rheo.physics.drag import MEASURED, Baseline, reference_cf, reference_name, regime
 from rheo.physics.flags import friction_flags
 from rheo.physics.pipe import Pipe, PipePoint
 from rheo.physics.reduction import reduce_reading
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
-from rheo.physics.tap_losses import reading_scatter
 from rheo.readers.coil_table import CoilTable
 from rheo.readers.steady_rows import is_solvent
 from rheo.stages.coil.readings import coil_reading, gauge_of

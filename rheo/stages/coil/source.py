@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from rheo.physics.solvent import Solvent
 from rheo.readers.coil_table import CoilTable, blank_row, coil_columns, coil_table, may_be_log
-from rheo.readers.text import FilePath
-from rheo.stages.pipe import read_log
+from rheo.readers.tables.text import FilePath
+from rheo.stages.pipe.stage import read_log
 from rheo.stages.rig import Rig
 from rheo.units import Quantity
 

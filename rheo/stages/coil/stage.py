@@ -7,14 +7,14 @@ from typing import Any
 from uncertainties import nominal_value
 
 from rheo.errors import UsageError
-from rheo.physics.coil import (
+from rheo.physics.coil.correlations import TRANSITIONS
+from rheo.physics.coil.line import (
     DEFAULT_METHOD,
     DEFAULT_TRANSITION,
     METHODS,
     curvature_diameter,
     helix_length,
 )
-from rheo.physics.coil_correlations import TRANSITIONS
 from rheo.stages.coil.prediction import CoilPrediction, predict_coil
 from rheo.stages.coil.result import CoilPoint
 from rheo.stages.given import Liquid, choice, dimension, positive, refuse, require
@@ -146,7 +146,7 @@ def _reduce(
         return CoilReducer(table=table, rig=rig.for_table(table.rows), **settings, **role)
 
     if sweep is not None:
-        from rheo.stages.shear import read_rheology
+        from rheo.stages.shear.stage import read_rheology
 
         sweep = read_rheology(sweep)
     solvent = None if baseline is None else reducer(baseline, sweep=None, all_solvent=True)

@@ -10,7 +10,7 @@ from typing import Any
 from uncertainties import nominal_value, std_dev
 
 from rheo.errors import UsageError
-from rheo.physics.porous_profile import PorousTube, Profile, WallLaw
+from rheo.physics.porous.profile import PorousTube, Profile, WallLaw
 from rheo.stages.given import Liquid, check_speed, positive, refuse, require, signed, uncertain
 from rheo.stages.porous.model import PorousModel
 from rheo.units import Quantity, to_si

@@ -9,10 +9,10 @@ import numpy as np
 
 from fits.linear import Array, fit_power_law
 from rheo.errors import DataError
-from rheo.physics import porous_calibration as calibration
 from rheo.physics.friction import TURBULENT_LIMIT, colebrook_cf
-from rheo.physics.porous import pressure_coefficient
-from rheo.physics.porous_laws import MOMENTUM_COEFFICIENT
+from rheo.physics.porous import calibration
+from rheo.physics.porous.even_suction import pressure_coefficient
+from rheo.physics.porous.laws import MOMENTUM_COEFFICIENT
 from rheo.stages.given import reynolds_window
 from rheo.stages.porous.result import PorousRun
 from rheo.stages.porous.series import Series, by_reynolds, column, describe, into_series

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from rheo.errors import UsageError
-from rheo.physics.porous_laws import (
+from rheo.physics.porous.laws import (
     DEFAULT_FRICTION,
     DEFAULT_RECOVERY,
     FRICTION_LAWS,

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rheo.errors import UsageError
-from rheo.physics import porous
 from rheo.physics.friction import TURBULENT_LIMIT
-from rheo.physics.porous_laws import suction_warnings
-from rheo.physics.porous_profile import PorousTube, Profile, emission_variation
+from rheo.physics.porous import even_suction as porous
+from rheo.physics.porous.laws import suction_warnings
+from rheo.physics.porous.profile import PorousTube, Profile, emission_variation
 from rheo.stages.porous.conditions import Conditions
 from rheo.stages.porous.model import PorousModel
 from rheo.stages.record import Record, finite

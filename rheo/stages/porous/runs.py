@@ -10,8 +10,8 @@ from typing import Any
 from uncertainties import nominal_value
 
 from rheo.errors import DataError, UsageError
-from rheo.physics import porous
-from rheo.physics.porous_laws import suction_warnings
+from rheo.physics.porous import even_suction as porous
+from rheo.physics.porous.laws import suction_warnings
 from rheo.physics.readings import default_uncertainty
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
 from rheo.readers.porous_table import PorousTable

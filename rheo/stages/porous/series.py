@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fits.linear import Array, fit_power_law
-from rheo.physics.porous_calibration import zero_suction_cp
+from rheo.physics.porous.calibration import zero_suction_cp
 from rheo.stages.porous.result import PorousRun
 from rheo.stages.record import Record, finite, grouped
 

@@ -10,10 +10,10 @@ from matplotlib.text import Text
 
 import rheo
 from rheo.errors import DataError, UsageError
-from rheo.plots import maps
-from rheo.plots.map_geometry import colour_levels, reference_lines
-from rheo.plots.map_mesh import contour_mesh
-from rheo.plots.map_set import map_jobs, map_warnings
+from rheo.plots.maps import kinds as maps
+from rheo.plots.maps.figure_set import map_jobs, map_warnings
+from rheo.plots.maps.geometry import colour_levels, reference_lines
+from rheo.plots.maps.mesh import contour_mesh
 from rheo.plots.style import figure_bytes
 from rheo.readers.results import ResultPoint
 

@@ -13,9 +13,9 @@ from nptdms import ChannelObject, TdmsWriter
 import rheo
 from rheo.errors import DataError
 from rheo.output.formats import json_text
-from rheo.readers import limits
-from rheo.readers.flow_curves import read_flow_curves
-from rheo.readers.pipe_log import read_pipe_log
+from rheo.readers.pipe.log import read_pipe_log
+from rheo.readers.rheometers.flow_curves import read_flow_curves
+from rheo.readers.tables import limits
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from rheo.errors import DataError
-from rheo.readers.flow_curves import read_flow_curves
+from rheo.readers.rheometers.flow_curves import read_flow_curves
 
 UP = np.logspace(-1, 3, 9)
 DOWN, HELD = UP[::-1], np.full(9, 50.0)

@@ -3,9 +3,9 @@ import pytest
 from nptdms import ChannelObject, TdmsWriter
 
 from rheo.errors import DataError
-from rheo.readers import bulk
-from rheo.readers.pipe_log import read_pipe_log
-from rheo.readers.table import read_table
+from rheo.readers.pipe.log import read_pipe_log
+from rheo.readers.tables import bulk
+from rheo.readers.tables.table import read_table
 
 OPENING = "LabVIEW Measurement\t\nSeparator\tTab\nDecimal_Separator\t,\n***End_of_Header***\t\n"
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rheo.errors import DataError, UsageError
-from rheo.readers.pipe_log import read_pipe_log
+from rheo.readers.pipe.log import read_pipe_log
 
 PSI, GPM, INCH_OF_WATER = 6894.757, 6.309020e-5, 249.0889  # NIST SP 811
 

@@ -9,7 +9,7 @@ import pytest
 
 import rheo
 from rheo.errors import DataError
-from rheo.readers.flow_curves import read_flow_curves
+from rheo.readers.rheometers.flow_curves import read_flow_curves
 
 
 def manifest(corpus, folder):

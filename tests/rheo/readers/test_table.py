@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rheo.errors import DataError
-from rheo.readers import bulk
-from rheo.readers.table import read_table
+from rheo.readers.tables import bulk
+from rheo.readers.tables.table import read_table
 
 CLEAN = "time [s],dp [Pa],T [°C]\n0,1234.5,20.1\n0.5,-0.25,20.2\n1,3e-2,20.3\n"
 COLUMNS = [

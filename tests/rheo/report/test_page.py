@@ -14,7 +14,7 @@ from rheo.output.folder import MAKER
 from rheo.report import attention, evidence
 from rheo.report.charts import envelope, rounded
 from rheo.report.page import render_report
-from rheo.stages.pipe import read_log
+from rheo.stages.pipe.stage import read_log
 from rheo.synthetic.footage import Scene, SyntheticFootage, Thinning
 from rheo.synthetic.logs import Rig, log_csv, synthetic_log
 from rheo.synthetic.sweeps import CrossFluid, sweep_csv, synthetic_sweep

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from rheo.errors import DataError
 from rheo.physics.logs.steady import steady_readings
-from rheo.readers.table import read_table
+from rheo.readers.tables.table import read_table
 from tests.rheo.physics.logs.loop import ISOLATED, SET_POINTS, Loop, true_drop
 
 PLAIN = Loop(mixing=0, degradation=0)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import rheo
-from rheo.physics.coil import CoilLine
+from rheo.physics.coil.line import CoilLine
 from rheo.physics.friction import blasius_cf, laminar_cf, virk_cf
 
 RIG = {"diameter": "7.14 mm", "length": "3.77 m", "density": 998.2}

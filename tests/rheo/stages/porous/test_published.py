@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rheo
-from rheo.physics.porous_calibration import recovery_from_intercepts
+from rheo.physics.porous.calibration import recovery_from_intercepts
 
 path, load = rheo.datasets.path, rheo.datasets.load
 SWOLLEN = {"diameter": "10.325 mm", "swelling": 0.03877}

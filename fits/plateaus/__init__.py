@@ -1,0 +1,1 @@
+"""The level stretches of a log, and their means."""

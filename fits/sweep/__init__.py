@@ -1,0 +1,1 @@
+"""Which points of a flow sweep are the fluid's, and which the instrument's."""

@@ -1,0 +1,1 @@
+"""The exponential regime of a thinning thread, and its relaxation time."""

@@ -1,0 +1,1 @@
+"""Viscosity models: their fits, and the choice between them."""

@@ -1,0 +1,80 @@
+"""Limits and starting values for the viscosity models, taken from the data."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fits.viscosity.models import MODELS, Array
+
+_SHAPE_GRIDS = {
+    "exponent": (0.1, 0.25, 0.45, 0.65, 0.85, 1.1, 1.6, 3.0, 8.0, 40.0),
+    "flow_index": (-25.0, -3.0, -0.8, -0.1, 0.1, 0.3, 0.5, 0.7, 0.88, 0.98, 1.002, 1.1, 1.5, 2.5),
+    "yasuda": (0.25, 0.7, 2.0, 6.0, 40.0),
+}
+_MOST_STARTS = 10
+_MOST_POINTS = 48  # enough to tell one basin from another
+
+
+def limits(name: str, rate: Array) -> tuple[float, float]:
+    """The range in which a parameter is sought: wide, so as to stop only a runaway."""
+    return {
+        "time_constant": (1e-8 / rate.max(), 1e8 / rate.min()),
+        "exponent": (0.01, 100.0),
+        "flow_index": (-50.0, 10.0),
+        "yasuda": (0.02, 300.0),
+    }.get(name, (0.0, np.inf))
+
+
+def starting_values(model: str, rate: Array, viscosity: Array) -> list[Array]:
+    """The bottoms of the deepest basins on a grid over the model's shape.
+
+    At each node the model's amplitudes follow from linear least squares on relative errors.
+    """
+    from scipy.ndimage import minimum_filter
+
+    if rate.size > _MOST_POINTS:
+        kept = np.argsort(rate)[np.linspace(0, rate.size - 1, _MOST_POINTS).round().astype(int)]
+        rate, viscosity = rate[kept], viscosity[kept]
+    grids = {"time_constant": _time_constants(rate), **_SHAPE_GRIDS}
+    names = MODELS[model].parameters
+    axes = [np.asarray(grids[name], float) for name in names if name in grids]
+    shapes: Sequence[Array] = np.meshgrid(*axes, indexing="ij")
+    linear = len(names) - len(shapes)
+    with np.errstate(all="ignore"):
+        _, gradient = MODELS[model].evaluate(rate, *[1.0] * linear, *(s[..., None] for s in shapes))
+        columns = np.broadcast_arrays(*(part / viscosity for part in gradient[:linear]))
+        amplitudes = _amplitudes(columns)
+        ratio = sum(a[..., None] * column for a, column in zip(amplitudes, columns, strict=True))
+        cost = np.nan_to_num(np.sum(np.log(ratio) ** 2, axis=-1), nan=np.inf)
+    nodes = np.stack([*amplitudes, *shapes], axis=-1).reshape(-1, len(names))
+    cost = np.atleast_1d(cost)
+    bottoms = np.flatnonzero((cost <= minimum_filter(cost, size=3)) & (cost < 1e300))
+    starts = bottoms[np.argsort(cost.ravel()[bottoms])][:_MOST_STARTS]
+    if cost.ndim > 1:  # basins can merge on a coarse grid, so each sharpness gets a start too
+        by_last = cost.reshape(-1, cost.shape[-1])
+        best = np.argmin(by_last, axis=0) * cost.shape[-1] + np.arange(cost.shape[-1])
+        starts = np.union1d(starts, best[cost.ravel()[best] < 1e300])
+    return list(nodes[starts])
+
+
+def _time_constants(rate: Array) -> Array:
+    """Bends throughout the data, and well beyond each end."""
+    low, high = rate.min(), rate.max()
+    within = np.geomspace(low, high, 14)
+    return 1 / np.array([low / 1e4, low / 300, low / 6, *within, 4 * high, 100 * high])
+
+
+def _amplitudes(columns: Sequence[Array]) -> list[Array]:
+    """Positive factors that bring one or two columns' sum nearest to 1, at every node at once."""
+    squares = [np.sum(column**2, axis=-1) for column in columns]
+    alone = [column.sum(axis=-1) / square for column, square in zip(columns, squares, strict=True)]
+    if len(columns) == 1:
+        return [np.abs(alone[0])]
+    overlap = np.sum(columns[0] * columns[1], axis=-1)
+    independence = 1 - overlap**2 / (squares[0] * squares[1])
+    both = [(alone[i] - alone[1 - i] * overlap / squares[i]) / independence for i in (0, 1)]
+    # An amplitude that would be negative starts just above zero, where it can still move.
+    return [
+        np.where(both[i] > 0, np.where(both[1 - i] > 0, both[i], np.abs(alone[i])), small)
+        for i, small in enumerate(1e-3 * np.abs(amplitude) for amplitude in alone)
+    ]

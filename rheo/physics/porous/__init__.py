@@ -1,0 +1,1 @@
+"""Flow along tubes that leak through their wall."""

@@ -1,0 +1,1 @@
+"""The Wi-Re-Cf maps."""

@@ -1,0 +1,228 @@
+"""Which column plays which role: by name and unit, or as the user says."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rheo.errors import DataError
+from rheo.readers.columns.found import Found, first_cell, in_role, unit_in_cells
+from rheo.readers.columns.matching import Fit, Role, fit, kind_of, mentions
+from rheo.readers.columns.overrides import is_none, pick_column, roles_called
+from rheo.readers.tables.clock import is_stamp
+from rheo.readers.tables.headers import name_words
+from rheo.readers.tables.numbers import is_missing
+from rheo.readers.tables.tabular import Column, Table, listed, quoted
+from rheo.units import example_unit, is_unit_of, kinds_of
+
+__all__ = ["Assignment", "Found", "Role", "assign"]
+
+SAME_CLOCK = 1.5  # s; one of two may count whole seconds
+_ALIKE = {"time": SAME_CLOCK, "temperature": 1.0}  # in SI: how far two columns may differ
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Assignment:
+    """The columns of a table by role. A doubt is raised only when its role is asked for."""
+
+    table: Table
+    roles: Mapping[str, Role]
+    found: Mapping[str, Found]
+    doubts: Mapping[str, str]  # why a role's column cannot be used
+    misfits: Mapping[str, Column]  # with a role's name, but the unit of something else
+    fits: Mapping[str, Fit]  # how well each role's best column fits it
+
+    @property
+    def taken(self) -> dict[str, str]:
+        return {role: found.column.header for role, found in self.found.items()}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.warnings_for(self.roles)
+
+    def warnings_for(self, roles: Iterable[str]) -> tuple[str, ...]:
+        sentences = list(self.table.warnings)
+        for role in roles:
+            if role in self.found:
+                sentences += self.found[role].warnings
+            elif role in self.misfits:
+                sentences.append(f"{self._misfit(role)}, so it was not used.")
+        return tuple(sentences)
+
+    def get(self, role: str) -> Found | None:
+        if role in self.doubts:
+            raise DataError(f"{self.table.source}: {self.doubts[role]}")
+        return self.found.get(role)
+
+    def first_of(self, *roles: str) -> Found | None:
+        """The one of these that the user chose, or else the first that the table names."""
+        chosen = (self.found[r] for r in roles if r in self.found and self.found[r].chosen)
+        ranked = sorted(roles, key=lambda role: self.fits.get(role) == Fit.UNIT)
+        return next(chosen, None) or next(filter(None, map(self.get, ranked)), None)
+
+    def need(self, *roles: str) -> Found:
+        """As :meth:`first_of`, but the table must have one."""
+        found = self.first_of(*roles)
+        if found is None:
+            raise DataError(f"{self.table.source}: {self.lack(*roles)}")
+        return found
+
+    def lack(self, *roles: str) -> str:
+        """What to tell a user whose table has none of these."""
+        role = self.roles[roles[0]]
+        unit = f" [{example_unit(role.kinds[0])}]" if role.kinds not in ((), ("number",)) else ""
+        if not self.table.headed:
+            return (
+                f"it has no header, so say which column holds the {role.words}, and in what "
+                f'unit, as in --column "{role.name}=2{unit}"'
+            )
+        headers = listed([column.header for column in self.table.columns])
+        cause = next((f" ({self._misfit(name)})" for name in roles if name in self.misfits), "")
+        return (
+            f"no column holds the {role.words}{cause}; its columns are {headers}. "
+            f'Name one with --column "{role.name}=NAME{unit}"'
+        )
+
+    def _misfit(self, role: str) -> str:
+        return f"{quoted(self.misfits[role].header)} is not in a unit of {self.roles[role].words}"
+
+
+def assign(
+    table: Table, roles: Sequence[Role], overrides: Mapping[str, str] | None = None
+) -> Assignment:
+    """Give each role its column, and no column two roles.
+
+    An override is ``NAME``, a column's number, either of these followed by ``[unit]``, or ``none``.
+    """
+    found, settled = _overridden(table, roles, overrides or {})
+    used = {id(column) for column in settled.values()}
+    doubts: dict[str, str] = {}
+    misfits, best = {}, {}
+    filled = list(filter(_has_content, table.columns))
+    fits = {
+        role: [(fit(role, column), column) for column in filled]
+        for role in roles
+        if role.name not in settled
+    }
+    for level in (Fit.NAME, Fit.VAGUE_NAME, Fit.UNIT):
+        for role in [role for role in fits if role.name not in found.keys() | doubts.keys()]:
+            named = [c for grade, c in fits[role] if grade == level and id(c) not in used]
+            rivals = [column for column in named if _can_play(role, column, level, roles)]
+            if level == Fit.NAME and named and not rivals and named[0].numeric and named[0].unit:
+                misfits[role.name] = named[0]
+            if not rivals:
+                continue
+            if role.exclusive:
+                aliases = (role.name, *role.aliases) if level == Fit.NAME else role.vague
+                lesser = [c for grade, c in fits[role] if 0 < grade < level and id(c) not in used]
+                rivals += [c for c in lesser if mentions(c, aliases) and kind_of(role, c.unit)]
+            best[role.name] = level
+            used.update(map(id, rivals))
+            try:
+                found[role.name] = _sole(role, rivals, level, table)
+            except DataError as doubt:
+                doubts[role.name] = str(doubt)
+    misfits = {
+        name: column
+        for name, column in misfits.items()
+        if not any(fit(role, column) and kind_of(role, column.unit) for role in roles)
+    }
+    by_name = {role.name: role for role in roles}
+    return Assignment(table, by_name, found, doubts, misfits, best)
+
+
+def _has_content(column: Column) -> bool:
+    return bool(np.isfinite(column.values).any()) or not all(map(is_missing, column.text or ()))
+
+
+def _can_play(role: Role, column: Column, level: Fit, roles: Sequence[Role]) -> bool:
+    if not role.kinds:
+        return True
+    if not column.numeric:  # "0.8 or so" deserves a message, and a label such as "steady" none
+        cell = first_cell(column)
+        if unit := unit_in_cells(column):
+            return kind_of(role, unit) is not None
+        return column.start is None and (
+            is_stamp(cell) or (level == Fit.NAME and cell[:1].isdigit())
+        )
+    if column.unit and (kinds_of(column.unit) or level < Fit.NAME):
+        return kind_of(role, column.unit) is not None
+    if column.unit:  # a rare one, which must still tell a mass flow from a volume flow
+        named = [other for other in roles if fit(other, column)]
+        apt = [other for other in named if any(is_unit_of(column.unit, k) for k in other.kinds)]
+        return not apt or role in apt
+    # With no unit to go by, only its case tells t from T.
+    spelt_so = [other for other in roles if column.name in (*other.aliases, *other.vague)]
+    return len(column.name) > 1 or not spelt_so or role in spelt_so
+
+
+def _sole(role: Role, rivals: list[Column], level: Fit, table: Table) -> Found:
+    rivals = [column for column in rivals if column.numeric] or rivals
+    first, *others = sorted(rivals, key=lambda column: (column.start is not None, not column.unit))
+    if role.kinds and not all(_agree(role, column, first) for column in others):
+        names = [column.name for column in table.columns]
+        choice = first.name if names.count(first.name) == 1 else table.columns.index(first) + 1
+        raise DataError(
+            f"{len(rivals)} columns could hold the {role.words}: "
+            f"{listed([column.header for column in rivals])}; "
+            f'choose one, as in --column "{role.name}={choice}"'
+        )
+    found = in_role(role, first, None)
+    if others and found.kind == "temperature":
+        note = (
+            f"Of {len(rivals)} temperatures that agree within {_ALIKE['temperature']:g} K, "
+            f"{quoted(first.header)} was used; --column {role.name}=NAME names another."
+        )
+        return replace(found, warnings=(*found.warnings, note))
+    if level > Fit.UNIT:
+        return found
+    note = (
+        f"{quoted(first.header)} was taken for the {role.words} by its unit alone; "
+        f"--column {role.name}=NAME names another."
+    )
+    return replace(found, warnings=(*found.warnings, note))
+
+
+def _agree(role: Role, column: Column, first: Column) -> bool:
+    """Whether either will do: a clock beside the seconds elapsed, or one reading in two units."""
+    kind = kind_of(role, first.unit)
+    if kind is None or kind != kind_of(role, column.unit):
+        return False
+    with np.errstate(all="ignore"):
+        a, b = (in_role(role, c, None).values for c in (column, first))
+        both = np.isfinite(a - b)
+        gap = (a - b)[both]
+        if not gap.size:
+            return False
+        if kind in _ALIKE:
+            return bool((np.ptp(gap) if kind == "time" else abs(gap).mean()) <= _ALIKE[kind])
+        # Two sensors that read alike are still two sensors; a converted copy has the same name.
+        copy = name_words(column.name, column.unit) == name_words(first.name, first.unit)
+        return copy and bool(np.median(abs(gap)) <= 1e-3 * np.median(abs(b[both])))
+
+
+def _overridden(
+    table: Table, roles: Sequence[Role], overrides: Mapping[str, str]
+) -> tuple[dict[str, Found], dict[str, Column | None]]:
+    """What the user chose, and the column (or None) that each such role is settled on."""
+    found: dict[str, Found] = {}
+    settled: dict[str, Column | None] = {}
+    for name, choice in overrides.items():
+        meant = roles_called(name, roles)
+        if is_none(choice):
+            settled |= dict.fromkeys(role.name for role in meant)
+            continue
+        column, unit = pick_column(table, str(choice))
+        if column is None:
+            headers = listed([column.header for column in table.columns])
+            raise DataError(
+                f"{table.source}: --column {name}={choice} names no single column; give the name "
+                f"or the number of one of {headers}"
+            )
+        role = next((role for role in meant if kind_of(role, unit or column.unit)), meant[0])
+        try:
+            found[role.name] = replace(in_role(role, column, unit), chosen=True)
+        except DataError as error:
+            raise DataError(f"{table.source}: {error}") from None
+        settled[role.name] = column
+    return found, settled

@@ -1,0 +1,143 @@
+"""A column converted to SI for a role."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rheo.errors import DataError, UsageError
+from rheo.readers.columns.matching import Role, kind_of
+from rheo.readers.tables.cells import clock_column
+from rheo.readers.tables.clock import is_layout, is_stamp
+from rheo.readers.tables.numbers import (
+    AmbiguousNumber,
+    is_missing,
+    is_number,
+    marks_shown,
+    to_numbers,
+)
+from rheo.readers.tables.tabular import Column, Floats, quoted
+from rheo.units import conversion, example_unit, is_unit_of, kinds_of, same_unit
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Found:
+    """A column in its role."""
+
+    role: str
+    column: Column
+    values: Floats  # SI; NaN where a cell is empty
+    kind: str | None = None
+    unit: str | None = None  # as written, given or assumed
+    chosen: bool = False  # by the user
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        if self.column.text is not None:
+            return tuple(self.column.text)
+        return tuple("" if np.isnan(value) else f"{value:.12g}" for value in self.column.values)
+
+
+def first_cell(column: Column) -> str:
+    return next((cell for cell in column.text or () if not is_missing(cell)), "")
+
+
+def unit_in_cells(column: Column) -> str | None:
+    match = re.fullmatch(r"[-+\d.,]++(?:[eE][-+]?\d+)? ?(.+)", first_cell(column))
+    return match[1] if match and kinds_of(match[1]) else None
+
+
+def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
+    """The column in SI; DataError, without the file's name, if that cannot be done."""
+    if not role.kinds:
+        return Found(role=role.name, column=column, values=column.values)
+    if given_unit and is_layout(given_unit):
+        column, given_unit = clock_column(column, given_unit), None
+    if not column.numeric:
+        column = _with_units_in_cells(column)
+    if not column.numeric:
+        raise DataError(_not_numbers(role, column))
+    unit, warnings = given_unit or column.unit, list(column.warnings)
+    option = f'--column "{role.name}={column.name} [{example_unit(role.kinds[0])}]"'
+    if unit is None and role.assume is None and "number" not in role.kinds:
+        raise DataError(
+            f"{quoted(column.name)} has no unit, and none is guessed; write it in the header, "
+            f"or give it as in {option}"
+        )
+    if unit is None and "time" in role.kinds and (likely := _unit_of_dates(column.values)):
+        raise DataError(
+            f"{quoted(column.name)} has no unit, and its values look like dates in {likely}; "
+            f'give --column "{role.name}={column.name} [{likely}]" if they are, or else [s]'
+        )
+    if unit is None and role.assume not in (None, "1", "-"):
+        warnings.append(
+            f"{quoted(column.name)} has no unit, so {role.assume} was assumed; "
+            f'--column "{role.name}={column.name} [UNIT]" gives another.'
+        )
+    if (
+        given_unit
+        and column.unit
+        and kinds_of(column.unit)
+        and not same_unit(given_unit, column.unit)
+    ):
+        warnings.append(f"{quoted(column.header)} was read in {given_unit}, as asked.")
+    if role.name == "pressure_drop" and (unit or "").lower() in ("psia", "bara"):
+        warnings.append(f"{quoted(column.header)} is an absolute pressure, but was read as a drop.")
+    unit = unit or role.assume or "1"
+    kind = kind_of(role, unit) or next(
+        (kind for kind in role.kinds if is_unit_of(unit, kind)), role.kinds[0]
+    )
+    try:
+        convert = conversion(unit, kind)
+    except UsageError as error:
+        raise DataError(f"in {quoted(column.name)}, {error}. Give it as in {option}") from None
+    with np.errstate(over="ignore"):
+        values = convert(column.values)
+    values[np.isinf(values)] = np.nan
+    return Found(
+        role=role.name, column=column, values=values, kind=kind, unit=unit, warnings=tuple(warnings)
+    )
+
+
+def _unit_of_dates(values: Floats) -> str | None:
+    """Spreadsheets count days from 1900, and many loggers milliseconds from 1970."""
+    low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
+    if 30_000 < low <= high < min(80_000, low + 5):
+        return "days"
+    return "ms" if 1e11 < low <= high else None
+
+
+def _with_units_in_cells(column: Column) -> Column:
+    """Cells such as ``0.82 psi`` as numbers, if all have one unit; else the column unchanged."""
+    unit = unit_in_cells(column)
+    if unit is None or not same_unit(unit, column.unit or unit):
+        return column
+    cells = ["" if is_missing(cell) else cell for cell in column.text or ()]
+    numbers = [cell.removesuffix(unit).strip() for cell in cells]
+    marks = marks_shown(numbers)
+    if all(is_number(n) and n != cell for n, cell in zip(numbers, cells, strict=True) if cell):
+        with suppress(AmbiguousNumber):
+            values = to_numbers(numbers, marks.pop() if len(marks) == 1 else None)
+            return replace(column, values=values, unit=unit, numeric=True)
+    return column
+
+
+def _not_numbers(role: Role, column: Column) -> str:
+    cell = first_cell(column)
+    if is_stamp(cell) and column.start is None:
+        return (
+            f"dates such as {quoted(cell)} in {quoted(column.name)} are ambiguous, as either the "
+            f'day or the month could come first; give --column "{role.name}={column.name} '
+            '[dd/mm/yyyy]" or [mm/dd/yyyy]'
+        )
+    if role.name == "time":
+        return (
+            f"times such as {quoted(cell)} in {quoted(column.name)} cannot be read; write them as "
+            "seconds or as 2024-03-01 10:00:00, or for steady readings give --column time=none"
+        )
+    return (
+        f"{quoted(column.name)} holds text such as {quoted(cell)}, not numbers; put any unit in "
+        f"the header, or leave the column out with --column {role.name}=none"
+    )

@@ -1,0 +1,57 @@
+"""What ``--column ROLE=NAME`` refers to."""
+
+import difflib
+import re
+from collections.abc import Sequence
+
+from rheo.errors import UsageError
+from rheo.readers.columns.matching import Role, key_of, name_fit
+from rheo.readers.tables.headers import name_words, split_header
+from rheo.readers.tables.tabular import Column, Table
+
+
+def is_none(choice: str) -> bool:
+    return str(choice).strip().lower() == "none"
+
+
+def applies_to(table: Table, choice: str) -> bool:
+    return is_none(choice) or pick_column(table, str(choice))[0] is not None
+
+
+def roles_called(name: str, roles: Sequence[Role]) -> list[Role]:
+    """The role of this name, then any that it is an alias of, for the unit to choose between."""
+    meant = [role for role in roles if role.name == name or name_fit(role, name_words(name))]
+    if not meant:
+        names = [role.name for role in roles]
+        near = difflib.get_close_matches(name, names, 1)
+        hint = f"did you mean {near[0]}? " if near else ""
+        raise UsageError(
+            f"--column: '{name}' is not a role; {hint}The roles are {', '.join(names)}"
+        )
+    return sorted(meant, key=lambda role: key_of(role.name) != key_of(name))
+
+
+def pick_column(table: Table, choice: str) -> tuple[Column | None, str | None]:
+    """The column that an override names, if exactly one, and the unit that it gives."""
+    choice = " ".join(choice.split())
+    bracketed = re.fullmatch(r"(.+?) ?\[([^\[\]]+)\]", choice)
+    split = (bracketed[1], bracketed[2].strip()) if bracketed else split_header(choice)
+    for name, unit in ((choice, None), split):
+        for tidy in (str, str.casefold, key_of):
+            named = [c for c in table.columns if tidy(name) in map(tidy, _spellings(c))]
+            named = (
+                [column for column in named if column.unit == unit] if named[1:] and unit else named
+            )
+            if len(named) == 1 and tidy(name):
+                return named[0], unit
+        if re.fullmatch("[0-9]{1,4}", name) and 1 <= int(name) <= len(table.columns):
+            return table.columns[int(name) - 1], unit
+    return None, None
+
+
+def _spellings(column: Column) -> tuple[str, ...]:
+    return (
+        column.name,
+        " ".join(column.name.split()),
+        " ".join(name_words(column.name, column.unit)),
+    )

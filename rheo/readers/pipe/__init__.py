@@ -1,0 +1,1 @@
+"""A pipe loop's logs and tables of steady readings."""

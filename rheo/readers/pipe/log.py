@@ -1,0 +1,198 @@
+"""A pipe loop's readings in SI: a log against time, or a table of steady readings."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rheo.errors import DataError, UsageError
+from rheo.readers.columns.assignment import Assignment, Found, assign
+from rheo.readers.columns.matching import name_fit
+from rheo.readers.columns.overrides import applies_to, is_none, roles_called
+from rheo.readers.columns.roles import FLOW_ROLES, LABEL_ROLES, PIPE_LOG_ROLES, TIME
+from rheo.readers.pipe import joining
+from rheo.readers.pipe.quantities import conditions_in, flow_in, lack_of, pressure_in
+from rheo.readers.tables.headers import name_words
+from rheo.readers.tables.table import read_table
+from rheo.readers.tables.tabular import Floats, Integers, Table
+from rheo.readers.tables.text import FilePath
+
+_Reading = tuple[Found, Assignment]  # a quantity, and the table that it came from
+_LONGEST_STEADY_TABLE = 50
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class PipeLog:
+    """One measure of pressure and one of flow are set; in a time log they are never NaN.
+
+    An array is None where the file has no such column, and NaN where a cell is empty.
+    """
+
+    source: str  # the file that holds the pressure
+    lines: Integers
+    time: Floats | None = None  # rising; None in a table of steady readings
+    pressure_drop: Floats | None = None
+    pressure_gradient: Floats | None = None
+    wall_stress: Floats | None = None
+    voltage: Floats | None = None
+    manometer_reading: Floats | None = None
+    mass_flow: Floats | None = None
+    volume_flow: Floats | None = None
+    velocity: Floats | None = None
+    manometer_density: Floats | None = None
+    temperature: Floats | None = None
+    diameter: Floats | None = None
+    length: Floats | None = None
+    coil_diameter: Floats | None = None
+    density: Floats | None = None
+    viscosity: Floats | None = None
+    consistency: Floats | None = None
+    flow_index: Floats | None = None
+    degradation_time: Floats | None = None
+    labels: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of steady readings
+    columns: dict[str, str] = field(default_factory=dict)  # role to header
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def place(self, row: int) -> str:
+        return f"{self.source}, line {self.lines[row]}"
+
+
+def read_pipe_log(
+    paths: FilePath | Sequence[FilePath],
+    *,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+) -> PipeLog:
+    """Read one file, or several that share out the quantities and are joined on time."""
+    files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if not files:
+        raise UsageError("name at least one pipe log")
+    tables = [read_table(file, decimal=decimal) for file in files]
+    # Overrides may count columns, so they see the table as it is written.
+    counted = any(str(choice)[:1].isdigit() for choice in (columns or {}).values())
+    tables = tables if counted else list(map(joining.with_own_times, tables))
+    assignments = _assigned(tables, columns or {})
+    pressure = _only([(pressure_in(a), a) for a in assignments], "pressure_drop")
+    flow = _only([(flow_in(a), a) for a in assignments], "mass_flow")
+    conditions = {
+        found.role: (found, assignment)
+        for assignment in reversed(assignments)
+        for found in conditions_in(assignment, pressure[0].role)
+    }
+    readings = [pressure, flow, *conditions.values()]
+    is_log = len(files) > 1 or _is_log(*flow)
+    log = _time_log(readings) if is_log else _steady_table(readings)
+    notes = [note for a in assignments for note in a.warnings_for(_mishaps(a, is_log))]
+    notes += [note for found, _ in readings for note in found.warnings]
+    taken = {found.role: found.column.header for found, _ in readings}
+    return replace(
+        log, columns=log.columns | taken, warnings=tuple(dict.fromkeys([*notes, *log.warnings]))
+    )
+
+
+def _assigned(tables: list[Table], overrides: Mapping[str, str]) -> list[Assignment]:
+    """Each override goes to the file that has its column; of two, a flow's goes to the second."""
+    shares: list[dict[str, str]] = [{} for _ in tables]
+    for name, choice in overrides.items():
+        role = roles_called(name, PIPE_LOG_ROLES)[0]
+        homes = [n for n, table in enumerate(tables) if applies_to(table, choice)] or [0]
+        if role.name != "time" and not is_none(choice):
+            homes = homes[-1:] if role in FLOW_ROLES else homes[:1]
+        for number, share in enumerate(shares):
+            if number in homes or role.name != "time":
+                share[name] = choice if number in homes else "none"
+    return [assign(t, PIPE_LOG_ROLES, share) for t, share in zip(tables, shares, strict=True)]
+
+
+def _only(candidates: list[tuple[Found | None, Assignment]], role: str) -> _Reading:
+    having = [(found, assignment) for found, assignment in candidates if found is not None]
+    having = [reading for reading in having if reading[0].chosen] or having
+    if not having:
+        raise DataError("; ".join(f"{a.table.source}: {lack_of(role, a)}" for _, a in candidates))
+    if len(having) > 1:
+        sources = " and ".join(assignment.table.source for _, assignment in having)
+        what = "flow" if role == "mass_flow" else "pressure"
+        raise DataError(
+            f"{sources} each hold a {what}; files that are joined must hold different "
+            f"quantities, or --column {role}=NAME must say which to use"
+        )
+    return having[0]
+
+
+def _is_log(flow: Found, assignment: Assignment) -> bool:
+    collected = assignment.found.get("collected")
+    if collected is not None and flow.column is collected.column:
+        return False
+    time = assignment.get("time")
+    if time is None:
+        return False
+    # In a short table, a time under an unknown name is more likely a condition of each reading.
+    named = time.chosen or name_fit(TIME, name_words(time.column.name, time.column.unit))
+    return bool(named) or len(assignment.table) > _LONGEST_STEADY_TABLE
+
+
+def _mishaps(assignment: Assignment, is_log: bool) -> list[str]:
+    """Roles whose warnings matter although no reading carries them."""
+    return [*(["time"] if is_log else []), *assignment.misfits.keys() & {"temperature", "density"}]
+
+
+def _steady_table(readings: list[_Reading]) -> PipeLog:
+    (pressure, assignment), (flow, _) = readings[:2]
+    table = assignment.table
+    has_pressure, has_flow = np.isfinite(pressure.values), np.isfinite(flow.values)
+    rows = np.flatnonzero(has_pressure | has_flow)
+    if not (has_pressure & has_flow).any():
+        raise DataError(f"{table.source}: no row has both a pressure and a flow")
+    labels = {r.name: found for r in LABEL_ROLES if (found := assignment.get(r.name))}
+    arrays: dict[str, Any] = {found.role: found.values[rows] for found, _ in readings}
+    return PipeLog(
+        source=table.source,
+        lines=table.lines[rows],
+        labels={role: _picked(found.labels, rows) for role, found in labels.items()},
+        columns={role: found.column.header for role, found in labels.items()},
+        **arrays,
+    )
+
+
+def _picked(labels: tuple[str, ...], rows: Integers) -> tuple[str, ...]:
+    return tuple(labels[row] for row in rows)
+
+
+def _time_log(readings: list[_Reading]) -> PipeLog:
+    """Everything at the times at which the pressure was read."""
+    base, *others = (joining.signal_of(found, assignment) for found, assignment in readings)
+    signals, notes = zip(*(joining.aligned(signal, base) for signal in others), strict=True)
+    joining.check_overlap([base, signals[0]])
+    values = [base.values, *(joining.resampled(signal, base.time) for signal in signals)]
+    whole = np.isfinite(values[1])
+    if not whole.any():
+        raise DataError(f"{base.source}: no pressure was read while the flow was being logged")
+    kept = slice(None) if whole.all() else whole
+    arrays: dict[str, Any] = {
+        found.role: array[kept] for (found, _), array in zip(readings, values, strict=True)
+    }
+    assignment = readings[0][1]
+    lines = assignment.table.lines[base.rows]
+    return PipeLog(
+        source=base.source,
+        lines=lines[kept],
+        time=base.time[kept],
+        columns={"time": assignment.need("time").column.header},
+        warnings=sum(notes, ()) + _left_out(lines, whole),
+        **arrays,
+    )
+
+
+def _left_out(lines: Integers, kept: NDArray[np.bool_]) -> tuple[str, ...]:
+    if kept.mean() > 0.99:  # two loggers never start and stop at quite the same moment
+        return ()
+    return (
+        f"{(~kept).sum()} of {len(kept)} pressure readings, the first on line {lines[~kept][0]}, "
+        "have no flow logged near their time and were left out.",
+    )

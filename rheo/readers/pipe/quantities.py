@@ -1,0 +1,71 @@
+"""The pressure, the flow and the conditions in a table, in whichever form it gives them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rheo.errors import DataError
+from rheo.readers.columns.assignment import Assignment, Found
+from rheo.readers.columns.matching import Fit
+from rheo.readers.columns.roles import CONDITION_ROLES, FLOW_ROLES
+from rheo.readers.tables.tabular import Floats, quoted
+from rheo.units import conversion
+
+_PRESSURES = ("pressure_drop", "pressure_gradient", "wall_stress", "head", "manometer_reading")
+
+
+def pressure_in(assignment: Assignment) -> Found | None:
+    """Volts come last, since a log that has pressures too needs no calibration."""
+    voltage = assignment.found.get("voltage")
+    if voltage is not None and voltage.chosen:
+        return voltage
+    found = assignment.first_of(*_PRESSURES, "leg_high") or assignment.get("voltage")
+    if found is not None and found.role == "leg_high":
+        low = assignment.need("leg_low")
+        return _derived(found, low, "manometer_reading", found.values - low.values)
+    if found is not None and found.role == "head":
+        note = f"{quoted(found.column.header)} was read as a head of water at 1000 kg/m³."
+        pressure = conversion("mH2O", "pressure")(found.values)
+        warnings = (*found.warnings, note)
+        return replace(found, role="pressure_drop", values=pressure, warnings=warnings)
+    return found
+
+
+def flow_in(assignment: Assignment) -> Found | None:
+    found = assignment.first_of(*(role.name for role in FLOW_ROLES), "collected")
+    if found is None or found.role != "collected":
+        return found
+    duration = assignment.get("collection_time")
+    if duration is None:
+        return None
+    if (duration.values <= 0).any():
+        place = assignment.table.place(int(np.argmax(duration.values <= 0)))
+        raise DataError(f"{place}: the collection time must be above zero")
+    return _derived(found, duration, f"{found.kind}_flow", found.values / duration.values)
+
+
+def conditions_in(assignment: Assignment, pressure_role: str) -> list[Found]:
+    names = [*(role.name for role in CONDITION_ROLES), "degradation_time"]
+    if pressure_role == "manometer_reading":
+        names.append("manometer_density")
+    # A lone K, b, n or s is more likely something else than half of a power law.
+    if "consistency" in assignment.found or assignment.fits.get("consistency") == Fit.NAME:
+        names += ["consistency", "flow_index"]
+    return [found for name in names if (found := assignment.get(name))]
+
+
+def lack_of(role: str, assignment: Assignment) -> str:
+    """What to tell a user whose table has no pressure, or no flow."""
+    if role != "mass_flow":
+        return assignment.lack(role)
+    if collected := assignment.found.get("collected"):
+        return (
+            f"it has no flow; if {quoted(collected.column.header)} was collected over a known "
+            "time, name that column with --column collection_time=NAME"
+        )
+    lack = assignment.lack(*(flow.name for flow in FLOW_ROLES)).replace("mass flow", "flow")
+    return f"{lack} (or volume_flow, or velocity)"
+
+
+def _derived(first: Found, second: Found, role: str, values: Floats) -> Found:
+    return replace(first, role=role, values=values, warnings=first.warnings + second.warnings)

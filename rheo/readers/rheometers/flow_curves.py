@@ -1,0 +1,91 @@
+"""The steady flow curves in a rheometer export or a plain table, in SI."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rheo.errors import DataError
+from rheo.readers.columns.assignment import Assignment, assign
+from rheo.readers.columns.overrides import applies_to
+from rheo.readers.rheometers import sweeps
+from rheo.readers.rheometers.curve import FlowCurve, curves_of
+from rheo.readers.rheometers.export import read_steps
+from rheo.readers.rheometers.geometry import Geometry
+from rheo.readers.rheometers.headerless import guess_columns
+from rheo.readers.rheometers.parts import parts_of
+from rheo.readers.rheometers.roles import FLOW_CURVE_ROLES
+from rheo.readers.rheometers.steps import Step
+from rheo.readers.tables.text import FilePath
+
+__all__ = ["FlowCurve", "Geometry", "Verdict", "read_flow_curves", "survey"]
+
+NO_COLUMNS = "a step without a shear rate and a stress or viscosity"
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """What one step turned out to be."""
+
+    step: Step
+    columns: Assignment | None  # None if they were not looked at
+    curves: tuple[FlowCurve, ...] = ()
+    instead: str | None = None  # what it holds, if no flow curve
+
+
+def read_flow_curves(
+    path: FilePath, *, columns: Mapping[str, str] | None = None, decimal: str | None = None
+) -> list[FlowCurve]:
+    """All the flow curves in a file. If it has none, the DataError says what it holds instead."""
+    verdicts = survey(path, columns=columns, decimal=decimal)
+    curves = [curve for verdict in verdicts for curve in verdict.curves]
+    if curves:
+        return curves
+    others = Counter(verdict.instead for verdict in verdicts)
+    found = max(verdicts, key=lambda verdict: len(verdict.step.table)).columns
+    if found and set(others) == {NO_COLUMNS}:
+        roles = ("viscosity", "stress") if "shear_rate" in found.found else ("shear_rate",)
+        raise DataError(f"{path}: no flow curve was found: {found.lack(*roles)}")
+    held = [f"{what} ({n} times)" if n > 1 else str(what) for what, n in others.most_common(8)]
+    raise DataError(
+        f"{path}: no flow curve was found; it holds {'; '.join(held)}. Export a steady-shear step "
+        "in which the shear rate sweeps"
+    )
+
+
+def survey(
+    path: FilePath, *, columns: Mapping[str, str] | None = None, decimal: str | None = None
+) -> list[Verdict]:
+    steps, notes = read_steps(path, decimal)
+    overrides = columns or {}
+    steps = [s for s in steps if all(applies_to(s.table, c) for c in overrides.values())] or steps
+    if all(step.calculated for step in steps):  # then the first is only named after its analysis
+        steps[0] = replace(steps[0], calculated=False)
+    parts = [part for step in steps for part in parts_of(step, overrides)]
+    with np.errstate(all="ignore"):
+        return [_judge(part, overrides, notes, alone=len(parts) == 1) for part in parts]
+
+
+def _judge(
+    step: Step, overrides: Mapping[str, str], notes: tuple[str, ...], alone: bool
+) -> Verdict:
+    if step.calculated:
+        return Verdict(step, None, instead="a table that an analysis calculated")
+    # A user's own table may have a flow curve and a frequency sweep side by side.
+    if sweeps.oscillating_rows(step.table).any() and not (alone and "shear_rate" in overrides):
+        return Verdict(step, None, instead="an oscillatory measurement")
+    guess, assumed = ({}, ()) if step.table.headed or overrides else guess_columns(step.table)
+    found = assign(step.table, FLOW_CURVE_ROLES, overrides or guess)
+    if not (found.get("shear_rate") and found.first_of("viscosity", "stress")):
+        return Verdict(step, found, instead=NO_COLUMNS)
+    times = sweeps.times_in(step.table)
+    if times is not None and sweeps.is_transient(times):
+        return Verdict(step, found, instead="a start-up or another transient")
+    timed = times is not None or not (alone or step.whole_sample)
+    reasons = {
+        curve: sweeps.why_no_sweep(curve.shear_rate, curve.stress, timed)
+        for curve in curves_of(step, found, notes + assumed)
+    }
+    curves = tuple(curve for curve, reason in reasons.items() if reason is None)
+    return Verdict(step, found, curves, None if curves else next(iter(reasons.values())))

@@ -1,0 +1,1 @@
+"""The one table reader: any text, workbook or LabVIEW file, as named columns."""

@@ -1,0 +1,178 @@
+"""Where the tables stand among a sheet's rows: names, units and data, below any titles."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from rheo.readers.tables.clock import is_stamp
+from rheo.readers.tables.headers import is_unit, split_header, unit_in
+from rheo.readers.tables.numbers import is_missing, is_number
+from rheo.readers.tables.tabular import Row
+from rheo.units import kinds_of, same_unit
+
+Heading = tuple[str, str | None]  # a column's name and unit
+
+_COMMENT = re.compile(r"#(?![\d#]|N/A|NV|[A-Z/0]+[!?])|%|//", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(?i)(mean|average|avg|median|total|sum|std|st\w*\.? ?dev\w*|sd|(min|max)(imum)?"
+    r"|mittelwert|summe|moyenne|promedio)s?\.?:?"
+)
+
+
+@dataclass(slots=True)
+class Block:
+    """A run of data rows under one header, which is empty if there is none."""
+
+    first_line: int
+    headings: list[Heading]
+    rows: list[Row] = field(default_factory=list)
+
+    @property
+    def size(self) -> int:
+        """How much of a table it is. A list of settings has one number a row, and counts least."""
+        sample = self.rows[:20]
+        per_row = sum(len(_readings(row.cells)) for row in sample) / len(sample)
+        return round(len(self.rows) * (per_row - 0.99) * 100)
+
+
+def find_blocks(rows: list[Row], starts_again: Callable[[Row], bool] | None = None) -> list[Block]:
+    """``starts_again`` knows a line after which a new table follows under the old header."""
+    blocks: list[Block] = []
+    text_rows: list[Row] = []
+    for row in rows:
+        if not _is_data(row.cells):
+            text_rows.append(row)
+            continue
+        block = _headed_block(text_rows, row) if text_rows else None
+        if block and blocks and _is_event(block, blocks[-1], row):
+            block = None
+        if not block and blocks and starts_again and any(map(starts_again, text_rows)):
+            block = Block(row.line, blocks[-1].headings)
+        if block or not blocks:
+            blocks.append(block or Block(row.line, []))
+        elif not blocks[-1].headings and _is_setting(blocks[-1].rows[-1], row):
+            blocks.append(Block(row.line, []))
+        blocks[-1].rows.append(row)
+        text_rows = []
+    for block in blocks:
+        _drop_footer(block.rows)
+    return blocks
+
+
+def _is_reading(cell: str) -> bool:
+    return bool(cell) and (is_number(cell) or is_stamp(cell))
+
+
+def _readings(cells: list[str]) -> list[int]:
+    return [position for position, cell in enumerate(cells) if _is_reading(cell)]
+
+
+def _is_data(cells: list[str]) -> bool:
+    first = cells[0] or next(filter(None, cells))
+    if _is_reading(first) and first != "1":
+        return True
+    if first.endswith((":", "=")) or _COMMENT.match(first):
+        return False
+    readings = {cell for cell in cells if _is_reading(cell)}
+    if readings == {"1"}:  # the unit of a pure number
+        units = [cell for cell in cells if cell and cell != "1"]
+        return len(units) < 2 or not all(is_unit(unit_in(cell) or "1") for cell in units)
+    return bool(readings)
+
+
+def _is_event(block: Block, before: Block, data: Row) -> bool:
+    """Whether what looks like a new header is a logger's message, such as ``pump,off,fault``."""
+    return (
+        sum(unit is not None for _, unit in before.headings) > 1
+        and not any(unit for _, unit in block.headings)
+        and data.line - before.rows[-1].line == 2
+        and _readings(data.cells) == _readings(before.rows[-1].cells)
+    )
+
+
+def _is_setting(above: Row, row: Row) -> bool:
+    """Whether the row above is a title or a setting, and this one starts a headerless table."""
+    before, now = _readings(above.cells), _readings(row.cells)
+    titled = not (_is_reading(above.cells[0]) or is_missing(above.cells[0]))
+    alone = len(above.cells) == 1
+    return now[:1] == [0] and len(now) > len(before) and (titled or alone)
+
+
+def _headed_block(text_rows: list[Row], data: Row) -> Block | None:
+    """The block that starts at ``data``, if the text rows above it name its columns."""
+    readings, nearby = _readings(data.cells), text_rows[-200:]
+    above = [row for row in nearby if _covers(row.cells, readings, len(data.cells))]
+    # A remark may stand between the header and the data.
+    above = [row for row in above if not _COMMENT.match(row.cells[0])] or above
+    if not above:
+        return None
+    last = above[-1]
+    if len(above) > 2 and _is_units_row(above[-2].cells) and above[-2].line == last.line - 1:
+        last = last if _is_units_row(last.cells) else above[-2]  # dataloggers add a third row
+    earlier = [row for row in nearby if row.line < last.line][-2:]
+    later = [row for row in nearby if row.line > last.line][:1]
+    if _is_units_row(last.cells):
+        names = max(reversed(earlier), key=lambda row: sum(map(bool, row.cells)), default=None)
+        if names and _covers(names.cells, readings, len(data.cells)):
+            return Block(names.line, _headings(names.cells, last.cells))
+        return Block(last.line, list(map(_lone_heading, last.cells)))
+    if len(set(filter(None, last.cells))) == 1 and len(readings) > 1:
+        return None  # such as ERR in every column
+    units = later[0].cells if later and _is_units_row(later[0].cells) else []
+    return Block(last.line, _headings(last.cells, units))
+
+
+def _covers(cells: list[str], readings: list[int], width: int) -> bool:
+    named = {n for n, cell in enumerate(cells) if not (is_missing(cell) or _is_reading(cell))}
+    return 2 * len(named.intersection(readings)) >= len(readings) and len(named) >= min(width, 2)
+
+
+def _is_unit_cell(cell: str) -> bool:
+    # On their own, t and p are far more often names than tonnes and poise.
+    bracketed = re.fullmatch(r"\[[^\[\]]*\]|\([^()]*\)", cell)
+    known = is_unit(cell) or ("/" in cell and all(map(is_unit, cell.split("/"))))
+    return bool(bracketed) or (known and cell.lower() not in ("t", "p"))
+
+
+def _is_units_row(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    units = sum(map(_is_unit_cell, filled))
+    return 2 * units > len(filled) or 2 * units == len(filled) > 2
+
+
+def _headings(names: list[str], units: list[str]) -> list[Heading]:
+    headings = []
+    for position in range(max(len(names), len(units))):
+        written = names[position] if position < len(names) else ""
+        name, unit = split_header(written.lstrip("#% ") if position == 0 else written)
+        below = unit_in(units[position].lstrip("# ")) if position < len(units) else None
+        headings.append((name, _one_unit(unit, below)))
+    while headings and headings[-1] == ("", None):
+        headings.pop()
+    return headings
+
+
+def _lone_heading(cell: str) -> Heading:
+    """With no names above them, "k" and "f" are names, and "psi" is both name and unit."""
+    if len(cell) > 1 and _is_unit_cell(cell):
+        return unit_in(cell) or "", unit_in(cell)
+    return split_header(cell)
+
+
+def _one_unit(in_name: str | None, below: str | None) -> str | None:
+    """Two different units are both kept, so that using the column fails with a message."""
+    if not (in_name and below) or below == "-":
+        return in_name or below
+    return below if same_unit(in_name, below) or not kinds_of(in_name) else f"{in_name} or {below}"
+
+
+def _drop_footer(rows: list[Row]) -> None:
+    """Remove totals and remarks from the end, but not a full row whose label is not a number."""
+    usual = _readings(rows[0].cells)
+    while len(rows) > 1:
+        cells = rows[-1].cells
+        worded = usual[:1] == [0] and not (_is_reading(cells[0]) or is_missing(cells[0]))
+        remark = worded and 2 * len(_readings(cells)) <= len(usual) - 1
+        if not (remark or _SUMMARY.fullmatch(next(filter(None, cells)))):
+            return
+        rows.pop()

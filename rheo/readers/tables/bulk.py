@@ -1,0 +1,108 @@
+"""The rows of a long, regular table, split and converted by the C parser of pandas."""
+
+import io
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rheo.errors import DataError
+from rheo.readers.tables import limits
+from rheo.readers.tables.cells import Body, Cells, Converted
+from rheo.readers.tables.clock import is_stamp
+from rheo.readers.tables.delimited import SPACES
+from rheo.readers.tables.numbers import MISSING, as_cell, is_number
+from rheo.readers.tables.tabular import Floats
+
+WORTHWHILE_CHARACTERS = 1_000_000  # below this, importing pandas costs more than it saves
+
+_STRETCH = 500
+_MISSING = sorted({"NaN", "Inf", *MISSING, *(marker.upper() for marker in MISSING)})
+
+
+def read_bulk(
+    text: str, *, separator: str, mark: str | None, width: int, first_line: int, source: str
+) -> Body | None:
+    """The rows from ``first_line`` on; None if they are too irregular for this reader."""
+    import pandas as pd
+
+    if text.count("\n") * width > limits.MAX_CELLS:
+        raise DataError(f"{source}: it is past the limit of {limits.MAX_CELLS:,} cells; split it")
+    stream = io.BytesIO(text.encode(errors="replace"))
+    for _ in range(first_line - 1):
+        stream.readline()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        warnings.simplefilter("error", pd.errors.ParserWarning)
+        try:
+            frame = pd.read_csv(
+                stream,
+                sep=r"\s+" if separator == SPACES else separator,
+                decimal="," if mark == "," and separator != "," else ".",
+                names=range(width),
+                index_col=False,
+                na_values=_MISSING,
+                keep_default_na=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+            )
+        except (ValueError, OverflowError, pd.errors.ParserWarning):
+            return None
+    columns = [frame[position].to_numpy() for position in range(width)]
+    empty = [pd.isna(column) for column in columns]
+    only_first = np.logical_and.reduce(empty[1:]) if width > 1 else empty[0]
+    remarks = np.flatnonzero(only_first & ~empty[0])
+    filled = ~only_first
+    filled[[row for row in remarks if not _is_remark(columns[0][row])]] = True
+    if separator == SPACES and empty[-1][filled].any():
+        return None
+    kept = slice(None) if filled.all() else filled
+    return Body(
+        source=source,
+        columns=[_cells(c[kept], e[kept], mark) for c, e in zip(columns, empty, strict=True)],
+        lines=first_line + np.flatnonzero(filled),
+    )
+
+
+def _is_remark(cell: object) -> bool:
+    return isinstance(cell, str) and not (is_number(cell.strip()) or is_stamp(cell.strip()))
+
+
+def _cells(column: NDArray[Any], empty: NDArray[np.bool_], mark: str | None) -> Cells:
+    if column.dtype.kind in "fiu":
+        return Converted(_finite(column), np.empty(0, np.intp), [])
+    sample = (column[~empty] if empty.any() else column)[:: len(column) // 1000 + 1]
+    if 2 * sum(isinstance(cell, str) and not is_number(cell) for cell in sample) > len(sample):
+        return _as_text(np.where(empty, "", column) if empty.any() else column, mark)
+    return _mostly_numbers(column, mark)
+
+
+def _mostly_numbers(column: NDArray[Any], mark: str | None) -> Converted:
+    """One stray word makes pandas leave a long stretch as text; most of that converts at once."""
+    values, left = np.full(len(column), np.nan), list[int]()
+    for start in range(0, len(column), _STRETCH):
+        stretch: Any = column[start : start + _STRETCH]
+        try:
+            if mark == ",":  # float() would take a thousands separator for a decimal point
+                stretch = [_pointed(cell) for cell in stretch]
+            values[start : start + _STRETCH] = stretch
+        except (ValueError, OverflowError):
+            left += range(start, min(start + _STRETCH, len(column)))
+    return Converted(_finite(values), np.array(left, np.intp), _as_text(column[left], mark))
+
+
+def _as_text(column: NDArray[Any], mark: str | None) -> list[str]:
+    try:
+        return list(map(str.strip, column.tolist()))
+    except TypeError:  # pandas converted a stretch of it
+        return [c.strip() if isinstance(c, str) else as_cell(c, mark or ".") for c in column]
+
+
+def _pointed(cell: Any) -> Any:
+    return cell.replace(".", "?").replace(",", ".") if isinstance(cell, str) else cell
+
+
+def _finite(column: NDArray[Any]) -> Floats:
+    values = np.asarray(column, float)
+    return np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values

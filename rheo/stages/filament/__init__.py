@@ -1,0 +1,1 @@
+"""Footage or a diameter table to a relaxation time."""

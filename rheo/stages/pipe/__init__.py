@@ -1,0 +1,1 @@
+"""A pipe log or a table of readings to friction points."""

@@ -1,0 +1,1 @@
+"""Friction from a pipe, a flow and a fluid."""

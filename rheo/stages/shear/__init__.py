@@ -1,0 +1,1 @@
+"""A rheometer's export to fitted flow curves."""
