@@ -6,6 +6,7 @@ are read only there; where they do not, the frame midway becomes a key frame too
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -30,6 +31,7 @@ _LONGEST_UNSEEN = 48  # frames skipped between two with no neck, if nothing has 
 _HELD_PIXELS = 64_000_000  # of decoded video
 _LARGEST_CHANGE = 2.0  # in the neck's width between two key frames that agree
 _SWAYS = (4, 32)  # px that an edge may stray beyond its places in the key frames: usually, at most
+_SLOW_READ = 1e-4  # s
 _MOVED = 0.02  # share of a picture
 
 
@@ -58,11 +60,24 @@ def _follow_at_once(
     follower = _Follower(footage.read_rows, footage.height, setting, readings)
     starts = range(0, max(len(keys) - 1, 1), _KEYS_PER_TASK)
     stretches = [keys[start : start + _KEYS_PER_TASK + 1] for start in starts]
-    pool = ThreadPoolExecutor(max(threads, 1))
+    if threads < 2 or not _is_slow_to_read(footage):
+        yield from map(follower.follow, stretches)
+        return
+    pool = ThreadPoolExecutor(threads)
     try:
         yield from pool.map(follower.follow, stretches)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _is_slow_to_read(footage: Footage) -> bool:
+    """Threads gain on decoding and on waiting for a disk; otherwise they only wait for each other."""
+    delays = []
+    for share in (0.13, 0.31, 0.47, 0.67, 0.89):
+        start = time.perf_counter()
+        footage.read_rows(int(share * footage.frames), footage.height // 2, footage.height // 2 + 8)
+        delays.append(time.perf_counter() - start)
+    return sorted(delays)[2] > _SLOW_READ
 
 
 def _follow_in_order(

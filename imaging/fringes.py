@@ -19,7 +19,7 @@ _STEPS = 3  # in which the two measures are compared
 # Glare makes real threads seem 3 to 5 % too faint, yet there the light gives the straighter trace.
 _ALWAYS = 0.005
 _TOO_DARK = (0.055, 0.09)
-_TOO_FAINT = (0.055, 0.08)
+_TOO_FAINT = (0.05, 0.08)
 
 
 @dataclass(frozen=True, slots=True)

@@ -101,11 +101,12 @@ def test_a_brief_event_is_found_in_a_long_wait(wait):
     assert_true_widths(found, neck, first=wait)
 
 
-def test_a_long_recording_is_read_only_near_the_neck_and_alike_by_any_number_of_threads():
+def test_a_long_recording_is_read_only_near_the_neck_and_alike_by_any_threads(monkeypatch):
     footage = InMemory(film(drawings.hourglass, after=0).repeat(30, axis=0))
     alone = track_neck(footage, threads=1)
     assert footage.rows_read < 0.3 * footage.frames * footage.height
     assert_true_widths(alone, NECK.repeat(30))
+    monkeypatch.setattr("imaging.follow._SLOW_READ", 0)
     np.testing.assert_array_equal(track_neck(footage, threads=3).width, alone.width)
 
 
