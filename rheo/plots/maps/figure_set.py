@@ -112,12 +112,12 @@ def map_jobs(results: Any) -> list[MapJob]:
 
 def map_files(job: MapJob) -> dict[str, bytes]:
     """One figure's files by name."""
-    from rheo.plots.maps import kinds as maps
+    from rheo.plots.maps import kinds
     from rheo.plots.style import figure_bytes
 
     function, quantity = _FIGURES[job.figure]
     options = {"quantity": quantity} if quantity else {}
-    figure = getattr(maps, function)(job.points, **options).figure
+    figure = getattr(kinds, function)(job.points, **options).figure
     files = {f"{job.stem}.png": figure_bytes(figure, "png")}
     figure.set_layout_engine(None)  # laying it out again would take as long as drawing it
     return files | {f"{job.stem}.svg": figure_bytes(figure, "svg")}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rheo.errors import UsageError
 from rheo.physics.friction import TURBULENT_LIMIT
-from rheo.physics.porous import even_suction as porous
+from rheo.physics.porous import even_suction
 from rheo.physics.porous.laws import suction_warnings
 from rheo.physics.porous.profile import PorousTube, Profile, emission_variation
 from rheo.stages.porous.conditions import Conditions
@@ -66,7 +66,7 @@ def predict_porous(
     reynolds, fraction = float(headline["Re"]), float(headline["outlet_fraction"])
     inlet, length_ratio = profile.velocity[0], exact.length / exact.diameter
     cf, k = tube.cf(inlet, inlet), tube.recovery(inlet)
-    recovered = porous.recovery_part(k, fraction) * exact.density * inlet**2 / 2
+    recovered = even_suction.recovery_part(k, fraction) * exact.density * inlet**2 / 2
     lifted = exact.density * GRAVITY * exact.rise
     spread = _uncertainties(conditions, model, local_friction, headline)
     numbers: dict[str, Any] = {name: finite(value) for name, value in (headline | spread).items()}
@@ -75,12 +75,12 @@ def predict_porous(
         pressure_change_recovery=recovered,
         pressure_change_friction=headline["pressure_change"] - recovered + lifted,
         pressure_change_gravity=0.0 - lifted,
-        Re_wall=porous.wall_reynolds(reynolds, length_ratio, fraction),
+        Re_wall=even_suction.wall_reynolds(reynolds, length_ratio, fraction),
         Cf=cf,
         recovery=k,
-        suction_shear_ratio=porous.suction_shear_ratio(cf, profile.wall_velocity[0] / inlet),
-        break_even_fraction=porous.break_even_fraction(k, cf, length_ratio),
-        break_even_Re_wall=porous.break_even_wall_reynolds(k, cf, reynolds),
+        suction_shear_ratio=even_suction.suction_shear_ratio(cf, profile.wall_velocity[0] / inlet),
+        break_even_fraction=even_suction.break_even_fraction(k, cf, length_ratio),
+        break_even_Re_wall=even_suction.break_even_wall_reynolds(k, cf, reynolds),
         pressure_minimum=profile.lowest_pressure,
         pressure_minimum_x=profile.lowest_at,
         x=profile.x,

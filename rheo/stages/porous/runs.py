@@ -10,7 +10,7 @@ from typing import Any
 from uncertainties import nominal_value
 
 from rheo.errors import DataError, UsageError
-from rheo.physics.porous import even_suction as porous
+from rheo.physics.porous import even_suction
 from rheo.physics.porous.laws import suction_warnings
 from rheo.physics.readings import default_uncertainty
 from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
@@ -62,8 +62,8 @@ class RunReducer:
         if bore is None and (self.model.roughness or "tap_diameter" in self.rig.given):
             raise DataError("The diameter is missing.")
         if "tap_diameter" in self.rig.given:
-            cp -= porous.area_change_part(bore, self.rig.given["tap_diameter"], fraction)
-        wall_re = values.get("Re_wall", porous.wall_reynolds(re, ratio, fraction))
+            cp -= even_suction.area_change_part(bore, self.rig.given["tap_diameter"], fraction)
+        wall_re = values.get("Re_wall", even_suction.wall_reynolds(re, ratio, fraction))
         numbers = with_u(Re=re, Re_wall=wall_re, outlet_fraction=fraction, Cp=cp)
         if not self.table.rise_kind:
             numbers = {name: value for name, value in numbers.items() if not name.endswith("_u")}
@@ -140,12 +140,12 @@ class RunReducer:
             return diameter
         if not (row["inlet_pressure"] or 0) > 0:
             raise DataError("With --swelling, the inlet pressure must be above zero.")
-        return porous.swollen_bore(diameter, row["inlet_pressure"], self.swelling)
+        return even_suction.swollen_bore(diameter, row["inlet_pressure"], self.swelling)
 
     def _predicted(self, run: Any, row: dict[str, Any]) -> PorousRun:
         roughness = self.model.roughness / run.diameter if self.model.roughness else 0.0
         cf, k = self.model.cf(run.Re, roughness), self.model.k(run.Re)
-        predicted = porous.pressure_coefficient(k, cf, run.length_ratio, run.outlet_fraction)
+        predicted = even_suction.pressure_coefficient(k, cf, run.length_ratio, run.outlet_fraction)
         if (run.velocity or 0) > FASTEST:
             raise DataError(
                 f"This flow would move at {run.velocity:.3g} m/s, which no liquid does in a tube. "

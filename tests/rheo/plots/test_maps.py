@@ -10,7 +10,7 @@ from matplotlib.text import Text
 
 import rheo
 from rheo.errors import DataError, UsageError
-from rheo.plots.maps import kinds as maps
+from rheo.plots.maps import kinds
 from rheo.plots.maps.figure_set import map_jobs, map_warnings
 from rheo.plots.maps.geometry import colour_levels, reference_lines
 from rheo.plots.maps.mesh import contour_mesh
@@ -47,15 +47,15 @@ def line_at(ax, kind, x):
 
 
 def test_the_lines_have_their_published_values():
-    ax = maps.plot_friction(grid())
+    ax = kinds.plot_friction(grid())
     assert line_at(ax, "newtonian", 8e4) == pytest.approx(0.0047173, rel=1e-4)
     assert line_at(ax, "virk", 8e4) == pytest.approx(0.00096880, rel=1e-4)
     assert "laminar" not in [line.get_gid() for line in ax.lines]
-    assert line_at(maps.plot_friction(grid([500, 9000])), "laminar", 1000) == pytest.approx(0.016)
+    assert line_at(kinds.plot_friction(grid([500, 9000])), "laminar", 1000) == pytest.approx(0.016)
 
 
 def test_the_lines_are_straight_in_prandtl_karman_coordinates():
-    ax = maps.plot_prandtl_karman(grid())
+    ax = kinds.plot_prandtl_karman(grid())
     assert line_at(ax, "newtonian", 4000) == pytest.approx(4 * np.log10(4000) - 0.4, rel=1e-4)
     assert line_at(ax, "virk", 4000) == pytest.approx(19 * np.log10(4000) - 32.4, rel=1e-4)
 
@@ -69,11 +69,11 @@ def test_a_rough_pipe_and_a_coil_get_their_own_lines():
     assert "straight pipe" in virk.label
 
 
-@pytest.mark.parametrize("plot", [name for name in dir(maps) if name.startswith("plot_")])
+@pytest.mark.parametrize("plot", [name for name in dir(kinds) if name.startswith("plot_")])
 def test_plots_take_and_return_axes_and_draw_error_bars(plot):
     figure = Figure(figsize=(5, 4))
     ax = figure.add_subplot()
-    assert getattr(maps, plot)(grid(levels=LEVELS[:3], synthetic=True), ax) is ax
+    assert getattr(kinds, plot)(grid(levels=LEVELS[:3], synthetic=True), ax) is ax
     *series, key = ax.containers
     assert series and all(bars.has_yerr for bars in series) and key.get_label() == "±1σ bars"
     assert ax.get_title("right") == "synthetic data"
@@ -99,7 +99,7 @@ def test_panels_can_share_a_colour_scale():
 
 
 def test_a_contour_lies_at_its_value():
-    ax = maps.plot_wi_contours(grid())
+    ax = kinds.plot_wi_contours(grid())
     (lines,) = [artist for artist in ax.collections if getattr(artist, "filled", True) is False]
     path = lines.get_paths()[list(lines.levels).index(2.0)]
     _, cf = (lines.get_transform() - ax.transData).transform(path.vertices).T
@@ -131,7 +131,7 @@ def test_repeats_do_not_break_up_the_contours():
     "points", [grid(FLOWS[:1], LEVELS[:1]), grid(levels=LEVELS[:1]), grid(FLOWS[:1])]
 )
 def test_points_that_outline_no_area_are_shown_without_contours(points):
-    ax = maps.plot_wi_contours(points)
+    ax = kinds.plot_wi_contours(points)
     assert "Too few neighbours for contours" in ax.get_legend_handles_labels()[1]
     assert "but no contours" in map_warnings(points)[0]
 
@@ -151,7 +151,7 @@ def test_colour_levels_cover_the_values(values):
 
 
 def test_names_stay_plain_text_in_a_figure():
-    ax = maps.plot_friction(grid(levels=LEVELS[:1], test=f"_{AWKWARD}$", pipe=AWKWARD))
+    ax = kinds.plot_friction(grid(levels=LEVELS[:1], test=f"_{AWKWARD}$", pipe=AWKWARD))
     assert figure_bytes(ax.figure, "png", dpi=50).startswith(b"\x89PNG")
     shown = [text.get_text().replace(r"\$", "$") for text in ax.figure.findobj(Text)]
     assert sum(AWKWARD in text for text in shown) == 2
@@ -176,9 +176,9 @@ def test_points_left_off_mixed_nozzles_and_likely_darcy_factors_are_warned_of():
 
 def test_what_cannot_be_drawn_gets_a_message():
     with pytest.raises(UsageError, match="there are 'small'"):
-        maps.plot_friction(grid(), pipe="large")
+        kinds.plot_friction(grid(), pipe="large")
     with pytest.raises(DataError, match="needs a relaxation time"):
-        maps.plot_wi_points(grid(Wi=None))
+        kinds.plot_wi_points(grid(Wi=None))
 
 
 def test_the_command_maps_a_real_table(cli, corpus, tmp_path):
