@@ -71,7 +71,7 @@ def _follow_at_once(
 
 
 def _is_slow_to_read(footage: Footage) -> bool:
-    """Threads gain on decoding and on waiting for a disk; otherwise they only wait for each other."""
+    """Threads gain on decoding and on waiting for a disk; else they just wait for each other."""
     delays = []
     for share in (0.13, 0.31, 0.47, 0.67, 0.89):
         start = time.perf_counter()

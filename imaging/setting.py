@@ -63,8 +63,10 @@ class Setting:
         """Measure the mean of ``rows`` in each frame, whose edges lie within ``left:right``."""
         columns, zone = self.around(left, right)
         weights = _row_weights(len(rows))
-        sums = [weights @ self.view.cut(read, rows, columns).astype(np.float32) for read in frames]
-        lit = weights @ self.backlight[rows.start : rows.stop, columns.start : columns.stop]
+        cuts = (self.view.cut(read, rows, columns).astype(np.float32) for read in frames)
+        with np.errstate(invalid="ignore"):  # BLAS can raise this flag on finite numbers
+            sums = [weights @ cut for cut in cuts]
+            lit = weights @ self.backlight[rows.start : rows.stop, columns.start : columns.stop]
         readings = measure(np.array(sums, dtype=float) / lit, zone, level, self.optics)
         readings["left"] += columns.start
         readings["right"] += columns.start

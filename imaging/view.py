@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import cv2
 import numpy as np
@@ -100,17 +101,23 @@ class View:
         return pixels[:: ys.step, self.box.x + xs.start : self.box.x + xs.stop : xs.step]
 
     def _resample(self, read: ReadRows, rows: range, columns: range) -> Frame:
-        start = np.add(self.origin, np.dot((rows.start, columns.start), (self.down, self.right)))
-        steps = np.array([self.right, np.multiply(self.down, rows.step)]).T
-        spans = steps * (len(columns), len(rows))
-        last = self.box.width - 1, self.box.height - 1
-        low = np.clip(start + spans.clip(max=0).sum(axis=1) - 1, 0, last).astype(int)
-        high = np.clip(start + spans.clip(min=0).sum(axis=1) + 2, 0, last).astype(int) + 1
-        pixels = self._read(read, range(low[1], high[1]), range(low[0], high[0]))
+        ys, xs, matrix = _source(self, rows, columns)
         return cv2.warpAffine(
-            pixels.astype(np.float32),
-            np.column_stack([steps, start - low]),
+            self._read(read, ys, xs).astype(np.float32),
+            matrix,
             (len(columns), len(rows)),
             flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
             borderMode=cv2.BORDER_REPLICATE,
         )
+
+
+@lru_cache(maxsize=8)
+def _source(view: View, rows: range, columns: range) -> tuple[range, range, NDArray[np.float64]]:
+    """The pixels of the box that part of a tilted view needs, and the map from it onto them."""
+    start = np.add(view.origin, np.dot((rows.start, columns.start), (view.down, view.right)))
+    steps = np.array([view.right, np.multiply(view.down, rows.step)]).T
+    spans = steps * (len(columns), len(rows))
+    last = view.box.width - 1, view.box.height - 1
+    low = np.clip(start + spans.clip(max=0).sum(axis=1) - 1, 0, last).astype(int)
+    high = np.clip(start + spans.clip(min=0).sum(axis=1) + 2, 0, last).astype(int) + 1
+    return range(low[1], high[1]), range(low[0], high[0]), np.column_stack([steps, start - low])

@@ -31,9 +31,9 @@ def test_outer_edges_ignore_a_core_as_bright_as_the_background(middle, width, bl
 
 @given(middles, st.floats(0.5, 5), blurs, st.floats(-0.002, 0.002))
 def test_the_light_removed_is_the_width_whatever_the_blur(middle, width, blur, slope):
-    assert read(middle, width, blur, slope=slope)["light"] == pytest.approx(
-        width, rel=0.005, abs=0.012
-    )
+    # The two flanks can be half a pixel from symmetric, so a slope in the light leaves a little.
+    tolerance = 0.002 * (1 + width) + 12 * abs(slope)
+    assert read(middle, width, blur, slope=slope)["light"] == pytest.approx(width, abs=tolerance)
 
 
 def test_an_empty_cut_holds_no_thread():
