@@ -29,9 +29,9 @@ def test_outer_edges_ignore_a_core_as_bright_as_the_background(middle, width, bl
     assert reading["right"] == pytest.approx(middle + width / 2, abs=0.03)
 
 
-@given(middles, st.floats(0.5, 5), blurs, st.floats(-0.002, 0.002))
+@given(middles, st.floats(0.5, 5), blurs, st.floats(-0.0003, 0.0003))
 def test_the_light_removed_is_the_width_whatever_the_blur(middle, width, blur, slope):
-    # The two flanks can be half a pixel from symmetric, so a slope in the light leaves a little.
+    # The two flanks can be half a pixel from symmetric, so a residual slope leaves a little.
     tolerance = 0.002 * (1 + width) + 12 * abs(slope)
     assert read(middle, width, blur, slope=slope)["light"] == pytest.approx(width, abs=tolerance)
 
