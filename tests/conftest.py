@@ -9,6 +9,9 @@ from hypothesis import HealthCheck, settings
 
 import rheo
 from rheo.cli.app import main
+from rheo.threads import ONE_THREAD
+
+os.environ.update(ONE_THREAD)  # the test processes have a core each
 
 settings.register_profile(
     "seeded",

@@ -18,10 +18,10 @@ from pathlib import Path
 from typing import Any
 
 from rheo.campaign.tasks import Task, failure_reply, perform
+from rheo.threads import ONE_THREAD, one_thread
 
 _START_UP = 1.5  # seconds that a worker spends on imports
 _QUOTA = Path("/sys/fs/cgroup/cpu.max")
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def core_count() -> int:
@@ -50,7 +50,9 @@ class LocalPool:
         """Each task's place in the sequence and its reply, as they finish."""
         self.expect(min(sum(task.seconds for task in tasks), len(tasks) * _START_UP))
         if not self._workers:
-            yield from ((index, perform(task.request())) for index, task in enumerate(tasks))
+            with one_thread():
+                for index, task in enumerate(tasks):
+                    yield index, perform(task.request())
             return
         waiting = iter(enumerate(tasks))
         threads = ThreadPoolExecutor(len(self._workers))
@@ -123,7 +125,7 @@ def _start() -> subprocess.Popen[bytes]:
         [sys.executable, "-P", "-m", "rheo.campaign.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | _ONE_THREAD | {"PYTHONPATH": search_path},
+        env=os.environ | ONE_THREAD | {"PYTHONPATH": search_path},
         # Out of Ctrl-C's reach: the run ends its workers itself, without a traceback from each.
         start_new_session=True,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

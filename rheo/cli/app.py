@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import re
 import sys
 import unicodedata
@@ -11,6 +12,7 @@ from typing import Annotated
 import typer
 
 from rheo.errors import RheoError, UsageError
+from rheo.threads import ONE_THREAD
 from rheo.version import __version__
 
 # Each name is a module of this package with a function called ``command``.
@@ -39,6 +41,7 @@ def build_app(only: str | None = None) -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     arguments = _repeat_options(sys.argv[1:] if arguments is None else arguments)
     _survive_narrow_consoles()
+    os.environ.update(ONE_THREAD)
     named = [name for name in arguments[:1] if name in _COMMANDS]
     try:
         build_app(*named)(arguments, prog_name="rheo")

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 from rheo.campaign import runner
 from rheo.campaign.cache import FOLDER
@@ -69,6 +70,9 @@ class TestOnlyWhatChangedIsRedone:
 
 @pytest.mark.usefixtures("no_maps")
 def test_results_do_not_depend_on_the_number_of_jobs(lab):
+    shutil.rmtree(lab.output)
+    with threadpool_limits(2):  # as in a user's script; a worker has one
+        lab.run(jobs=1)
     with_one = (lab.output / "results.json").read_bytes()
     shutil.rmtree(lab.output)
     lab.run(jobs=2)
