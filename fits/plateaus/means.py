@@ -16,6 +16,7 @@ _WINDOW_BLOCKS = 48
 _SHORTEST_WINDOW = 1 / 3  # of the plateau, as in Singh's 120 s of 360
 _NEGLIGIBLE = 1e-4  # of the level
 _MOST_BLOCKS = 512
+_PLAIN, _HARMLESS = 4.0, 0.3  # a block's departure, over its noise
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -85,13 +86,13 @@ def settled_window(signals: Sequence[Array]) -> slice:
     rows = signals[0].size
     count = min(_WINDOW_BLOCKS, rows)
     start, stop = np.triu_indices(count + 1, math.ceil(count * _SHORTEST_WINDOW))
+    channels = [_blocks_in_noise_units(signal, count) for signal in signals]
     # Noise hides the tail of a settling, so the start is never trusted.
-    trusted = start >= count // 8
+    trusted = start >= max(count // 8, min(max(map(_tail_end, channels)), count // 2))
     start, stop = start[trusted], stop[trusted]
     length = stop - start
     excess = np.zeros(start.size)
-    for signal in signals:
-        blocks = _blocks_in_noise_units(signal, count)
+    for blocks in channels:
         total, squares = (np.append(0, np.cumsum(blocks**power)) for power in (1, 2))
         mean = (total[stop] - total[start]) / length
         excess += np.maximum((squares[stop] - squares[start]) / length - mean**2, 1)
@@ -125,6 +126,17 @@ def decay_limit(signal: Array) -> tuple[float, float] | None:
     jacobian = np.column_stack([np.ones_like(time), shape, time * shape])
     u = rms * math.sqrt(np.linalg.inv(jacobian.T @ jacobian)[0, 0])
     return float(values.mean() - size * shape.mean()), u
+
+
+def _tail_end(blocks: Array) -> float:
+    """Where a settling, continued as an exponential from where it is plain, no longer matters."""
+    away = blocks * np.sign(blocks[0])
+    sinks = int(np.argmax(away < _PLAIN))
+    halfway = sinks // 2
+    if sinks < 2 or away[halfway] < 1.5 * _PLAIN:
+        return 0.0
+    rate = math.log(away[halfway] / _PLAIN) / (sinks - halfway)
+    return sinks + math.log(_PLAIN / _HARMLESS) / rate
 
 
 def _spikes(values: Array) -> NDArray[np.bool_]:

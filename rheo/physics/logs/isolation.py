@@ -16,6 +16,7 @@ _STEEPEST, _FLATTEST = 2.2, 0.1  # pressure drop goes as flow to a power between
 _TURBULENT_POWER, _LAMINAR_POWER = 1.75, 1.3
 _TRANSITION_JUMP = 2.5
 _SAME_FLOW = 0.03
+_OFF_TREND = "its pressure drop is too"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -55,12 +56,20 @@ def isolation_reasons(stages: Sequence[Stage], rest_scatter: float) -> list[str 
 
 
 def resembles_degradation(stages: Sequence[Stage], index: int) -> bool:
-    """Whether a sound stage stands where degradation would: the fastest, before a rising series."""
-    return index <= 1 and _tops_a_rising_series(stages[index], stages[index + 1 :])
+    """Whether a stage stands where degradation would: the fastest, before the set-points."""
+    return index <= 1 and _tops_a_series(stages[index], stages[index + 1 :])
 
 
-def _tops_a_rising_series(stage: Stage, later: Sequence[Stage]) -> bool:
+def is_routine(stages: Sequence[Stage], index: int, reason: str) -> bool:
+    """Whether both its place and its signal mark a stage as degradation, leaving no doubt."""
+    return resembles_degradation(stages, index) and not reason.startswith(_OFF_TREND)
+
+
+def _tops_a_series(stage: Stage, later: Sequence[Stage]) -> bool:
+    """Whether it is faster than a rising series, or too fast to be the start of a falling one."""
     flows = [other.flow for other in later]
+    if len(flows) >= 3 and flows == sorted(flows, reverse=True):
+        return stage.flow / flows[0] > max(1.3, (flows[0] / flows[1]) ** 3)
     return len(flows) >= 2 and flows == sorted(flows) and stage.flow > flows[-1] * (1 + _SAME_FLOW)
 
 
@@ -111,7 +120,7 @@ def _off_trend(stage: Stage, earlier: Sequence[Stage], later: Sequence[Stage]) -
     if low <= stage.drop <= high:
         return None
     side = "low" if stage.drop < low else "high"
-    return f"its pressure drop is too {side} for its flow, by the other stages"
+    return f"{_OFF_TREND} {side} for its flow, by the other stages"
 
 
 def _expected(stage: Stage, later: Sequence[Stage], position: int) -> tuple[float, float]:
@@ -120,7 +129,7 @@ def _expected(stage: Stage, later: Sequence[Stage], position: int) -> tuple[floa
     ratio = stage.flow / nearest.flow
     powers, margin = (_FLATTEST, _STEEPEST), 2.0
     in_place = position == 1 or (position == 0 and len(later) > 2)  # of a degradation stage
-    if in_place and _tops_a_rising_series(stage, later) and _power(later) > _LAMINAR_POWER:
+    if in_place and _tops_a_series(stage, later) and _power(later) > _LAMINAR_POWER:
         powers, margin = (_power(later) - 0.15, _power(later) + 0.15), 1.05
     elif stage.flow >= later[0].flow * (1 - _SAME_FLOW):  # the flow is about to be cut back
         power = _power(later)

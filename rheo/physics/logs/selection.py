@@ -8,6 +8,7 @@ from dataclasses import replace
 from rheo.errors import DataError
 from rheo.physics.logs.isolation import (
     Stage,
+    is_routine,
     isolation_reasons,
     resembles_degradation,
     taps_are_swapped,
@@ -62,7 +63,7 @@ def select(
         if reason:
             stage = _left_out(reading, "isolated", f"{reason}, as in a degradation stage")
             left_out.append(stage)
-            if listed:
+            if listed and (flows or not is_routine(stages, index, reason)):
                 warnings.append(f"The stage {log.describe(stage)} was left out: {stage.reason}.")
         elif not listed:
             left_out.append(_left_out(reading, "unlisted", "its flow is not one of those listed"))

@@ -98,7 +98,7 @@ def _reading(
 
 def _unsettled(log: Channels, stage: LogStage, drop: SteadyMean) -> list[str]:
     # The window is chosen to hide a drift, so a faint one in it counts if the plateau confirms it.
-    start = stage.rows.start + (stage.window.stop - stage.rows.start) // 5
+    start = stage.rows.start + (stage.window.stop - stage.rows.start) // 3
     wider = slice(min(start, stage.window.start), stage.window.stop)
 
     def drifts(channel: SteadyMean, signal: Array, limit: float) -> bool:

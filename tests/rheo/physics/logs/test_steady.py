@@ -92,7 +92,27 @@ def test_every_set_point_is_found_with_cf_within_one_percent(name):
 def test_a_degradation_stage_is_never_a_measurement(loop, isolated):
     loop = replace(loop, isolated=isolated)
     assert cf_errors(loop, loop.log())[0].max() < 0.01
-    assert "as in a degradation stage" in warnings_of(loop.log())
+    assert [stage.kind for stage in steady_readings(loop.log()).left_out].count("isolated") == 1
+
+
+def test_a_degradation_stage_earns_a_warning_only_if_it_could_be_a_set_point():
+    assert warnings_of(Loop().log()) == ""
+    assert "left out: its pressure drop is too" in warnings_of(Loop(isolated="low limit").log())
+    assert "left out" in warnings_of(Loop(flows=(2.7, 2.4, 2.1)).log())
+    assert "left out" in warnings_of(Loop().log(), flows=[*SET_POINTS, 3.0])
+
+
+def test_degradation_before_falling_set_points_is_held_to_their_trend():
+    loop = Loop(flows=SET_POINTS[::-1], isolated="high limit")
+    assert cf_errors(loop, loop.log())[0].max() < 0.01
+
+
+def test_the_tail_of_a_settling_is_not_averaged_though_noise_hides_it():
+    loop = replace(PLAIN, response=28, turbulence=0.02, flow_noise=0.015)
+    for seed in range(4):
+        readings = steady_readings(loop.log(seed)).readings
+        assert all(reading.settled for reading in readings)
+        assert readings[0].window[0] > 120 + 5.5 * 28  # 0.4 % of the step is left by then
 
 
 @pytest.mark.parametrize("memory", [0, 5, 20])
