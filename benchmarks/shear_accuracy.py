@@ -94,14 +94,16 @@ def dilute_fluid(random: Generator) -> CrossFluid:
     )
 
 
-def trial(low: str, high: str, random: Generator, folder: Path, noise: float = 1e-3) -> Trial:
+def trial(
+    low: str, high: str, random: Generator, folder: Path, noise: float = 1e-3, points: int = 41
+) -> Trial:
     fluid = dilute_fluid(random) if random.random() < 0.5 else CrossFluid()
     viscosity = fluid.viscosity(RATE)
     viscosity = viscosity * LOW_TORQUE[low](random.uniform(2, 4) / RATE, RATE * viscosity, random)
     viscosity *= VORTICES[high](RATE / random.uniform(200, 300), random)
     viscosity *= random.normal(1, noise, RATE.size)
     path = folder / "sweep.csv"
-    path.write_text(sweep_csv(RATE, viscosity), encoding="utf-8")
+    path.write_text(sweep_csv(RATE[:points], viscosity[:points]), encoding="utf-8")
     (result,) = rheo.shear(path)
     plateau, plateau_u = (
         result.parameters.get(key, np.nan) / fluid.viscosity_inf
@@ -140,7 +142,11 @@ def main() -> None:
             print(summary(f"high: {high}", [one for one in done if one.high == high]))
         print(summary("all, 0.1 % noise", done), flush=True)
         noisier = [trial(*pair, random, Path(folder), noise=0.005) for pair in pairs]
-        print(summary("all, 0.5 % noise", noisier))
+        print(summary("all, 0.5 % noise", noisier), flush=True)
+        short = [
+            trial(*pair, random, Path(folder), points=random.integers(18, 29)) for pair in pairs
+        ]
+        print(summary("ending at 5 to 50 1/s", short))
 
 
 if __name__ == "__main__":

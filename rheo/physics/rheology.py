@@ -22,6 +22,9 @@ UNCERTAINTY_TAG = "flow curve"
 
 _SAME_TEMPERATURE = 0.05  # K: what a thermometer can tell apart
 _HARMLESS_DIFFERENCE = 0.5  # K: about 1 % in a common liquid's viscosity
+# No fit can know of a bend far outside its data. Beyond this factor in rate, the slope of
+# ln(viscosity) against ln(rate) is in doubt by this much; see benchmarks/shear_accuracy.py.
+_FORESEEN, _SLOPE_DOUBT = 30.0, 0.08
 _SEARCHED_RATES = np.geomspace(1e-9, 1e9, 73)
 
 
@@ -39,7 +42,7 @@ class ViscosityCurve:
         return self.scale * self.fit.viscosity(rate)
 
     def relative_uncertainty(self, rate: ArrayLike) -> Array:
-        """The fit's, plus each rival's departure from it, weighted by Akaike's weights."""
+        """The fit's, each rival's departure weighted by its AIC, and what no model foresees."""
         fits = (self.fit, *(rival for rival in self.rivals if not rival.turns_negative))
         aic = np.array([fit.aic for fit in fits])
         weights = np.exp((aic.min() - aic) / 2)
@@ -47,7 +50,14 @@ class ViscosityCurve:
             ratios = np.array([fit.viscosity(rate) for fit in fits]) / self.fit.viscosity(rate)
             departures = np.log(np.clip(np.nan_to_num(ratios), 0.1, 10))
         choice = np.average(departures**2, axis=0, weights=weights)
-        return np.sqrt(self.fit.relative_uncertainty(rate) ** 2 + choice)
+        return np.sqrt(self.fit.relative_uncertainty(rate) ** 2 + choice + self.unseen(rate) ** 2)
+
+    def unseen(self, rate: ArrayLike) -> Array:
+        """The relative uncertainty from a bend that lies too far outside the data to show."""
+        low, high = self.rate_range or (0.0, math.inf)
+        rate = np.asarray(rate, float)
+        beyond = np.maximum(rate / high, low / rate)
+        return _SLOPE_DOUBT * np.log(np.maximum(beyond / _FORESEEN, 1))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -135,7 +145,8 @@ class Rheology:
         own = values * [curve.relative_uncertainty(rate) for curve in self.curves]
         count = len(self.curves)
         scatter = np.var(values, axis=0, ddof=1) if count > 1 else 0.0
-        return np.sqrt(np.maximum(np.mean(own**2, axis=0), scatter) / count)
+        shared = np.min(values * [curve.unseen(rate) for curve in self.curves], axis=0) ** 2
+        return np.sqrt(shared + np.maximum(np.mean(own**2, axis=0) - shared, scatter) / count)
 
     def at_temperature(self, temperature: float, solvent: Solvent) -> Rheology:
         """The same fluid at the loop's temperature [K], scaled as its solvent is, if that is known.
@@ -198,9 +209,11 @@ class Rheology:
             else f"{low / rate:.3g} times below the lowest rate fitted ({low:.4g} 1/s)"
         )
         percent = 100 * self.viscosity_u(rate) / self.viscosity(rate)
+        is_far = max(rate / high, low / rate) > 2 * _FORESEEN
+        advice = " The sweep is too short to say much of the wall: extend it." * is_far
         return [
             f"The wall shear rate, {rate:.{4 if rate < 9999 else 6}g} 1/s, is {where}: the wall "
-            f"viscosity is extrapolated beyond the data, and uncertain by {percent:.2g} %."
+            f"viscosity is extrapolated beyond the data, and uncertain by {percent:.2g} %.{advice}"
         ]
 
     def _disagreement(self, rate: float) -> list[str]:

@@ -98,6 +98,15 @@ def test_the_warning_says_how_far_the_wall_is_beyond_the_data():
     assert rheology.wall_state(0.1).warnings == ()
 
 
+def test_a_short_sweep_cannot_vouch_for_a_far_wall_however_often_it_is_repeated():
+    short = measured(Rheology.constant(1.45e-3), rate_range=(0.1, 8.0))
+    at_wall = 1.17e-3  # Singh's fluid, which is flat up to 8 1/s
+    for rheology in (short, Rheology.average([short] * 9)):
+        assert 1.45e-3 - at_wall < 2 * rheology.viscosity_u(4000)
+        assert "too short" in rheology.warnings_at(4000)[0]
+        assert rheology.viscosity_u(160) == 0
+
+
 def test_an_equally_good_rival_widens_the_uncertainty_where_it_departs():
     rival = Rheology.parse("power-law: K=1e-3, n=0.99").curves[0].fit
     rheology = measured(Rheology.constant(1e-3), rivals=(rival,))
