@@ -93,7 +93,7 @@ def pipe(
     columns : dict, optional
         Which column plays which role, as in ``{"pressure_drop": "dP2 [psi]"}``.
     decimal : {".", ","}, optional
-        The decimal mark, where the file leaves it in doubt.
+        The decimal mark, where the file or the sweep leaves it in doubt.
 
     Returns
     -------
@@ -112,7 +112,7 @@ def pipe(
     given |= {"roughness": roughness, "entry_length": entry_length}
     setup = _Setup(
         geometry={name: size for name, size in given.items() if size is not None},
-        fluid=_fluid(viscosity, sweep, curve, consistency, flow_index),
+        fluid=_fluid(viscosity, sweep, curve, decimal, consistency, flow_index),
         solvent=Solvent(
             density=_optional(density, "density", "density"),
             viscosity=_optional(solvent_viscosity, "viscosity", "solvent_viscosity"),
@@ -166,6 +166,7 @@ def _fluid(
     viscosity: Quantity | None,
     sweep: FilePath | None,
     curve: int | None,
+    decimal: str | None,
     consistency: Quantity | None,
     flow_index: float | None,
 ) -> Rheology | PowerLaw | None:
@@ -179,10 +180,20 @@ def _fluid(
         stated = positive_si(consistency, "consistency", "consistency")
         return PowerLaw(consistency=stated, flow_index=flow_index)
     if sweep is not None:
-        from rheo.stages.shear.stage import read_rheology
-
-        return read_rheology(sweep, curve=curve)
+        return _sweep(sweep, curve, decimal)
     return None if viscosity is None else Rheology.parse(viscosity)
+
+
+def _sweep(path: FilePath, curve: int | None, decimal: str | None) -> Rheology:
+    """Another instrument wrote it, so the log's decimal mark counts only if its own is in doubt."""
+    from rheo.stages.shear.stage import read_rheology
+
+    try:
+        return read_rheology(path, curve=curve)
+    except DataError as error:
+        if decimal is None or "--decimal" not in str(error):
+            raise
+    return read_rheology(path, curve=curve, decimal=decimal)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -184,6 +184,15 @@ def test_a_sweep_gives_the_wall_viscosity_and_says_how_far_it_reaches(write):
     assert "extrapolated" in said(point)
 
 
+@pytest.mark.parametrize(("separator", "viscosity"), [("\t", "1,169"), (",", "1.169")])
+def test_the_decimal_mark_reaches_a_sweep_only_if_it_is_in_doubt(write, separator, viscosity):
+    rows = [("shear rate [1/s]", "viscosity [mPa*s]"), *((f"{n}00", viscosity) for n in "1234")]
+    sweep = write("".join(separator.join(row) + "\n" for row in rows), "sweep.txt")
+    table = write("mass_flow [kg/s]\tpressure_drop [psi]\n1,681\t0,194\n")
+    (point,) = rheo.pipe(table, diameter=0.0267, length=1.75, sweep=sweep, decimal=",")
+    assert point.Re == pytest.approx(68550, rel=2e-3)
+
+
 def test_the_sweep_of_another_liquid_is_called_out(corpus, write):
     sweep = corpus / "rheometer/trios_hyaluronic_acid.json"
     (point,) = rheo.pipe(
