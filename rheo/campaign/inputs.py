@@ -12,7 +12,7 @@ from typing import Any
 
 from imaging.formats import FootageError, source_files
 from rheo.campaign.fingerprints import Fingerprint, fingerprint, key_of
-from rheo.campaign.measuring import FileJob, Outcome
+from rheo.campaign.measuring import FileJob, LogOutcome, Outcome
 from rheo.campaign.pairing import NAME_THE_FOLDER
 from rheo.campaign.patterns import is_pattern, matches
 from rheo.campaign.runner import Runner
@@ -77,6 +77,8 @@ class Inputs:
                 outcome = Failure(in_campaign_terms(outcome.message, use.role))
                 self.complain(use.test, use.name, outcome.message)
             else:
+                if isinstance(outcome, LogOutcome) and outcome.damage:
+                    self.complain(use.test, use.name, outcome.damage)
                 known = self._findings.setdefault((use.role, use.name), [])
                 known += [finding for finding in outcome.findings if finding not in known]
             self._outcomes[use] = outcome

@@ -12,6 +12,7 @@ from rheo.campaign import schema
 from rheo.campaign.doubts import doubts
 from rheo.campaign.inputs import Inputs, Use
 from rheo.campaign.planning import PointPlan
+from rheo.campaign.repeats import disagreeing_repeats
 from rheo.campaign.tasks import Failure
 from rheo.campaign.wording import in_campaign_terms, reworded
 from rheo.errors import RheoError
@@ -41,8 +42,11 @@ def join(campaign: schema.Campaign, plans: Sequence[PointPlan], inputs: Inputs) 
     joiner = _Joiner(campaign, inputs)
     pipes = {name: joiner.summary(name, plans) for name in campaign.pipes}
     made = [(plan, joiner.point(plan, pipes[plan.test.pipe].baseline)) for plan in plans]
+    points = [point for _, point in made if point]
+    for index, sentence in disagreeing_repeats([point.to_dict() for point in points]).items():
+        points[index] = replace(points[index], warnings=(*points[index].warnings, sentence))
     return Joined(
-        points=tuple(point for _, point in made if point),
+        points=tuple(points),
         evidence=tuple(joiner.evidence(plan) for plan, point in made if point),
         pipes=pipes,
     )

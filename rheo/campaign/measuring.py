@@ -6,11 +6,14 @@ The stages are imported where they are used, so that a rerun from the cache neve
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from imaging.formats import is_footage
 from rheo.campaign.wording import reworded
+from rheo.errors import DataError
 from rheo.output.formats import jsonable
 from rheo.physics.readings import Reading
 from rheo.physics.rheology import Rheology
@@ -19,6 +22,7 @@ from rheo.stages.filament.result import FilamentResult
 from rheo.stages.filament.settings import Settings
 from rheo.units import Quantity
 
+_CUT_LINE = re.compile(r"ends in the middle of line \d+")  # as the table reader warns
 _OF_A_SWEEP = ("curve", "model", "parameters", "window", "rms", "temperature")
 _OF_A_VIDEO = ("frames", "fps", "fps_source", "relaxation_time", "relaxation_time_u", "window")
 
@@ -68,6 +72,7 @@ class Outcome:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LogOutcome(Outcome):
     readings: tuple[Reading, ...]  # each with the warnings about the whole log too
+    damage: str | None  # what makes it a problem, though these readings are sound
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -102,6 +107,7 @@ def measure_log(job: LogJob) -> LogOutcome:
     )
     return LogOutcome(
         readings=readings,
+        damage=_cut_short(log.warnings, job, "Only the readings before it were used."),
         findings=tuple(jsonable(log.left_out)),
         evidence=(log_evidence(log, name=job.name),),
     )
@@ -120,6 +126,7 @@ def measure_sweep(job: SweepJob) -> SweepOutcome:
         columns=job.columns,
         decimal=job.decimal,
     )
+    _refuse_cut_short([text for fit in fits for text in fit.warnings], job)
     if job.temperature is not None:
         fits = [replace(fit, temperature=job.temperature) for fit in fits]
     rheology = rheology_of(fits)
@@ -135,6 +142,7 @@ def measure_video(job: VideoJob) -> VideoOutcome:
     from rheo.stages.filament.stage import measure
 
     result = measure(job.path, job.settings, threads=1)  # the other cores have other files
+    _refuse_cut_short(result.warnings, job)
     doubts = reworded((*result.warnings, *_other_rate(job, result.fps)), "video")
     nothing: dict[str, Any] = {
         key: getattr(result, key)[:0] for key in ("time", "diameter", "used")
@@ -144,6 +152,24 @@ def measure_video(job: VideoJob) -> VideoOutcome:
         findings=(_summary(result, _OF_A_VIDEO),),
         evidence=(recording_evidence(result, name=job.name),),
     )
+
+
+def _cut_short(warnings: Sequence[str], job: FileJob, consequence: str) -> str | None:
+    if not (cut := _CUT_LINE.search(" ".join(warnings))):
+        return None
+    name = job.name
+    if isinstance(job, LogJob) and job.second_path:
+        name += " or its flow file"
+    return (
+        f"{name} is truncated: it {cut[0]}. {consequence} Copy or export it again, or delete that "
+        "line if nothing is missing."
+    )
+
+
+def _refuse_cut_short(warnings: Sequence[str], job: FileJob) -> None:
+    """A fit leans on the end of its data, so part of a sweep or a trace would mislead."""
+    if message := _cut_short(warnings, job, "It was not used."):
+        raise DataError(message)
 
 
 def _other_rate(job: VideoJob, used: float) -> list[str]:

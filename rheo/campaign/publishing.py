@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from rheo.campaign.runner import Runner
 from rheo.campaign.tasks import Failure, Task
 from rheo.errors import DataError
 from rheo.output.folder import OutputFolder
+from rheo.output.formats import csv_bytes
+from rheo.physics.pipe import table_row
 from rheo.plots.maps.figure_set import map_files, map_jobs
 from rheo.report.page import render_report
 from rheo.stages.results import CAMPAIGN_UNITS, CampaignResults, Problem
@@ -22,9 +26,17 @@ def check_output(destination: Path) -> None:
     for folder in (destination, destination / _FIGURES):
         if folder.exists() and not folder.is_dir():
             raise DataError(f"{folder} is a file. Move it away, or choose another folder with -o.")
-    # A table does not say who made it, so beside our own results it is judged when it is written.
-    ours = (destination / _JSON).exists()
-    OutputFolder(destination).check([_JSON, _REPORT, *([] if ours else [_CSV])])
+    _folder(destination).check([_JSON, _REPORT, _CSV])
+
+
+def _folder(destination: Path) -> OutputFolder:
+    """A table does not say who made it, so without the ledger it is known by the JSON beside it."""
+    folder = OutputFolder(destination)
+    if not folder.may_replace(_CSV):
+        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+            points = json.loads((destination / _JSON).read_bytes())["points"]
+            folder.recognise(_CSV, csv_bytes(map(table_row, points), CAMPAIGN_UNITS))
+    return folder
 
 
 def draw_figures(
@@ -52,7 +64,7 @@ def publish(
     figures: dict[str, bytes],
 ) -> None:
     document = results.to_dict()
-    with OutputFolder(destination) as folder:
+    with _folder(destination) as folder:
         for name, content in figures.items():
             folder.write_bytes(name, content)
         folder.write_text(_REPORT, render_report(document, evidence, figures))

@@ -53,11 +53,15 @@ class OutputFolder:
     def check(self, names: Iterable[str]) -> None:
         """Refuse now, before any long work, if writing these would overwrite someone's file."""
         for name in names:
-            if not self._may_replace(name):
+            if not self.may_replace(name):
                 raise DataError(
                     f"{self.path / name} exists, and rheomap did not make it or it has been "
                     "edited since. Move it away, or choose another folder with -o."
                 )
+
+    def recognise(self, name: str, content: bytes) -> None:
+        """Count a file as ours if it holds exactly this, whatever the ledger says."""
+        self._ledger.setdefault(name, set()).add(hashlib.sha256(content).hexdigest())
 
     def write_bytes(self, name: str, content: bytes) -> Path:
         """Add a file; ``name`` is relative, with forward slashes. Returns where it will be."""
@@ -88,10 +92,10 @@ class OutputFolder:
         """Delete our unedited files whose names start with ``prefix``, except those to keep."""
         for name in self._ledger.keys() - set(keep):
             inside = (self.path / name).resolve().is_relative_to(self.path.resolve())
-            if inside and name.startswith(prefix) and self._may_replace(name):
+            if inside and name.startswith(prefix) and self.may_replace(name):
                 (self.path / name).unlink(missing_ok=True)
 
-    def _may_replace(self, name: str) -> bool:
+    def may_replace(self, name: str) -> bool:
         target = self.path / name
         if not target.is_file():
             return not target.exists()

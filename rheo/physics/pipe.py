@@ -196,10 +196,14 @@ class PipePoint:
 
     def to_row(self) -> dict[str, Any]:
         """As a row of a table: labels and departures as columns of their own, and no budget."""
-        row = self.to_dict()
-        del row["budget"]
-        start, end = row.pop("window") or (None, None)
-        labels, warnings = row.pop("labels", {}), row.pop("warnings")
-        departures = {f"departure_{law}": x for law, x in row.pop("departures", {}).items()}
-        extra = {"window_start": start, "window_end": end} | departures
-        return labels | row | extra | {"warnings": warnings}
+        return table_row(self.to_dict())
+
+
+def table_row(point: dict[str, Any]) -> dict[str, Any]:
+    """From a point as it stands in JSON."""
+    row = {key: value for key, value in point.items() if key != "budget"}
+    start, end = row.pop("window") or (None, None)
+    labels, warnings = row.pop("labels", {}), row.pop("warnings")
+    departures = {f"departure_{law}": x for law, x in row.pop("departures", {}).items()}
+    extra = {"window_start": start, "window_end": end} | departures
+    return labels | row | extra | {"warnings": warnings}

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
-
-from rheo.report.repeats import disagreeing_repeats
 
 LEVELS = ("serious", "check", "note")
 
@@ -31,6 +29,7 @@ _TOPICS = (
     ("check", "Doubtful thinning fits", r"Look at the ln D|weak evidence|is not exponential"),
     ("check", "Doubtful thinning fits", r"slow start can look|no corner comes before"),
     ("check", "Poor flow-curve fits", r"fit is poor|fits decisively better"),
+    ("check", "Sweeps far short of the wall", r"sweep is too short"),
     ("check", "Re is the solvent’s", r"Re is the solvent's"),
     ("check", "Flows outside the measured baseline", r"outside the measured baseline"),
     ("check", "Points left off the maps", r"are not on the maps"),
@@ -114,19 +113,11 @@ def _findings(
     for sentence in results.get("warnings", ()):
         if not any(own in sentence for _, own in of_pipes):
             yield _topic(sentence), sentence, None, None
-    for index, sentences in enumerate(_sentences(results["points"])):
-        pipe = results["points"][index].get("pipe") or ""
-        for sentence in sentences:
+    for index, point in enumerate(results["points"]):
+        pipe = point.get("pipe") or ""
+        for sentence in (*point.get("warnings", ()), *_large_uncertainties(point)):
             topic = _UNUSABLE if sentence in problems else _topic(sentence)
             yield topic, of_pipes.get((pipe, sentence), sentence), index, pipe
-
-
-def _sentences(points: Sequence[Mapping[str, Any]]) -> list[list[str]]:
-    """Each point's own warnings, and what only the report looks for."""
-    found = [[*point.get("warnings", ()), *_large_uncertainties(point)] for point in points]
-    for index, sentence in disagreeing_repeats(points).items():
-        found[index].append(sentence)
-    return found
 
 
 def _large_uncertainties(point: Mapping[str, Any]) -> Iterator[str]:

@@ -72,6 +72,24 @@ def test_a_bad_log_costs_its_own_test_and_hides_no_other_bad_file(lab, harm):
     assert [problem.file for problem in results.problems] == ["logs/small-50s.csv", SWEEP]
 
 
+def cut_mid_line(path, share):
+    content = path.read_bytes()
+    path.write_bytes(content[: content.index(b"\n", int(share * len(content))) + 3])
+
+
+def test_tables_cut_mid_line_are_listed_and_only_a_logs_sound_part_is_used(lab):
+    rows = "".join(f"{n / 4000},{0.3 * 0.97**n}\n" for n in range(150))
+    (lab.folder / "trace.csv").write_text(f"time [s],D/D0\n{rows}", encoding="ascii")
+    lab.edit('"videos/small-50s-*.cih"', '["videos/small-50s-1.cih", "trace.csv"]')
+    shares = {"logs/small-50s.csv": 0.99, SWEEP: 0.7, "trace.csv": 0.7}
+    for name, share in shares.items():
+        cut_mid_line(lab.folder / name, share)
+    assert [p.file for p in lab.run().problems if "is truncated" in p.message] == list(shares)
+    first, second = lab.written()["points"][2:]
+    assert nulls(first) == {"Re", "Wi"}
+    assert nulls(second) == {"relaxation_time", "Wi_bulk", "Wi"}
+
+
 def test_a_lost_baseline_is_replaced_by_the_line_and_says_so(lab):
     (lab.folder / "logs/small-water.lvm").unlink()
     point = lab.run().points[0]
@@ -184,6 +202,20 @@ def test_someone_elses_file_is_refused_before_any_work(lab, name):
     with pytest.raises(rheo.DataError, match=name):
         lab.run(output=other)
     assert [path.read_bytes() for path in other.iterdir()] == [b"mine"]
+
+
+@pytest.mark.parametrize("edited", [False, True])
+def test_without_the_ledger_the_table_is_known_by_the_results_beside_it(lab, edited):
+    (lab.output / ".rheomap-files").unlink()
+    table = lab.output / "results.csv"
+    lab.edit("small water", "renamed")
+    if edited:
+        table.write_bytes(table.read_bytes() + b"my note")
+        with pytest.raises(rheo.DataError, match=r"results\.csv"):
+            lab.run()
+    else:
+        lab.run()
+    assert (b"renamed" in table.read_bytes()) != edited
 
 
 @pytest.mark.parametrize("where", ["cache", "results"])

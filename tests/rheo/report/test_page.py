@@ -146,24 +146,6 @@ def test_a_problem_or_a_pipes_warning_is_listed_once_with_its_points():
     ]
 
 
-@pytest.mark.parametrize(
-    ("other", "flagged"),
-    [
-        ({}, True),
-        ({"test": "again"}, True),
-        ({"Cf": 0.00206}, False),
-        ({"mass_flow": 1.1}, False),
-        ({"degradation": 60}, False),
-        ({"concentration": 1e-4}, False),
-        ({"budget": {"Cf": {"pressure scatter": 0.05}}}, False),
-    ],
-)
-def test_repeats_of_a_polymer_point_that_disagree_are_flagged(other, flagged):
-    point = {"test": "t", "pipe": "p", "mass_flow": 1.0, "degradation": 30, "Cf": 0.002}
-    found = attention.topics({"points": [point, point | {"Cf": 0.0022} | other]})
-    assert [(t.title, t.points) for t in found] == [("Repeats that disagree", {0, 1})] * flagged
-
-
 @given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=300), st.integers(2, 50))
 def test_thinning_a_trace_keeps_its_spikes(values, most):
     kept = np.array(values)[envelope(np.array(values), most)]
