@@ -6,9 +6,9 @@ from fits.viscosity.models import MODELS, Array
 DECISIVE = 10.0
 """The difference in AIC at which a more flexible model replaces a simpler one."""
 
-_FEWEST_FOR_CROSS = 9  # on fewer points its four parameters say nothing of a plateau
+_FEWEST_FOR_CROSS, _ENOUGH_FOR_CROSS = 6, 9  # points
 _NOT_FLAT = 0.03  # rms
-_WITHOUT_PLATEAU = ("power-law", "herschel-bulkley")
+WITHOUT_PLATEAU = ("power-law", "herschel-bulkley")
 
 
 def fit_all(
@@ -32,14 +32,17 @@ def choose(fits: dict[str, ViscosityFit], rate: Array) -> ViscosityFit:
         # On a handful of points, the criterion forgives any misfit.
         law = fits.get("power-law", simplest)
         return law if law.rms < simplest.rms / 3 else simplest
-    if simplest.model in _WITHOUT_PLATEAU and _may_level_off(fits.get("cross"), simplest, rate):
+    if simplest.model in WITHOUT_PLATEAU and _may_level_off(fits.get("cross"), simplest, rate):
         plateaus = {model: fit for model, fit in fits.items() if "viscosity_inf" in fit.parameters}
         return choose(plateaus, rate)
     return simplest
 
 
 def _may_level_off(cross: ViscosityFit | None, law: ViscosityFit, rate: Array) -> bool:
-    if cross is None or rate.size < _FEWEST_FOR_CROSS or cross.rms > 1.1 * law.rms:
+    if cross is None or rate.size < _FEWEST_FOR_CROSS:
+        return False
+    # On a handful of points its four parameters always fit better, so it must do far better.
+    if cross.rms > law.rms * (1.1 if rate.size >= _ENOUGH_FOR_CROSS else 1 / 3):
         return False
     slowest, fastest = cross.viscosity([rate.min(), rate.max()])
     # With a small exponent Cross only imitates a power law, which a wide sweep then confirms.

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from uncertainties import nominal_value, ufloat
 
+from fits.viscosity.choice import WITHOUT_PLATEAU
 from fits.viscosity.fit import ViscosityFit
 from fits.viscosity.models import MODELS, Array
 from rheo.errors import DataError
@@ -53,11 +54,18 @@ class ViscosityCurve:
         return np.sqrt(self.fit.relative_uncertainty(rate) ** 2 + choice + self.unseen(rate) ** 2)
 
     def unseen(self, rate: ArrayLike) -> Array:
-        """The relative uncertainty from a bend that lies too far outside the data to show."""
+        """The relative uncertainty from a bend outside the data, which the model cannot show."""
         low, high = self.rate_range or (0.0, math.inf)
         rate = np.asarray(rate, float)
         beyond = np.maximum(rate / high, low / rate)
-        return _SLOPE_DOUBT * np.log(np.maximum(beyond / _FORESEEN, 1))
+        far = _SLOPE_DOUBT * np.log(np.maximum(beyond / _FORESEEN, 1))
+        if self.rate_range is None or self.fit.model not in WITHOUT_PLATEAU:
+            return far
+        slowest, fastest = self.fit.viscosity([low, high])
+        if slowest > 2 * fastest:
+            return far
+        # So slight a slope may as well level off at once as go on for ever.
+        return np.hypot(far, np.log(self.fit.viscosity(np.maximum(rate, high)) / fastest) / 2)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -118,7 +118,7 @@ def select_points(
         )
     limits = _beyond_limits(curve, torque, min_torque)
     if window is None and sieve.kept.any():
-        why = "far off the smooth curve of the points on both sides"
+        why = "far off the smooth curve of the points beside it"
         sieve.drop(_spread(spikes(*sieve.points()), sieve.kept), _SPIKE, why)
         # The shape is judged with the worst points still in, as they show an artefact best.
         in_play, suspect = sieve.kept, _suspect_stress(curve, torque, min_torque)

@@ -61,11 +61,18 @@ def test_a_bias_below_an_onset_is_not_taken_off_the_sound_points(table):
     assert result.parameters["viscosity_zero"] == pytest.approx(SINGH.viscosity_zero, rel=0.012)
 
 
-def test_a_lone_outlier_costs_only_itself(table):
+@pytest.mark.parametrize(("row", "factor"), [(22, 1.05), (40, 0.7)])
+def test_a_lone_outlier_costs_only_itself(table, row, factor):
     viscosity = noisy(SINGH.viscosity(RATE))
-    viscosity[22] *= 1.05
+    viscosity[row] *= factor
     (result,) = rheo.shear(table(RATE, viscosity))
-    assert result.dropped == (None,) * 22 + ("outlier",) + (None,) * 18
+    assert result.dropped == (None,) * row + ("outlier",) + (None,) * (40 - row)
+
+
+def test_a_few_points_that_plainly_level_off_get_a_plateau(table):
+    rate = np.geomspace(4, 200, 6)
+    (result,) = rheo.shear(table(rate, noisy(SINGH.viscosity(rate))))
+    assert result.viscosity_at(4000)[0] == pytest.approx(SINGH.viscosity(4000), rel=0.04)
 
 
 def test_real_thickening_is_kept_and_pointed_out(table):
