@@ -15,6 +15,7 @@ from rheo.physics.logs.selection import refuse_reversed, select
 from rheo.physics.logs.stages import LogStage, chosen_stage, rests_and_flows, without_blackouts
 from rheo.physics.logs.zero import zero_at
 from rheo.physics.readings import FLOW_UNITS, Channels, LeftOut, MeasuredLog, Reading, Trace
+from rheo.units import ZERO_CELSIUS
 
 _NOTABLE = 0.005  # a change in Cf
 _THINNED_STRETCHES = 600
@@ -38,6 +39,7 @@ def steady_readings(
         rest_scatter = max((rest.pressure.scatter for rest in rests), default=0.0)
         readings, left_out, warnings = select(log, readings, judged, rest_scatter, flows)
         warnings += [] if flows else _unsteady_stretches(log, rests, flowing)
+    warnings += [*_clipped_zero(log, rests, flowing, steps[1]), *_dead_thermometer(log)]
     for start, end in (log.span(rest.rows) for rest in rests):
         reason = "at rest, it gives the zero"
         left_out.append(LeftOut(start=start, end=end, flow=0.0, kind="rest", reason=reason))
@@ -149,6 +151,32 @@ def _flow_offset(log: Channels, stage: LogStage, offset: float) -> list[str]:
     return [
         f"The flow meter reads {offset:.3g} {FLOW_UNITS[log.flow_kind]} at rest. That is in the "
         "uncertainty but was not subtracted; each 1 % of the flow is 2 % of Cf."
+    ]
+
+
+def _clipped_zero(
+    log: Channels, rests: list[LogStage], flowing: list[LogStage], step: float
+) -> list[str]:
+    """A transducer that cannot read below its limit hides a zero that lies there."""
+    floor = np.nanmin(log.pressure)
+    pinned = [
+        rest.flow.scatter > 0 and np.nanquantile(log.pressure[rest.window], 0.95) == floor
+        for rest in rests
+    ]
+    if not (pinned and all(pinned)) or np.median([s.pressure.scatter for s in flowing]) <= step:
+        return []
+    return [
+        "At rest the pressure stays at its lowest value with no noise, so the transducer may be "
+        "clipped there. Its true zero would then be lower, and every pressure drop too small."
+    ]
+
+
+def _dead_thermometer(log: Channels) -> list[str]:
+    if log.temperature is None or not np.allclose(log.temperature, ZERO_CELSIUS, rtol=0):
+        return []
+    return [
+        "The temperature is exactly 0 °C throughout, as from a channel that is not connected. "
+        "It sets the solvent's viscosity: if it is wrong, give --temperature."
     ]
 
 

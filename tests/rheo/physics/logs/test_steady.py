@@ -148,6 +148,19 @@ def test_a_sound_log_has_no_warnings():
     assert warnings_of(PLAIN.log()) == ""
 
 
+def test_a_transducer_clipped_at_rest_is_called_out():
+    log = Loop(zero=-200).log()
+    assert "clipped" in warnings_of(replace(log, pressure=log.pressure.clip(0)))
+    assert warnings_of(log) + warnings_of(CLEAN.log()) == ""
+
+
+@pytest.mark.parametrize(("kelvin", "dead"), [(273.15, True), (293.15, False)])
+def test_a_thermometer_that_reads_nothing_is_called_out(kelvin, dead):
+    log = PLAIN.log()
+    said = warnings_of(replace(log, temperature=np.full(log.time.size, kelvin)))
+    assert ("not connected" in said) == dead
+
+
 def test_listed_flows_keep_the_mixing_stage_out():
     measured = steady_readings(Loop().log(), flows=[*SET_POINTS, 2.5])
     assert [r.flow for r in measured.readings] == pytest.approx(SET_POINTS, rel=1e-3)
