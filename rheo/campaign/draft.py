@@ -70,7 +70,7 @@ def init(folder: str | os.PathLike[str] = ".") -> Path:
 def _draft(root: Path, finds: Sequence[Find]) -> str:
     logs = [find for find in finds if find.role == "log"] or [_NO_LOG]
     samples = [find for find in finds if find.role in ("sweep", "video")]
-    owners = {find.name: guesses.owner(find, logs) for find in samples}
+    owners = {find.name: guesses.owner(find, logs) or _by_time(find, logs) for find in samples}
     files = {
         log.name: {
             key: guesses.by_point(
@@ -103,6 +103,13 @@ def _draft(root: Path, finds: Sequence[Find]) -> str:
         _listing("check: these cannot be read.", [find.note for find in finds if find.note]),
     ]
     return "\n".join(filter(None, [_HEADER, _camera(samples), *pipes, *tests, *notes]))
+
+
+def _by_time(sample: Find, logs: Sequence[Find]) -> Find | None:
+    """The one log with this file's degradation time, as ``PAM 50s`` has that of ``drip_50s-1``."""
+    time = guesses.degradation(sample)
+    alike = [log for log in logs if time and guesses.degradation(log) == time]
+    return alike[0] if len(alike) == 1 else None
 
 
 def _one_plateau_too_many(log: Find, files: Files) -> bool:

@@ -89,3 +89,11 @@ def test_a_campaign_file_is_never_overwritten(lab, cli):
     assert outcome.code == 1
     assert "already exists" in outcome.stderr
     assert lab.campaign.read_bytes() == before
+
+
+def test_a_sample_goes_to_the_one_log_with_its_degradation_time(tmp_path):
+    for time in (50, 400):
+        (tmp_path / f"2024-03-04 PAM {time}s.csv").write_text("flow [kg/s],dp [Pa]\n1.5,2000\n")
+        (tmp_path / f"rheo_{time}s.csv").write_text("shear rate,viscosity\n1,3\n10,2\n100,1\n")
+    document, _ = drafted(tmp_path)
+    assert [test["sweeps"] for test in document["tests"]] == ["rheo_50s.csv", "rheo_400s.csv"]
