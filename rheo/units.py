@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 import unicodedata
 from contextlib import suppress
@@ -17,6 +16,7 @@ Quantity = float | str
 
 GRAVITY = 9.80665
 ZERO_CELSIUS = 273.15
+LARGEST = 1e30  # in SI: nothing measured is larger, nor smaller than its inverse but for zero
 
 _INCH, _FOOT, _POUND, _GALLON = 0.0254, 0.3048, 0.45359237, 3.785411784e-3
 _WATER_HEAD, _MERCURY_HEAD = 1000 * GRAVITY, 13595.1 * GRAVITY  # conventional, in Pa per metre
@@ -31,31 +31,35 @@ _LENGTHS = {
 }
 _TIMES = {
     "s sec secs second seconds": 1.0,
-    "min mins minute minutes": 60.0,
+    "min mins mn minute minutes": 60.0,
     "h hr hrs hour hours": 3600.0,
 }
 _MASSES = {"kg": 1.0, "g": 1e-3, "lb lbm lbs": _POUND, "t": 1e3}
 _VOLUMES = {
     "m3": 1.0,
-    "L dm3 litre litres liter liters": 1e-3,
+    "L dm3 litre litres liter liters lit ltr": 1e-3,
     "mL cm3 cc": 1e-6,
     "gal USgal gallons": _GALLON,
+    "UKgal impgal": 4.54609e-3,
+    "bbl barrel barrels": 42 * _GALLON,  # of oil; pint's barrel is a quarter smaller
     "ft3": _FOOT**3,
 }
 _HEADS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "in inch inches": _INCH, "ft feet": _FOOT}
 _PRESSURES = {
     "Pa N/m2 pascal pascals": 1.0,
     "kPa kN/m2 kPad kPag kPa(g)": 1e3,
-    "mbar hPa": 1e2,
+    "mbar hPa mbarg mbar(g)": 1e2,
     "psi psid psig psia psi(d) psi(g) lbf/in2": _POUND * GRAVITY / _INCH**2,
     "bar barg bara bard bar(g)": 1e5,
     "mPa": 1e-3,
+    "uPa": 1e-6,
     "MPa N/mm2": 1e6,
     "atm": 101_325.0,
     "Torr": 101_325 / 760,
     "kgf/cm2": GRAVITY * 1e4,
     "psf lbf/ft2": _POUND * GRAVITY / _FOOT**2,
-    "dyn/cm2 dyne/cm2 dynes/cm2": 0.1,
+    "lbf/100ft2 lb/100ft2": _POUND * GRAVITY / _FOOT**2 / 100,
+    "dyn/cm2 dyne/cm2 dynes/cm2 D/cm2": 0.1,
     "inH2O@68F inH2O@68degF inH2O@20degC": 998.2 * GRAVITY * _INCH,
     "inH2O@60F inH2O@60degF": 999.0 * GRAVITY * _INCH,
     "mmHg": _MERCURY_HEAD / 1000,
@@ -85,17 +89,18 @@ _FACTORS: dict[str, dict[str, float]] = {
     "pressure": _PRESSURES,
     "pressure_gradient": _per(_PRESSURES, {"m": 1.0, "cm": 1e-2, "ft": _FOOT}),
     "viscosity": {
-        "Pas Pasec Ns/m2": 1.0,
-        "mPas mPasec cP cps centipoise": 1e-3,
-        "P poise": 0.1,
+        "Pas Pasec Ns/m2 kg/ms": 1.0,
+        "mPas mPasec cP cps centipoise cPoise mNs/m2": 1e-3,
+        "P poise dPas": 0.1,
         "kPas": 1e3,
         "MPas": 1e6,
     },
+    "kinematic_viscosity": {"m2/s": 1.0, "mm2/s cSt": 1e-6, "cm2/s": 1e-4, "ft2/s": _FOOT**2},
     # Pa·s is left out: a column in that unit is a viscosity.
     "consistency": {"Pasn Nsn/m2": 1.0, "mPasn": 1e-3, "dynsn/cm2": 0.1},
     "density": _per(_MASSES, _VOLUMES),
     "mass_flow": _per(_MASSES, _TIMES) | {"kgps": 1.0},
-    "volume_flow": _per(_VOLUMES, _TIMES)
+    "volume_flow": _per(_VOLUMES, _TIMES | {"d day": 86400.0})
     | {"gpm USgpm": _GALLON / 60, "lpm": 1e-3 / 60, "lps": 1e-3, "lph": 1e-3 / 3600}
     | {"gph": _GALLON / 3600, "cfm": _FOOT**3 / 60, "cfs": _FOOT**3, "ccm": 1e-6 / 60},
     "velocity": _per(_LENGTHS | {"ft": _FOOT}, _TIMES) | {"mps": 1.0},
@@ -106,13 +111,16 @@ _FACTORS: dict[str, dict[str, float]] = {
     "voltage": {"V volt volts Vdc": 1.0, "mV": 1e-3},
     "temperature": {
         "K kelvin degK": 1.0,
-        "degC C celsius oC degreeC degreesC degreeCelsius": 1.0,
+        "degC C celsius oC degreeC degreesC degreeCelsius GradC": 1.0,
         "degF F fahrenheit oF degreesF": 5 / 9,
     },
     "number": {"1 -": 1.0, "% percent pct": 1e-2, "ppm": 1e-6},
     "pixels": {"px pixel pixels": 1.0},
 }
 _OFFSETS = {"degC": ZERO_CELSIUS, "degF": ZERO_CELSIUS - 32 * 5 / 9}
+# Russian software translates the symbols of units too. Longer ones come first.
+_CYRILLIC = {"мин": "min", "бар": "bar", "мк": "u", "Па": "Pa", "°С": "°C"}
+_CYRILLIC |= dict(zip("мксчглНМ", "mkshgLNM", strict=True))
 _SI_UNITS = {"viscosity": "Pa*s", "torque": "N*m", "consistency": "Pa*s^n"}
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -141,6 +149,7 @@ def conversion(unit: str, kind: str) -> Conversion:
         found = _from_pint(unit, kind)
     if found is None:
         examples = ", ".join(names.split()[0] for names in list(_FACTORS[kind])[:5])
+        examples = "Pa*s, mPa*s, cP" if kind == "viscosity" else examples
         raise UsageError(f"'{unit}' is not a unit of {_words(kind)}; use one such as {examples}")
     return found
 
@@ -189,7 +198,7 @@ def to_si_with_uncertainty(quantity: Quantity, kind: str, name: str) -> tuple[fl
         value, u = _parse(quantity, kind) if isinstance(quantity, str) else (float(quantity), None)
     except (UsageError, TypeError) as error:
         raise UsageError(f"{name}: {error}") from None
-    if not math.isfinite(value) or not 0 <= (u or 0) < math.inf:
+    if not (value == 0 or 1 / LARGEST < abs(value) < LARGEST) or not 0 <= (u or 0) < LARGEST:
         raise UsageError(f"{name}: '{quantity}' is not a usable number")
     return value, u
 
@@ -218,6 +227,7 @@ def _words(kind: str) -> str:
 
 def _spelling(unit: str) -> str:
     """One spelling for the many ways that software writes a unit; letter case is kept."""
+    unit = re.sub("|".join(_CYRILLIC), lambda symbol: _CYRILLIC[symbol[0]], unit)
     # Read in the wrong code page, the degree sign and the dot in Pa·s become other signs.
     unit = re.sub(r"^[^\x00-\x7f]{1,3}(?=[CF]$)|(?<=Pa)[^\x00-\x7f]{1,3}(?=s$)", "", unit)
     unit = re.sub('^["″”]', "in", re.sub("[Â{}]", "", unit))

@@ -86,6 +86,7 @@ def reduce_traverse(traverse: Traverse) -> Profile:
     y, warnings = _wall_distance(traverse)
     share, trusted = y / radius, y > traverse.probe_tip
     sound = trusted & np.isfinite(u)
+    _check_rises_from_wall(share[sound], u[sound])
     u_max = traverse.u_max
     if u_max is None and sound.any():
         u_max = float(averaged_repeats(y[sound], u[sound])[1].max())
@@ -156,6 +157,15 @@ def _wall_distance(traverse: Traverse) -> tuple[Array, list[str]]:
         "gradients and of k.": close > 0,
     }
     return y, [sentence for sentence, applies in doubts.items() if applies]
+
+
+def _check_rises_from_wall(share: Array, u: Array) -> None:
+    near, far = u[share < 0.5], u[share >= 0.5]
+    if min(near.size, far.size) > 1 and np.median(near) > 1.05 * np.median(far) > 0:
+        raise DataError(
+            "The flow is faster at the wall than on the axis. If the positions count from the "
+            "axis, give --column r=NAME; if from the wall, --column y=NAME."
+        )
 
 
 def _wall_stress(traverse: Traverse, u_max: float | None) -> tuple[float, list[str]]:

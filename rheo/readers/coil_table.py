@@ -45,7 +45,9 @@ _DESCRIPTION = (
 )
 _ACCESSORIES = (
     roles.MANOMETER_DENSITY,
-    Role("manometer_fluid", (), ("manometer liquid", "gauge liquid", "gauge fluid")),
+    Role(
+        "manometer_fluid", (), names("manometer liquid, gauge liquid, gauge fluid"), ("manometer",)
+    ),
     Role("fitting_count", (), names("fittings, tees, number of fittings, number of tees")),
     Role("short_length", ("length",), ("length short",)),
     Role("mass_flow_short", ("mass_flow",), ("short mass flow", "flow short")),
@@ -55,8 +57,10 @@ _ROLES = (
     Role("reading_long", _HEIGHT_OR_PRESSURE, tuple(f"{stem} long" for stem in _STEMS)),
     Role("reading_short", _HEIGHT_OR_PRESSURE, tuple(f"{stem} short" for stem in _STEMS)),
     *_ACCESSORIES,
-    _also(roles.LEG_HIGH, "h1", "leg 1", "left leg"),  # only the size of their difference counts
-    _also(roles.LEG_LOW, "h2", "leg 2", "right leg"),
+    _also(
+        roles.LEG_HIGH, "h1", "leg 1", "left leg", "left"
+    ),  # only the size of their difference counts
+    _also(roles.LEG_LOW, "h2", "leg 2", "right leg", "right"),
     *(roles.PRESSURE_DROP, roles.HEAD, replace(roles.MANOMETER_READING, vague=("h",))),
     *(_also(roles.MASS_FLOW, "mass flow long"), roles.VOLUME_FLOW, roles.VELOCITY),
     *(roles.COLLECTED, _also(roles.COLLECTION_TIME, "time", "t")),

@@ -21,14 +21,24 @@ from rheo.readers.tables.text import FilePath, first_bytes
 SAME_FLOW = 0.03
 
 _TURBULENT_POWER = 1.8  # of the flow in the solvent's pressure drop, to bridge nearly equal flows
-_TIME = replace(roles.DEGRADATION_TIME, vague=names("time, t, pumping time, age"), assume="s")
+_TIME = replace(
+    roles.DEGRADATION_TIME,
+    vague=(*roles.TIME.aliases, *names("time, pumping time, shear time, circulation time, age")),
+    assume="s",
+    by_unit=True,
+    unless=names("relax, break, start, end, collect"),
+)
 _DESCRIPTION = (
     *(_TIME, roles.PIPE, roles.DIAMETER, roles.MASS_FLOW, roles.FLUID),
     *(Role("polymer"), Role("concentration"), Role("baseline"), Role("synthetic")),
 )
 _ROLES = (
     *_DESCRIPTION,
-    Role("DR", ("number",), names("drag reduction, reported DR, percent DR, DR percent, DR pct")),
+    Role(
+        "DR",
+        ("number",),
+        names("drag reduction, drag red, reported DR, percent DR, DR percent, DR pct"),
+    ),
     Role("DR_u", ("number",)),
     roles.PRESSURE_DROP,
     roles.VOLUME_FLOW,

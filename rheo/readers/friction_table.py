@@ -25,10 +25,15 @@ def _of_convention(name: str) -> str:
 _FANNING = _number(
     "Cf",
     "skin friction, skin friction coefficient, " + _of_convention("Fanning"),
+    "Fanning printed",
 )
 _DARCY = _number("darcy", ", ".join(map(_of_convention, ("Darcy", "Moody", "Darcy Weisbach"))))
 _EITHER = _number("friction_factor", "f, friction, friction coefficient, ff, f printed, lambda, λ")
-_REYNOLDS = _number("Re", "Reynolds, Reynolds number, Reynolds no", "Re D, Re w, Re MR, Re printed")
+_REYNOLDS = _number(
+    "Re",
+    "Reynolds, Reynolds number, Reynolds no",
+    "Re D, Re w, Re b, Re MR, N Re, Re printed, Reynolds printed",
+)
 FRICTION_ROLES = (_REYNOLDS, _FANNING, _DARCY, _EITHER)
 _PERCENTAGES = ("DR", "DR_u", "DR_Re", "DR_Re_u")
 _OPTIONAL = (
@@ -77,7 +82,8 @@ def read_friction_rows(
     for role in _LABELS:
         if column := found.get(role.name):
             values[role.name] = [_FORMULA_GUARD.sub("", label) for label in column.labels]
-    shared = {"remarks": (*table.warnings, *remarks)}
+    read = found.warnings_for(role.name for role in FRICTION_ROLES)
+    shared = {"remarks": (*read, *remarks)}
     rows = zip(*values.values(), strict=True)
     return [dict(zip(values, row, strict=True)) | shared for row in rows]
 

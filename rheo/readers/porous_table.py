@@ -8,9 +8,10 @@ from typing import Any
 from rheo.errors import DataError
 from rheo.readers.columns import roles
 from rheo.readers.columns.assignment import Assignment, Found, Role, assign
-from rheo.readers.columns.matching import names
+from rheo.readers.columns.matching import Fit, fit, names
 from rheo.readers.steady_rows import rounding, rows_of, timed_flow
 from rheo.readers.tables.table import read_table
+from rheo.readers.tables.tabular import quoted
 from rheo.readers.tables.text import FilePath
 
 _NUMBER = ("number",)
@@ -45,9 +46,16 @@ _READINGS = (
     Role("outlet_volume", _AMOUNT, names("outlet mass")),
     Role("outlet_time", ("time",)),
     replace(roles.COLLECTION_TIME, vague=names("time, t")),
-    Role("wall_flow", _FLOW, names("Qw, Q wall, permeate flow")),
-    Role("outlet_flow", _FLOW, names("Q out, Q outlet, outflow, flow out")),
-    Role("inlet_flow", _FLOW, names("Q in, Q inlet, inflow, flow in"), names("mass flow, flow")),
+    Role("wall_flow", _FLOW, names("Qw, Q wall, permeate flow, permeate")),
+    Role(
+        "outlet_flow", _FLOW, names("Q out, Q outlet, outflow, flow out, retentate, retentate flow")
+    ),
+    Role(
+        "inlet_flow",
+        _FLOW,
+        names("Q in, Q inlet, inflow, flow in, feed, feed flow"),
+        names("mass flow, flow"),
+    ),
     Role("head_rise", ("length", "pressure"), names("pressure rise, pressure change")),
     Role("head_loss", ("length", "pressure"), names("pressure drop")),
     Role("outlet_pressure", ("pressure",), names("p out, p outlet")),
@@ -161,7 +169,14 @@ def _add_flow(rows: list[dict[str, Any]], found: Assignment, stream: str) -> str
 
 
 def _add_rise(rows: list[dict[str, Any]], found: Assignment) -> str | None:
-    head = found.need("head_rise", "head_loss", "outlet_pressure")
+    forms = ("head_rise", "head_loss", "outlet_pressure")
+    unsigned = [c.name for c in found.table.columns if fit(roles.PRESSURE_DROP, c) == Fit.NAME]
+    if unsigned and not found.first_of(*forms):
+        raise DataError(
+            f"{found.table.source}: {quoted(unsigned[0])} could be a rise or a drop. Give --column "
+            f'"head_rise={unsigned[0]}" if it is outlet minus inlet, or else head_loss.'
+        )
+    head = found.need(*forms)
     terms = [(-1 if head.role == "head_loss" else 1, head)]
     if head.role == "outlet_pressure":
         terms.append((-1, found.need("inlet_pressure")))

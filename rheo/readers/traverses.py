@@ -1,7 +1,7 @@
 """Velocity traverses across a pipe, and the table of their runs' conditions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,13 +13,25 @@ from rheo.readers.tables.table import read_table
 from rheo.readers.tables.tabular import Floats
 from rheo.readers.tables.text import FilePath
 
+_SAME_CONDITION = 1.05  # highest over lowest
 _POSITIONS = (
-    Role("y", ("length",), names("wall distance, distance from wall"), names("distance, position")),
+    Role(
+        "y",
+        ("length",),
+        names("wall distance, distance from wall, distance from the wall, distance to wall"),
+        names("distance, position"),
+    ),
     Role("y_over_R", ("number",), names("y/R")),
-    Role("r", ("length",), names("radial position")),
+    Role("r", ("length",), names("radial position, distance from axis"), names("radius")),
+    Role("r_over_R", ("number",), names("r/R")),
 )
 _READINGS = (
-    Role("u", ("velocity",), names("velocity, local velocity, axial velocity"), names("v, speed")),
+    Role(
+        "u",
+        ("velocity",),
+        names("velocity, local velocity, axial velocity, streamwise velocity"),
+        names("v, speed, ux, uz, vx, vz"),
+    ),
     Role(
         "manometer_reading",
         ("length",),
@@ -30,6 +42,7 @@ _READINGS = (
         "impact_pressure",
         ("pressure",),
         names("dynamic pressure, probe pressure, pitot pressure, probe reading, probe, dp"),
+        names("pitot"),
     ),
 )
 _GRADIENT = Role("velocity_gradient", ("shear_rate",), names("du/dy"))
@@ -45,7 +58,11 @@ _CONDITIONS = (
     Role("friction_velocity", ("velocity",), names("shear velocity, u tau, u star")),
     Role("u_max", ("velocity",), names("centre velocity, center velocity, centreline velocity")),
 )
-_LABELS = (roles.RUN, Role("regime"))
+_LABELS = (
+    replace(roles.RUN, vague=names("test, profile, traverse, case")),
+    roles.FLUID,
+    Role("regime"),
+)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -87,7 +104,7 @@ def read_traverses(
             gradient=gradient.values[rows] if gradient else None,
             conditions=_conditions(found, rows),
             laminar=_is_laminar(found, rows),
-            warnings=found.warnings,
+            warnings=(*found.warnings, *_mixed_conditions(found, rows)),
         )
         for run, rows in _rows_by_run(found).items()
     ]
@@ -106,7 +123,7 @@ def read_runs(path: FilePath, *, decimal: str | None = None) -> RunTable:
 
 
 def _rows_by_run(found: Assignment) -> dict[str, list[int]]:
-    column = found.get("run")
+    column = found.first_of("run", "fluid")
     runs: dict[str, list[int]] = {}
     for row, run in enumerate(column.labels if column else [""] * len(found.table)):
         runs.setdefault(run.strip(), []).append(row)
@@ -115,7 +132,22 @@ def _rows_by_run(found: Assignment) -> dict[str, list[int]]:
 
 def _conditions(found: Assignment, rows: list[int]) -> dict[str, float]:
     columns = {r.name: column.values[rows] for r in _CONDITIONS if (column := found.get(r.name))}
+    radius = found.found.get("r")
+    if (
+        radius and found.first_of("y", "y_over_R") and np.ptp(radius.values[rows]) == 0
+    ):  # R, beside y
+        columns.setdefault("diameter", 2 * radius.values[rows])
     return {name: float(np.nanmedian(x)) for name, x in columns.items() if np.isfinite(x).any()}
+
+
+def _mixed_conditions(found: Assignment, rows: list[int]) -> list[str]:
+    columns = {role.words: c.values[rows] for role in _CONDITIONS if (c := found.get(role.name))}
+    return [
+        f"The {name} differs from row to row, and its median was used. If these are several "
+        "traverses, name each in a run column."
+        for name, x in columns.items()
+        if np.fmax.reduce(x) > _SAME_CONDITION * np.fmin.reduce(x)
+    ]
 
 
 def _is_laminar(found: Assignment, rows: list[int]) -> bool:

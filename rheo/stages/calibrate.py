@@ -22,11 +22,14 @@ from rheo.units import conversion, kinds_of
 _PRESSURE = Role(
     "pressure",
     ("pressure",),
-    ("applied pressure", "reference pressure", *roles.PRESSURE_DROP.aliases),
+    ("applied pressure", "reference pressure", "applied", *roles.PRESSURE_DROP.aliases),
     roles.PRESSURE_DROP.vague,
     by_unit=True,
 )
-_VOLTAGE = Role("voltage", ("voltage",), (), roles.VOLTAGE.vague, assume="V", by_unit=True)
+_HEAD = replace(roles.HEAD, aliases=(*roles.HEAD.aliases, "water column", "water height"))
+_VOLTAGE = Role(
+    "voltage", ("voltage",), (), (*roles.VOLTAGE.vague, "V out"), assume="V", by_unit=True
+)
 _DIRECTION = Role("direction", (), ("sweep direction",), ("sweep",))
 _RISING = re.compile(r"(?i)(?<![a-z])(up|ris|inc|asc|load)")
 _FALLING = re.compile(r"(?i)(?<![a-z])(down|fall|dec|desc|unload)")
@@ -60,7 +63,7 @@ def calibrate(
         If the table cannot be read, or its voltage does not follow its pressure.
     """
     table = read_table(path, decimal=decimal)
-    found = assign(table, (_PRESSURE, _VOLTAGE, _DIRECTION), columns)
+    found = assign(table, (_PRESSURE, _HEAD, _VOLTAGE, _DIRECTION), columns)
     pressure, voltage, direction = _side_by_side(found) or _one_column(found)
     usable = np.isfinite(pressure + voltage)
     if not usable.any():
@@ -99,12 +102,17 @@ def load_calibration(source: FilePath | Calibration) -> Calibration:
     return Calibration(slope=slope, offset=offset, rms=abs(rms), voltage_range=(low, high))
 
 
+def _pressure(found: Assignment) -> Array:
+    applied = found.need("pressure", "head")
+    return conversion("mH2O" if applied.role == "head" else "Pa", "pressure")(applied.values)
+
+
 def _direction(name: str) -> float:
     return float(bool(_RISING.search(name))) - float(bool(_FALLING.search(name)))
 
 
 def _one_column(found: Assignment) -> tuple[Array, Array, Array]:
-    pressure, stated = found.need("pressure").values, found.get("direction")
+    pressure, stated = _pressure(found), found.get("direction")
     direction = [_direction(label) for label in stated.labels] if stated else [0.0] * pressure.size
     return pressure, found.need("voltage").values, np.array(direction)
 
@@ -115,7 +123,7 @@ def _side_by_side(found: Assignment) -> tuple[Array, Array, Array] | None:
     chosen = "voltage" in found.found and found.found["voltage"].chosen
     if chosen or len(sweeps) < 2 or not all(_direction(column.name) for column in sweeps):
         return None
-    pressure = found.need("pressure").values
+    pressure = _pressure(found)
     return (
         np.tile(pressure, len(sweeps)),
         np.concatenate([conversion(c.unit or "V", "voltage")(c.values) for c in sweeps]),

@@ -15,7 +15,7 @@ from rheo.units import Quantity, to_si, to_si_with_uncertainty
 # From a light gas to mercury, and from a gas to pitch.
 _DENSITIES, _VISCOSITIES = (0.05, 25_000.0), (1e-6, 1e8)
 _LIGHTEST_LIQUID = 400.0
-FASTEST = 300.0  # m/s
+_SLOWEST, FASTEST = 1e-12, 300.0  # m/s
 
 
 def uncertain(value: float, u: float | None) -> Any:
@@ -74,7 +74,7 @@ def reynolds_window(window: str | tuple[Any, Any] | None) -> tuple[float, float]
 
 
 def check_speed(velocity: Any) -> None:
-    if nominal_value(velocity) > FASTEST:
+    if not _SLOWEST < nominal_value(velocity) <= FASTEST:
         raise UsageError(
             f"This flow would move at {nominal_value(velocity):.3g} m/s, which no liquid does in a "
             "tube. Check the units of the diameter, flow and viscosity: a bare number is SI."

@@ -189,6 +189,7 @@ def _traverse(
         "y": rows.position,
         "y_over_R": rows.position * diameter / 2,
         "r": diameter / 2 - np.abs(rows.position),
+        "r_over_R": diameter / 2 * (1 - np.abs(rows.position)),
     }
     return Traverse(
         run=rows.run,

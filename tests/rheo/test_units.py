@@ -77,6 +77,30 @@ def test_a_bad_quantity_is_named_with_its_cause(text, kind, cause):
         positive_si(text, kind, "--option")
 
 
-@given(st.floats(-1e30, 1e30))
+@given(st.floats(-1e26, 1e26).filter(lambda value: value == 0 or abs(value) > 1e-30))
 def test_any_number_survives_being_written_with_a_unit(value):
     assert to_si(f"{value!r} kPa", "pressure", "value") == pytest.approx(1000 * value)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "expected"),  # NIST SP 811
+    [
+        ("86400 bbl/day", "volume_flow", 0.1589873),
+        ("60 UK gal/min", "volume_flow", 4.54609e-3),
+        ("3600 Ltr/hr", "volume_flow", 1e-3),
+        ("100 lb/100 ft²", "pressure", 47.88026),
+        ("1 dPas", "viscosity", 0.1),
+        ("1 мПа·с", "viscosity", 1e-3),
+        ("60 л/мин", "volume_flow", 1e-3),
+        ("25 Grad C", "temperature", 298.15),
+    ],
+)
+def test_units_of_other_trades_and_countries(text, kind, expected):
+    assert to_si(text, kind, "value") == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("flow", ["1e300", "1e-300", "1e-29"])
+def test_an_absurd_value_neither_overflows_nor_hangs(cli, flow):
+    tube = ("--diameter", "11 mm", "--length", 1, "--mass-flow", flow)
+    assert cli("porous", *tube, "--outlet-fraction", 0.5).code == 2
+    assert cli("coil", *tube, "--coil-diameter", 0.5).code == 2

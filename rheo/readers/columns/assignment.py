@@ -7,7 +7,15 @@ import numpy as np
 
 from rheo.errors import DataError
 from rheo.readers.columns.found import Found, first_cell, in_role, unit_in_cells
-from rheo.readers.columns.matching import Fit, Role, fit, kind_of, mentions
+from rheo.readers.columns.matching import (
+    Fit,
+    Role,
+    fit,
+    is_specific_gravity,
+    key_of,
+    kind_of,
+    mentions,
+)
 from rheo.readers.columns.overrides import is_none, pick_column, roles_called
 from rheo.readers.tables.clock import is_stamp
 from rheo.readers.tables.headers import name_words
@@ -108,7 +116,13 @@ def assign(
         for role in [role for role in fits if role.name not in found.keys() | doubts.keys()]:
             named = [c for grade, c in fits[role] if grade == level and id(c) not in used]
             rivals = [column for column in named if _can_play(role, column, level, roles)]
-            if level == Fit.NAME and named and not rivals and named[0].numeric and named[0].unit:
+            if (
+                level == Fit.NAME
+                and named
+                and not rivals
+                and named[0].numeric
+                and _has_measure(named[0])
+            ):
                 misfits[role.name] = named[0]
             if not rivals:
                 continue
@@ -122,6 +136,9 @@ def assign(
                 found[role.name] = _sole(role, rivals, level, table)
             except DataError as doubt:
                 doubts[role.name] = str(doubt)
+    if any(role.name == "viscosity" for role in fits) and "viscosity" not in found:
+        kinematic = [c for c in filled if "kinematic_viscosity" in kinds_of(c.unit or "")]
+        misfits |= {"viscosity": kinematic[0]} if kinematic else {}
     misfits = {
         name: column
         for name, column in misfits.items()
@@ -131,6 +148,10 @@ def assign(
     return Assignment(table, by_name, found, doubts, misfits, best)
 
 
+def _has_measure(column: Column) -> bool:
+    return bool(column.unit) or is_specific_gravity(column)
+
+
 def _has_content(column: Column) -> bool:
     return bool(np.isfinite(column.values).any()) or not all(map(is_missing, column.text or ()))
 
@@ -138,6 +159,10 @@ def _has_content(column: Column) -> bool:
 def _can_play(role: Role, column: Column, level: Fit, roles: Sequence[Role]) -> bool:
     if not role.kinds:
         return True
+    if key_of(column.name) == "id" and not column.unit:  # a row's number, not an inner diameter
+        return False
+    if is_specific_gravity(column):
+        return False
     if not column.numeric:  # "0.8 or so" deserves a message, and a label such as "steady" none
         cell = first_cell(column)
         if unit := unit_in_cells(column):
@@ -162,10 +187,14 @@ def _sole(role: Role, rivals: list[Column], level: Fit, table: Table) -> Found:
     if role.kinds and not all(_agree(role, column, first) for column in others):
         names = [column.name for column in table.columns]
         choice = first.name if names.count(first.name) == 1 else table.columns.index(first) + 1
+        taps = role.name == "pressure_drop" and len(others) == 1 and choice == first.name
+        difference = (
+            f', or for two taps\' own pressures, --column "{role.name}={choice} - {others[0].name}"'
+        )
         raise DataError(
             f"{len(rivals)} columns could hold the {role.words}: "
             f"{listed([column.header for column in rivals])}; "
-            f'choose one, as in --column "{role.name}={choice}"'
+            f'choose one, as in --column "{role.name}={choice}"{difference if taps else ""}'
         )
     found = in_role(role, first, None)
     if others and found.kind == "temperature":

@@ -18,7 +18,7 @@ from rheo.readers.tables.numbers import (
     to_numbers,
 )
 from rheo.readers.tables.tabular import Column, Floats, quoted
-from rheo.units import conversion, example_unit, is_unit_of, kinds_of, same_unit
+from rheo.units import LARGEST, conversion, example_unit, is_unit_of, kinds_of, same_unit
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -83,8 +83,7 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
         and not same_unit(given_unit, column.unit)
     ):
         warnings.append(f"{quoted(column.header)} was read in {given_unit}, as asked.")
-    if role.name == "pressure_drop" and (unit or "").lower() in ("psia", "bara"):
-        warnings.append(f"{quoted(column.header)} is an absolute pressure, but was read as a drop.")
+    warnings += _pressure_doubts(role, column, (unit or "").lower())
     unit = unit or role.assume or "1"
     kind = kind_of(role, unit) or next(
         (kind for kind in role.kinds if is_unit_of(unit, kind)), role.kinds[0]
@@ -95,10 +94,29 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
         raise DataError(f"in {quoted(column.name)}, {error}. Give it as in {option}") from None
     with np.errstate(over="ignore"):
         values = convert(column.values)
-    values[np.isinf(values)] = np.nan
+    if (huge := np.abs(values) >= LARGEST).any():
+        warnings.append(
+            f"Values such as {column.values[huge][0]:g} in {quoted(column.name)} were left out, "
+            "as that is how instruments mark an overload."
+        )
+        values[huge] = np.nan
+    values[np.abs(values) < 1 / LARGEST] = 0.0
     return Found(
         role=role.name, column=column, values=values, kind=kind, unit=unit, warnings=tuple(warnings)
     )
+
+
+def _pressure_doubts(role: Role, column: Column, unit: str) -> list[str]:
+    if role.name == "pressure_drop" and unit in ("psia", "bara"):
+        return [f"{quoted(column.header)} is an absolute pressure, but was read as a drop."]
+    height = re.fullmatch(r"(mm|cm|in)\W*hg", unit)
+    if height and role.name in ("pressure_drop", "impact_pressure"):
+        return [
+            f"{quoted(column.header)} was read as a pressure. If it is a height of mercury under "
+            f'water, that is 8 % too much: give --column "manometer_reading={column.name} '
+            f'[{height[1]}]" and --manometer mercury.'
+        ]
+    return []
 
 
 def _unit_of_dates(values: Floats) -> str | None:

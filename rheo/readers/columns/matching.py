@@ -14,6 +14,8 @@ def names(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
 
 
+SPECIFIC_GRAVITY = names("SG, specific gravity, relative density")
+
 # Words that may surround an alias without changing what it means.
 _HARMLESS = frozenset(
     names(
@@ -58,6 +60,13 @@ class Fit(IntEnum):
 
 def key_of(name: str) -> str:
     return "".join(name_words(name))
+
+
+def is_specific_gravity(column: Column) -> bool:
+    """It may be the manometer's as well as the flow's, so it is pointed out and not used."""
+    return not column.unit and not _forms(name_words(column.name)).isdisjoint(
+        _keys(SPECIFIC_GRAVITY)
+    )
 
 
 def name_fit(role: Role, words: tuple[str, ...]) -> Fit:

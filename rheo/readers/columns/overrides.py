@@ -3,11 +3,15 @@
 import difflib
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from rheo.errors import UsageError
 from rheo.readers.columns.matching import Role, key_of, name_fit
 from rheo.readers.tables.headers import name_words, split_header
 from rheo.readers.tables.tabular import Column, Table
+from rheo.units import same_unit
 
 
 def is_none(choice: str) -> bool:
@@ -46,7 +50,21 @@ def pick_column(table: Table, choice: str) -> tuple[Column | None, str | None]:
                 return named[0], unit
         if re.fullmatch("[0-9]{1,4}", name) and 1 <= int(name) <= len(table.columns):
             return table.columns[int(name) - 1], unit
-    return None, None
+    return _difference(table, choice)
+
+
+def _difference(table: Table, choice: str) -> tuple[Column | None, str | None]:
+    """``P1 - P2``, of two columns that share a unit and their times."""
+    terms = choice.split(" - ")
+    if len(terms) != 2:
+        return None, None
+    (a, _), (b, unit) = (pick_column(table, term) for term in terms)
+    if not (a and b and a.numeric and b.numeric and same_unit(a.unit or "", b.unit or "")):
+        return None, None
+    if not np.array_equal(np.asarray(a.times), np.asarray(b.times)):
+        return None, None
+    name, warnings = f"{a.name} - {b.name}", a.warnings + b.warnings
+    return replace(a, name=name, values=a.values - b.values, text=None, warnings=warnings), unit
 
 
 def _spellings(column: Column) -> tuple[str, ...]:

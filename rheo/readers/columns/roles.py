@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from rheo.readers.columns.matching import Role, names
+from rheo.readers.columns.matching import SPECIFIC_GRAVITY, Role, names
 
 _DROP_NAMES = names(
     "pressure drop, dp, delta p, del p, p drop, p diff, diff p, dp cell, differential pressure, "
@@ -22,7 +22,7 @@ TIME = Role(
     ),
     vague=names(
         "X_Value, timestamp, date time, date and time, date, clock, clock time, time of day, "
-        "Uhrzeit, Datum, heure, sec, s"
+        "Uhrzeit, Datum, heure, sec, s, unix time, epoch, epoch time"
     ),
     assume="s",
 )
@@ -103,14 +103,31 @@ DIAMETER = Role(
     "diameter",
     ("length",),
     names("bore, inner diameter, internal diameter, inside diameter, tube diameter, dia, diam"),
-    names("D"),
+    names("D, ID"),
 )
 LENGTH = Role(
-    "length", ("length",), names("tap spacing, tap distance, test length, tube length"), ("L",)
+    "length",
+    ("length",),
+    names(
+        "tap spacing, tap distance, tap separation, distance between taps, length between taps, "
+        "test length, test section length, tube length"
+    ),
+    ("L",),
 )
 COIL_DIAMETER = Role("coil_diameter", ("length",), names("helix diameter, Dc"))
-DENSITY = Role("density", ("density",), names("rho, Dichte"))
-VISCOSITY = Role("viscosity", ("viscosity",), names("dynamic viscosity, mu, eta, visc"))
+DENSITY = Role(
+    "density",
+    ("density",),
+    names("rho, Dichte, solution density, density of fluid, density of liquid, density of solution")
+    + SPECIFIC_GRAVITY,
+)
+VISCOSITY = Role(
+    "viscosity",
+    ("viscosity",),
+    names("dynamic viscosity, mu, eta, visc"),
+    by_unit=True,
+    unless=names("solvent, water, ref, inf, 0, low, extens, plastic"),
+)
 CONSISTENCY = Role("consistency", ("consistency",), names("consistency index"), names("K, b, m"))
 FLOW_INDEX = Role(
     "flow_index",

@@ -139,7 +139,10 @@ def _is_log(flow: Found, assignment: Assignment) -> bool:
 
 def _mishaps(assignment: Assignment, is_log: bool) -> list[str]:
     """Roles whose warnings matter although no reading carries them."""
-    return [*(["time"] if is_log else []), *assignment.misfits.keys() & {"temperature", "density"}]
+    unused = [
+        role for role in ("temperature", "density", "viscosity") if role in assignment.misfits
+    ]
+    return [*(["time"] if is_log else []), *unused]
 
 
 def _steady_table(readings: list[_Reading]) -> PipeLog:
@@ -150,6 +153,8 @@ def _steady_table(readings: list[_Reading]) -> PipeLog:
     if not (has_pressure & has_flow).any():
         raise DataError(f"{table.source}: no row has both a pressure and a flow")
     labels = {r.name: found for r in LABEL_ROLES if (found := assignment.get(r.name))}
+    if "fluid" in labels and _counts_rows(labels["fluid"].values):  # a logger's "sample"
+        del labels["fluid"]
     arrays: dict[str, Any] = {found.role: found.values[rows] for found, _ in readings}
     return PipeLog(
         source=table.source,
@@ -158,6 +163,10 @@ def _steady_table(readings: list[_Reading]) -> PipeLog:
         columns={role: found.column.header for role, found in labels.items()},
         **arrays,
     )
+
+
+def _counts_rows(values: Floats) -> bool:
+    return len(values) > _LONGEST_STEADY_TABLE and bool((np.diff(values) > 0).all())
 
 
 def _picked(labels: tuple[str, ...], rows: Integers) -> tuple[str, ...]:

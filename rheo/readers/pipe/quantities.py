@@ -35,13 +35,28 @@ def flow_in(assignment: Assignment) -> Found | None:
     found = assignment.first_of(*(role.name for role in FLOW_ROLES), "collected")
     if found is None or found.role != "collected":
         return found
-    duration = assignment.get("collection_time")
+    duration = assignment.get("collection_time") or _stopwatch(found, assignment)
     if duration is None:
         return None
     if (duration.values <= 0).any():
         place = assignment.table.place(int(np.argmax(duration.values <= 0)))
         raise DataError(f"{place}: the collection time must be above zero")
     return _derived(found, duration, f"{found.kind}_flow", found.values / duration.values)
+
+
+def _stopwatch(collected: Found, assignment: Assignment) -> Found | None:
+    """A plain "time" beside a catch, unless it could be the clock of a tank that is filling."""
+    time = assignment.found.get("time")
+    if time is None or time.column.start is not None or not (time.values > 0).any():
+        return None
+    steps = np.diff(time.values[np.isfinite(time.values)])
+    if (steps >= 0).all() and (steps > 0).sum() > 1:
+        return None
+    note = (
+        f"{quoted(time.column.header)} was taken for the time in which "
+        f"{quoted(collected.column.header)} was collected."
+    )
+    return replace(time, warnings=(*time.warnings, note))
 
 
 def conditions_in(assignment: Assignment, pressure_role: str) -> list[Found]:

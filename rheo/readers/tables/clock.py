@@ -29,12 +29,13 @@ _ZONE = (
 )
 _TIME = r"(?P<hour>\d{1,3}):(?P<minute>\d\d|\d(?=:))(?::(?P<second>\d\d?))?" + _FRACTION + _ZONE
 _SIX_DIGITS = r"(?P<hour>\d\d)[-.:]?(?P<minute>\d\d)[-.:]?(?P<second>\d\d)" + _FRACTION + _ZONE
-# All have the same groups.
+# All have the same groups, but for the days of a duration.
 _STAMPS = tuple(
     re.compile(pattern, re.IGNORECASE | re.ASCII)
     for pattern in (
         rf"(?:{_DATE}(?:$|(?:,? +|[T_])(?=\d)))?(?:{_TIME})?",
         rf"{_TIME} +{_DATE}",
+        rf"(?P<days>\d+) days?,? {_TIME}(?:{_DATE}){{0}}",  # as pandas writes a duration
         rf"{_DATE}[T_ ](?=\d\d[-.]){_SIX_DIGITS}",  # 2024-03-01 10.00.00
         rf"(?P<a>20\d\d)(?P<b>[01]\d)(?P<c>[0-3]\d)(?P<between>[-T_ ]){_SIX_DIGITS}",
         rf"{_WEEKDAY}(?P<a>{_MONTH})(?P<between> +)(?P<b>\d\d?) {_TIME} (?P<c>\d{{4}})",
@@ -159,6 +160,8 @@ def _time_of_day(match: re.Match[str], digits: _Digits, in_minutes: bool) -> Flo
         hour = hour % 12 + 12 * (match["half"][0] in "pP")
     whole = 60 * hour + minute if in_minutes else 3600 * hour + 60 * minute + second
     zone = (3600 * zone_hour + 60 * zone_minute) * (-1 if match["sign"] == "-" else 1)
+    if "days" in match.re.groupindex:
+        whole += DAY * _field(match, "days", digits)
     seconds = whole + fraction / 10.0 ** len(match["fraction"] or "") - zone
     return np.where((minute < 60) & (second <= 60), seconds, np.nan)
 

@@ -9,7 +9,7 @@ from rheo.units import kinds_of
 
 # Units that instruments write and that no role needs.
 _OTHER_UNITS = {"n", "mn", "rad", "rad/s", "rpm", "°", "deg", "ma", "a", "w", "vol%", "wt%", "wppm"}
-_OTHER_UNITS |= {"1/min", "mrad", "cst"}
+_OTHER_UNITS |= {"1/min", "mrad"}
 _BRACKETED = re.compile(
     r"(.*?)\s*(?:[\[{<]((?:[^\[\]{}]|\{[^{}]*\})*)[\]}>]|\(((?:[^()]|\([^()]*\))*)\))", re.DOTALL
 )
@@ -26,6 +26,7 @@ _UNITS_ONLY_AFTER = {
     **dict.fromkeys(("1", "-", "t"), r"(?!)"),
 }
 _FLOW_NAME = re.compile(r"(?i)(flow|flow.?rate|dot|vel|velocity|speed|^q[mv]?|^u)$")
+_CAMEL_CASE_UNIT = re.compile(r"(.*[a-z])((?<=[Dd]rop|sure)(?:K?Pa|Psi|PSI|Bar)|(?<=emp)[CFK])")
 _FLOW_KINDS = {"mass_flow", "volume_flow", "velocity"}
 _SYMBOLS = {
     "γ̇": " gamma dot ",
@@ -56,7 +57,8 @@ def split_header(header: str) -> tuple[str, str | None]:
     """The name and the unit. A unit that is only the name's last word stays in the name too."""
     header = " ".join(header.split())
     stem, unit = _stem_and_unit(header)
-    joined = unit and header[len(stem) : len(stem) + 1] == "_" and header[-1] not in ")]}"
+    attached = re.match(r"\w", header[len(stem) :])
+    joined = unit and attached and header[-1] not in ")]}"
     return (header if joined or not stem else stem), unit
 
 
@@ -106,7 +108,8 @@ def _trailing_unit(header: str) -> tuple[str, str | None]:
         for unit in (spaced.replace(" ", "/"), spaced):
             if len(unit) < 30 and kinds_of(unit):
                 return stem, unit
-    return header, None
+    camel = _CAMEL_CASE_UNIT.fullmatch(header)
+    return (camel[1], camel[2]) if camel else (header, None)
 
 
 def _flow_unit(ending: str) -> str | None:

@@ -17,6 +17,7 @@ from rheo.readers.tables.text import garbled_words
 
 _HEAD_CHARACTERS = 60_000
 _HEAD_LINES = 600
+_ROWS_COMPARED = 10
 _QUOTED_LINE = re.compile(r'(?m)^"((?:[^"\n]|"")*+)"$')
 
 
@@ -42,15 +43,43 @@ def prepared(text: str, decimal: str | None) -> tuple[str, str, tuple[str, ...]]
 
 def without_cut_line(text: str, separator: str) -> tuple[str, tuple[str, ...]]:
     """Drop a last row that ends early with no line end: its last number may have lost digits."""
-    *above, last = text[-_HEAD_CHARACTERS:].split("\n")[-4:]
-    widths = [line.count(separator) for line in above if line]
-    if len(widths) < 3 or separator == SPACES or last.count(separator) >= min(widths):
+    *above, last = text[-_HEAD_CHARACTERS:].split("\n")[-_ROWS_COMPARED - 1 :]
+    widths = [line.count(separator) for line in above[-3:] if line]
+    if len(widths) < 3 or separator == SPACES:
         return text, ()
+    *endings, ending = (line.rpartition(separator)[2].strip() for line in (*above, last))
+    if last.count(separator) >= min(widths) and not _has_lost_digits(ending, endings):
+        return text, _may_be_cut(ending, endings)
     if not any(is_number(cell.strip()) for cell in last.split(separator)):
         return text, ()
     line = text.count("\n") + 1
     warning = f"The file ends in the middle of line {line}, which was left out."
     return text[: -len(last)], (warning,)
+
+
+def _has_lost_digits(cell: str, above: list[str]) -> bool:
+    """Whether a cell falls short of the pattern that a program kept in all the cells above it."""
+    if len(above) < _ROWS_COMPARED or not all(map(is_number, above)):
+        return False
+    if not re.fullmatch(r"[-+\d.,eE]*", cell):  # a word for a missing value
+        return False
+    if not is_number(cell):
+        return True
+    if all("e" in other.lower() for other in above):
+        return len(cell.lower().partition("e")[2]) < min(
+            len(o.lower().split("e")[1]) for o in above
+        )
+    # Programs drop trailing zeros, so a round number such as 1000.0 or 0.5 may well be whole.
+    rounded = re.fullmatch(r"-?(0|[1-9]\d*([.,]0)?|\d+[.,]\d*[1-9])", cell)
+    fixed = any(re.search(r"[.,]\d+0$", other) for other in above)
+    return len(cell) < min(map(len, above)) - 1 and (fixed or not rounded)
+
+
+def _may_be_cut(cell: str, above: list[str]) -> tuple[str, ...]:
+    numbers = len(above) == _ROWS_COMPARED and all(map(is_number, [cell, *above]))
+    if not (numbers and re.search(r"[.,]\d*[1-9]$", cell) and len(cell) < min(map(len, above)) - 2):
+        return ()
+    return (f"The last number, {cell}, is shorter than those above; check that the file is whole.",)
 
 
 def main_table(sheets: Sequence[Sheet], source: str, decimal: str | None) -> Table:

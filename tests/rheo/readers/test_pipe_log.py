@@ -180,3 +180,55 @@ def test_each_channel_may_have_a_time_column_of_its_own(write):
     rows = "".join(f"{t},5,{4 * t - 2},{4 * t - 2}\n" for t in range(4))
     log = read_pipe_log(write(f"time [s],dp [Pa],time [s],flow [kg/s]\n{rows}"))
     assert log.mass_flow.tolist() == log.time.tolist() == [0, 1, 2, 3]
+
+
+def test_two_taps_are_subtracted_when_asked(write):
+    path = write("flow [kg/s],P1 [kPa],P2 [kPa]\n1.5,105.5,100\n2,109,101\n")
+    with pytest.raises(DataError, match='"pressure_drop=P1 - P2"'):
+        read_pipe_log(path)
+    log = read_pipe_log(path, columns={"pressure_drop": "P1 - P2"})
+    assert log.pressure_drop == pytest.approx([5500, 8000])
+    with pytest.raises(DataError, match="names no single column"):
+        unlike = write("flow [kg/s],P1 [kPa],P2 [psi]\n1.5,105.5,14\n")
+        read_pipe_log(unlike, columns={"pressure_drop": "P1 - P2"})
+
+
+def test_a_bucket_may_be_timed_in_a_plain_time_column_but_a_filling_tank_is_not(write):
+    log = read_pipe_log(write("Mass (kg),Time (s),dp (Pa)\n10,20,5\n12,12,9\n20,10,30\n"))
+    assert log.time is None and log.mass_flow == pytest.approx([0.5, 1, 2])
+    with pytest.raises(DataError, match="collection_time=NAME"):
+        read_pipe_log(write("Mass (kg),Time (s),dp (Pa)\n10,1,5\n12,2,5\n14,3,5\n"))
+
+
+@pytest.mark.parametrize("header", ["Viscosity of solution (cP)", "mu_w (cP)", "Viskosität [mPas]"])
+def test_a_viscosity_is_used_under_any_name(write, header):
+    log = read_pipe_log(write(f"flow [kg/s],dp [Pa],{header},solvent viscosity [cP]\n1,5,4,1\n"))
+    assert log.viscosity == pytest.approx([0.004])
+
+
+@pytest.mark.parametrize("header", ["nu (m2/s)", "visc (cSt)", "SG"])
+def test_a_property_that_cannot_be_used_is_not_passed_over_in_silence(write, header):
+    log = read_pipe_log(write(f"flow [kg/s],dp [Pa],{header}\n1,5,4\n"))
+    assert log.viscosity is None and log.density is None
+    assert "so it was not used" in log.warnings[0]
+
+
+def test_a_height_of_mercury_is_told_from_a_pressure(write):
+    path = write("flow [kg/s],reading (cm Hg)\n0.11,38.8\n")
+    assert any('"manometer_reading=reading [cm]"' in w for w in read_pipe_log(path).warnings)
+    log = read_pipe_log(path, columns={"manometer_reading": "reading [cm]"})
+    assert log.manometer_reading == pytest.approx([0.388])
+
+
+def test_a_count_of_samples_is_not_the_name_of_a_fluid(write):
+    rows = "".join(f"{n},1,5\n" for n in range(60))
+    assert read_pipe_log(write(f"Sample,flow [kg/s],dp [Pa]\n{rows}")).labels == {}
+
+
+def test_durations_in_days_overloads_and_names_in_camel_case(write):
+    rows = "0 days 23:59:59,1,5,77\n1 days 00:00:00,1,9.9e37,77\n3 days 00:00:00,1,5,77\n"
+    log = read_pipe_log(write(f"time,flow [kg/s],pressureDropKPa,TempF\n{rows}"))
+    assert log.time == pytest.approx([0, 172_801])
+    assert log.pressure_drop == pytest.approx([5000, 5000])
+    assert log.temperature == pytest.approx([298.15, 298.15])
+    assert any("overload" in warning for warning in log.warnings)

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from rheo.errors import DataError, RheoError
 from rheo.output.formats import csv_bytes
+from rheo.readers.friction_table import read_friction_rows
 from rheo.readers.results import read_points
 
 POINT = {
@@ -124,3 +125,8 @@ def test_any_json_gives_points_or_a_message(file, document):
         assert "any.json" in str(error)
     else:
         assert all(point.Re is None or isinstance(point.Re, float) for point in points)
+
+
+def test_a_doubt_about_a_number_reaches_the_map(write):
+    rows = read_friction_rows(write('Re,Cf\n"60,000",0.005\n"80,000",0.0047\n'))
+    assert rows[0]["Re"] == 60_000 and "was read as 60000" in rows[0]["remarks"][0]

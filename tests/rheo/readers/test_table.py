@@ -185,3 +185,23 @@ def test_words_in_another_code_page_earn_a_warning(write, label, encoding):
     table = read_table(write(f"pipe,dp\n{label},1.5\n", encoding))
     assert table.columns[1].values.tolist() == [1.5]
     assert bool(table.warnings) == (encoding != "cp1252")
+
+
+@pytest.mark.parametrize(
+    ("form", "last", "rows", "words"),
+    [
+        (".6g", "", 12, "middle of line 14"),
+        (".6g", "0.00", 12, "middle of line 14"),
+        (".4e", "1.42", 12, "middle of line 14"),
+        (".4e", "1.4264e-0", 12, "middle of line 14"),
+        (".9f", "0.0014", 12, "middle of line 14"),
+        (".6g", "0.001", 13, "check that the file is whole"),
+        (".6g", "1000", 13, None),
+        (".6g", "0.0014265", 13, None),
+    ],
+)
+def test_a_file_that_ends_inside_its_last_number(write, form, last, rows, words):
+    above = "".join(f"{n},{0.00142641 + 2e-5 * n:{form}}\n" for n in range(12))
+    table = read_table(write(f"rate,viscosity\n{above}12,{last}"))
+    assert len(table) == rows
+    assert words in table.warnings[0] if words else not table.warnings

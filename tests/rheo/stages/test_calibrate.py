@@ -84,3 +84,8 @@ def test_doubts(write):
 def test_bad_tables_get_a_message(cli, write, table, words):
     outcome = cli("calibrate", write(table))
     assert outcome.code == 1 and words in outcome.stderr
+
+
+def test_a_column_of_water_is_a_pressure(write):
+    line = rheo.calibrate(write({"Water column (cm)": 100 * SHARE, "Vout": 10 * SHARE}))
+    assert line.slope == pytest.approx(980.665)

@@ -110,3 +110,10 @@ def test_bad_tables(cli, tmp_path, header, rows, cause):
     outcome = cli("degradation", write(tmp_path, header, rows))
     assert outcome.code == 1
     assert cause in outcome.stderr
+
+
+def test_the_time_may_have_any_name(cli, tmp_path):
+    rows = [(time / 60, synthetic_dr(time)) for time in TIMES]
+    path = write(tmp_path, "Time in the loop (min),Drag Red. (%)", rows)
+    (fit,) = cli("degradation", path, "--target", synthetic_dr(200), "--json").json
+    assert fit["times"] == pytest.approx([200], rel=1e-3)

@@ -128,3 +128,36 @@ def test_the_figure_has_the_three_laws(cli, shaver, tmp_path):
 def test_mistakes_get_a_message(cli, write, options, code, words):
     outcome = cli("profile", write({"y [mm]": [2, 5, 9], "u [m/s]": [6, 7, 8]}), *options)
     assert outcome.code == code and words in outcome.stderr
+
+
+RADII = np.array([0, 0.2, 0.4, 0.6, 0.8, 0.9])
+SPEEDS = 2 * (1 - RADII) ** (1 / 7)
+WALL = {"diameter": "20 mm", "friction_velocity": 0.1}
+
+
+@pytest.mark.parametrize(
+    ("columns", "given"),
+    [
+        ({"r/R": RADII}, WALL),
+        ({"radius [mm]": 10 * RADII}, WALL),
+        ({"y [mm]": 10 - 10 * RADII, "R [mm]": 10, "u_tau [m/s]": 0.1}, {}),
+    ],
+)
+def test_other_ways_to_give_the_position(write, columns, given):
+    (run,) = rheo.profile(write(columns | {"Ux [m/s]": SPEEDS}), **given)
+    assert run.y_over_R == near(1 - RADII) and run.u_plus == near(10 * SPEEDS)
+
+
+def test_positions_from_the_axis_are_not_taken_as_from_the_wall(write):
+    path = write({"position [mm]": 10 * RADII + 0.1, "u [m/s]": SPEEDS})
+    with pytest.raises(rheo.DataError, match="faster at the wall"):
+        rheo.profile(path, **WALL)
+
+
+def test_two_traverses_are_not_merged_in_silence(write):
+    columns = {"r/R": np.tile(RADII, 2), "u [m/s]": np.tile(SPEEDS, 2)}
+    columns["u_tau [m/s]"] = np.repeat([0.1, 0.05], 6)
+    (merged,) = rheo.profile(write(columns), diameter="20 mm")
+    assert any("differs from row to row" in warning for warning in merged.warnings)
+    runs = rheo.profile(write(columns | {"fluid": np.repeat(["water", "PAM"], 6)}), diameter=0.02)
+    assert [run.u_plus[0] for run in runs] == near([20, 40])

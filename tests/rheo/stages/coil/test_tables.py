@@ -166,3 +166,10 @@ def test_bad_tables(cli, table, header, row, code, cause):
     outcome = cli("coil", table(header, row), *OPTIONS)
     assert outcome.code == code
     assert cause in outcome.stderr
+
+
+def test_a_manometer_column_may_name_its_liquid(table):
+    height = 100 * drop(0.1) / (12546 * 9.80665)
+    path = table("flow (kg/s),Left (cm),Right (cm),manometer", (0.1, 20, 20 + height, "Hg"))
+    (point,) = rheo.coil(path, **SIZES, **WATER)
+    assert point.pressure_drop == pytest.approx(drop(0.1))

@@ -90,3 +90,11 @@ def test_bad_tables(cli, tmp_path, header, row, cause):
     outcome = cli("porous", write(tmp_path, header, row), "--diameter", "10 mm", "--length", 1)
     assert outcome.code == 1
     assert cause in outcome.stderr
+
+
+def test_the_sign_of_a_bare_dp_is_asked_for(tmp_path):
+    path = write(tmp_path, "Feed (L/min),Permeate (L/min),dp (Pa)", (12, 3, RISE))
+    with pytest.raises(rheo.DataError, match="a rise or a drop"):
+        rheo.porous(path, **SIZES)
+    (run,) = rheo.porous(path, **SIZES, columns={"head_rise": "dp"})
+    assert (run.outlet_fraction, run.Cp) == pytest.approx((0.75, 0.5))
