@@ -65,12 +65,12 @@ def _has_lost_digits(cell: str, above: list[str]) -> bool:
         return False
     if not is_number(cell):
         return True
-    if all("e" in other.lower() for other in above):
+    if all("e" in other.lower() for other in above) and re.match(r"-?[1-9](\D|$)", cell):
         return len(cell.lower().partition("e")[2]) < min(
             len(o.lower().split("e")[1]) for o in above
         )
     # Programs drop trailing zeros, so a round number such as 1000.0 or 0.5 may well be whole.
-    rounded = re.fullmatch(r"-?(0|[1-9]\d*([.,]0)?|\d+[.,]\d*[1-9])", cell)
+    rounded = re.fullmatch(r"-?(0|[1-9]\d*([.,]0)?|\d*[.,]\d*[1-9]|.*[eE].*)", cell)
     fixed = any(re.search(r"[.,]\d+0$", other) for other in above)
     return len(cell) < min(map(len, above)) - 1 and (fixed or not rounded)
 

@@ -197,6 +197,8 @@ def test_words_in_another_code_page_earn_a_warning(write, label, encoding):
         (".9f", "0.0014", 12, "middle of line 14"),
         (".6g", "0.001", 13, "check that the file is whole"),
         (".6g", "1000", 13, None),
+        (".6g", "1E+03", 13, None),
+        (".4e", "9876", 13, None),
         (".6g", "0.0014265", 13, None),
     ],
 )
