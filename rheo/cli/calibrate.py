@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rheo.cli import options, printing
+from rheo.cli.presenting import Presenter
+from rheo.output.folder import OutputFolder
 from rheo.output.numbers import MISSING, with_uncertainty
 
 if TYPE_CHECKING:
@@ -28,9 +30,7 @@ def command(
     from rheo.stages.calibrate import calibrate
 
     result = calibrate(file, columns=options.column_roles(columns), decimal=decimal)
-    printing.show(result, _summary, as_json)
-    if output is not None:
-        _write(result, output)
+    Presenter(_summary, _write).present(result, as_json, output)
 
 
 def _summary(result: Calibration) -> str:
@@ -49,12 +49,10 @@ def _summary(result: Calibration) -> str:
     return printing.fields(lines)
 
 
-def _write(result: Calibration, output: Path) -> None:
-    from rheo.output.folder import OutputFolder
+def _write(result: Calibration, folder: OutputFolder) -> None:
     from rheo.plots.calibrate import calibration_figure
     from rheo.plots.style import save_figure
 
-    with OutputFolder(output) as folder:
-        folder.write_json("calibrate.json", result)
-        folder.write_csv("calibrate.csv", [result.to_dict()], _UNITS)
-        save_figure(calibration_figure(result), folder, "calibrate")
+    folder.write_json("calibrate.json", result)
+    folder.write_csv("calibrate.csv", [result.to_dict()], _UNITS)
+    save_figure(calibration_figure(result), folder, "calibrate")

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rheo.cli import options, printing
+from rheo.cli.presenting import Presenter
 from rheo.errors import UsageError
+from rheo.output.folder import OutputFolder
 from rheo.output.numbers import with_uncertainty
 
 if TYPE_CHECKING:
@@ -108,9 +110,7 @@ def command(
         columns=options.column_roles(columns),
         decimal=decimal,
     )
-    printing.show(points, _summary, as_json)
-    if output is not None:
-        _write(points, output)
+    Presenter(_summary, _write).present(points, as_json, output)
 
 
 def _instrument(pair: str) -> tuple[str, str]:
@@ -150,8 +150,7 @@ def _cells(point: PipePoint, clock: str) -> dict[str, str | None]:
     return cells
 
 
-def _write(points: list[PipePoint], output: Path) -> None:
-    from rheo.output.folder import OutputFolder
+def _write(points: list[PipePoint], folder: OutputFolder) -> None:
     from rheo.plots.pipe import pipe_figures
     from rheo.plots.style import save_figure
     from rheo.stages.pipe.stage import POINT_UNITS
@@ -162,9 +161,8 @@ def _write(points: list[PipePoint], output: Path) -> None:
         for name, shares in point.budget.items()
         for source, share in shares.items()
     ]
-    with OutputFolder(output) as folder:
-        folder.write_json("pipe.json", points)
-        folder.write_csv("pipe.csv", [point.to_row() for point in points], POINT_UNITS)
-        folder.write_csv("pipe-budget.csv", budget, {"share": "%"})
-        for name, figure in pipe_figures(points).items():
-            save_figure(figure, folder, f"pipe-{name}")
+    folder.write_json("pipe.json", points)
+    folder.write_csv("pipe.csv", [point.to_row() for point in points], POINT_UNITS)
+    folder.write_csv("pipe-budget.csv", budget, {"share": "%"})
+    for name, figure in pipe_figures(points).items():
+        save_figure(figure, folder, f"pipe-{name}")

@@ -9,6 +9,8 @@ import typer
 
 from rheo.cli import options, printing
 from rheo.cli.options import quantity
+from rheo.cli.presenting import Presenter
+from rheo.output.folder import OutputFolder
 from rheo.output.numbers import with_uncertainty
 
 if TYPE_CHECKING:
@@ -71,9 +73,7 @@ def command(
         columns=options.column_roles(columns),
         decimal=decimal,
     )
-    printing.show(result, _summary, as_json)
-    if output is not None:
-        _write(result, output)
+    Presenter(_summary, _write).present(result, as_json, output)
 
 
 def _summary(result: Prediction) -> str:
@@ -117,13 +117,11 @@ def _calibration(fit: Calibration) -> str:
     return f"A = a (Wi_bulk beta)^b, with a = {a} and b = {b}\n{table}"
 
 
-def _write(result: Prediction, output: Path) -> None:
-    from rheo.output.folder import OutputFolder
+def _write(result: Prediction, folder: OutputFolder) -> None:
     from rheo.plots.predict import prediction_figure
     from rheo.plots.style import save_figure
     from rheo.stages.predict.result import UNITS
 
-    with OutputFolder(output) as folder:
-        folder.write_json("predict.json", result)
-        folder.write_csv("predict.csv", [result.to_row()], UNITS)
-        save_figure(prediction_figure(result), folder, "predict")
+    folder.write_json("predict.json", result)
+    folder.write_csv("predict.csv", [result.to_row()], UNITS)
+    save_figure(prediction_figure(result), folder, "predict")

@@ -1,4 +1,4 @@
-"""For commands with several kinds of result: how one kind is summarised and written."""
+"""How a kind of result is summarised on the screen, and written to the output folder."""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rheo.cli import options, printing
+from rheo.cli.presenting import Presenter
+from rheo.output.folder import OutputFolder
 from rheo.output.numbers import MISSING, with_uncertainty
 
 if TYPE_CHECKING:
@@ -76,9 +78,7 @@ def command(
         columns=options.column_roles(columns),
         decimal=decimal,
     )
-    printing.show(profiles, _summary, as_json)
-    if output is not None:
-        _write(profiles, output)
+    Presenter(_summary, _write).present(profiles, as_json, output)
 
 
 def _summary(profiles: list[Profile]) -> str:
@@ -108,8 +108,7 @@ def _points(result: Profile) -> list[dict[str, Any]]:
     ]
 
 
-def _write(profiles: list[Profile], output: Path) -> None:
-    from rheo.output.folder import OutputFolder
+def _write(profiles: list[Profile], folder: OutputFolder) -> None:
     from rheo.plots.profile import profile_figure
     from rheo.plots.style import save_figure
 
@@ -117,8 +116,7 @@ def _write(profiles: list[Profile], output: Path) -> None:
         {key: value for key, value in result.to_dict().items() if not getattr(value, "ndim", 0)}
         for result in profiles
     ]
-    with OutputFolder(output) as folder:
-        folder.write_json("profile.json", profiles)
-        folder.write_csv("profile.csv", [row for p in profiles for row in _points(p)], _UNITS)
-        folder.write_csv("profile-runs.csv", runs, _UNITS)
-        save_figure(profile_figure(profiles), folder, "profile")
+    folder.write_json("profile.json", profiles)
+    folder.write_csv("profile.csv", [row for p in profiles for row in _points(p)], _UNITS)
+    folder.write_csv("profile-runs.csv", runs, _UNITS)
+    save_figure(profile_figure(profiles), folder, "profile")

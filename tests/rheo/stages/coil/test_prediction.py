@@ -1,4 +1,4 @@
-"""Expected values were computed by hand from the published formulas, at k = 0.018."""
+"""Expected values were worked out separately from the published formulas, at k = 0.018."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""All of Sukkuea's and Kravitz's rows, against their printed results and values worked by hand."""
+"""All of Sukkuea's and Kravitz's rows, against their printed results and separate calculations."""
 
 import numpy as np
 import pandas as pd

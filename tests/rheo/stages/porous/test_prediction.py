@@ -1,4 +1,4 @@
-"""Closed forms, and values worked by hand for Heidarpour's tube. His factors are Darcy's."""
+"""Closed forms, and values worked out separately for Heidarpour's tube. His factors are Darcy's."""
 
 import math
 

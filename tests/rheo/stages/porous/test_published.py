@@ -1,4 +1,4 @@
-"""Heidarpour's runs, against his printed results and values worked by hand."""
+"""Heidarpour's runs, against his printed results and values worked out separately."""
 
 import numpy as np
 import pytest

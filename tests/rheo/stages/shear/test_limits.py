@@ -19,7 +19,7 @@ def water_in(geometry):
     )
 
 
-# The rates, worked out by hand, of a torque of 0.2 µN m and of the inertial limit.
+# The rates, worked out separately, of a torque of 0.2 µN m and of the inertial limit.
 @pytest.mark.parametrize(
     ("geometry", "low", "high"), [(PLATES, 7.99, 102), (COUETTE, 3.79, 157.4), (CONE, 3.47, 853)]
 )
