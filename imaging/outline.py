@@ -52,6 +52,18 @@ def trace_outline(dark: Mask, centre: float) -> Outline:
     return Outline(left, right)
 
 
+def bridge_gaps(outline: Outline, longest: int, least_width: float) -> Outline:
+    """Carry a wide outline across a few rows in which one or both of its rims are too pale."""
+    reach = np.ones((2 * (longest // 2) + 1, 1), np.uint8)
+    sides = np.column_stack([-outline.left, outline.right]).astype(np.float32)
+    closed = cv2.morphologyEx(sides, cv2.MORPH_CLOSE, reach).astype(np.intp)
+    width = closed.sum(axis=1) + 1
+    gap = (width >= least_width) & (outline.width < 0.5 * width)
+    return Outline(
+        np.where(gap, -closed[:, 0], outline.left), np.where(gap, closed[:, 1], outline.right)
+    )
+
+
 def runs(mask: Mask) -> list[slice]:
     """The stretches in which a mask is true."""
     padded = np.concatenate([[False], mask, [False]])

@@ -11,12 +11,13 @@ import numpy as np
 
 from imaging.formats import Frame
 from imaging.lighting import brightness
-from imaging.outline import DARK, Mask, Outline, trace_outline
+from imaging.outline import DARK, Mask, Outline, bridge_gaps, trace_outline
 from imaging.profiles import FLANK, Optics, Readings, measure
 from imaging.view import Picture, ReadRows, View
 
 _COARSE_ROWS = 300
 _CURVATURE_REMOVED = 0.8  # all of it would overshoot where a uniform thread flares into a drop
+_LONGEST_GAP, _WITH_TWO_RIMS = 6, 7  # px
 _NOISY = 0.07  # shadow noise above which single pixels would pass for liquid
 
 
@@ -43,7 +44,8 @@ class Setting:
         if self.noise > _NOISY:
             transmitted = np.asarray(cv2.blur(transmitted, (3, 3)))
         dark = transmitted < level * (1 - DARK * self.optics.opacity)
-        return trace_outline(dark, self.view.centre)
+        outline = trace_outline(dark, self.view.centre)
+        return bridge_gaps(outline, max(_LONGEST_GAP // self.step, 2), _WITH_TWO_RIMS)
 
     def around(self, left: float, right: float) -> tuple[range, slice]:
         """The columns needed to measure edges in ``left:right``, and that zone within them."""

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from imaging.events import find_events
 from imaging.follow import follow_neck
 from imaging.formats import Footage
+from imaging.gamma import GAMMA, Linearised
 from imaging.negative import Negative
 from imaging.overexposure import Restored, restore
 from imaging.profiles import Array
@@ -18,6 +21,8 @@ from imaging.view import Box
 from imaging.widths import NeckWidths, combine
 
 _PLAIN = 8  # px: in usable footage, a neck this wide is hardly ever in doubt
+_SUSPECT, _AGREED = 0.02, 0.01  # relative mismatch between light and fringes
+_OTHER_CURVE = 0.15  # share of the correction by which the camera's curve may differ
 _UNCLEAN = (
     "The liquid's outline cannot be told from its background, so nothing was measured. Light it "
     "evenly from behind, so that its edges are dark, or choose a clean region with --roi."
@@ -35,12 +40,57 @@ def track_neck(
     ``progress`` is called with each count of frames done. Raises ValueError if ``roi`` misses
     the frame.
     """
+    box = _region(footage, roi)
     try:
-        scene = survey(footage, _region(footage, roi))
+        measured = _measure(footage, box, threads, progress or (lambda _: None))
     except UnsuitableError as reason:
         return _nothing(footage.frames, str(reason))
-    readings = follow_neck(scene.footage, scene.setting, threads, progress or (lambda _: None))
-    return _track(restore(scene.footage, readings, scene.setting), scene)
+    return _track(*(_without_gamma(footage, box, threads, measured) or measured))
+
+
+class _Measured(NamedTuple):
+    restored: Restored
+    widths: NeckWidths
+    scene: Survey
+
+
+def _measure(
+    footage: Footage, box: Box, threads: int, progress: Callable[[int], None]
+) -> _Measured:
+    scene = survey(footage, box)
+    readings = follow_neck(scene.footage, scene.setting, threads, progress)
+    restored = restore(scene.footage, readings, scene.setting)
+    widths = combine(restored.readings, restored.doubt, scene.setting.optics)
+    return _Measured(restored, widths, scene)
+
+
+def _without_gamma(footage: Footage, box: Box, threads: int, plain: _Measured) -> _Measured | None:
+    """A second measurement, if undoing a gamma curve is what makes light and fringes agree."""
+    mismatch = plain.widths.mismatch or 0
+    if mismatch < _SUSPECT or plain.scene.footage is not footage:
+        return None
+    if footage.read_rows(0, 0, 1).dtype != np.uint8:
+        return None
+    try:
+        linear = _measure(Linearised(footage), box, threads, lambda _: None)
+    except UnsuitableError:
+        return None
+    left = linear.widths.mismatch
+    if left is None or left > min(_AGREED, mismatch / 4) or not _is_proportional(linear):
+        return None
+    doubt = _OTHER_CURVE * np.nan_to_num(linear.widths.width - plain.widths.width)
+    return linear._replace(widths=replace(linear.widths, shift=linear.widths.shift + doubt))
+
+
+def _is_proportional(measured: _Measured) -> bool:
+    """Whether sharp necks remove light in proportion to their width; a fixed rim does not."""
+    width, light = measured.widths.width, measured.restored.readings["light"]
+    floor = measured.widths.floor or np.inf
+    sharp = measured.widths.reliable & (width > floor) & (width < 4 * floor)
+    if sharp.sum() < 4:
+        return False
+    power = np.polyfit(np.log(width[sharp]), np.log(light[sharp]), 1)[0]
+    return bool(abs(power - 1) < _SUSPECT)
 
 
 def _region(footage: Footage, roi: tuple[int, int, int, int] | None) -> Box:
@@ -53,9 +103,8 @@ def _region(footage: Footage, roi: tuple[int, int, int, int] | None) -> Box:
     return Box(x, y, width, height)
 
 
-def _track(restored: Restored, scene: Survey) -> NeckTrack:
+def _track(restored: Restored, widths: NeckWidths, scene: Survey) -> NeckTrack:
     readings = restored.readings
-    widths = combine(readings, restored.doubt, scene.setting.optics)
     if _is_unclean(widths, readings["depth"]):
         return _nothing(len(readings), _UNCLEAN)
     events = find_events(widths.width)
@@ -95,6 +144,11 @@ def _warnings(restored: Restored, widths: NeckWidths, scene: Survey) -> Iterator
         yield (
             "The liquid is brighter than its background, so the frames were measured as "
             "negatives. Check the edges in the strip of frames."
+        )
+    if isinstance(scene.footage, Linearised):
+        yield (
+            f"The grey levels seem to follow a gamma curve, so one of {GAMMA} was undone; that "
+            "lengthens the relaxation time by about a tenth. To be sure, export without the curve."
         )
     if restored.exposure > 1:
         yield (

@@ -22,6 +22,9 @@ _LARGEST_ERROR = 0.08  # relative, in a width that is fit for use
 _EDGE_OFFSET = 0.02  # px
 _LIGHT_OFFSET = 0.005  # px
 _LIGHT_DRIFT = 0.001  # of the width, for each factor of e below the floor
+_LEAST_JUMP, _AROUND_JUMP = 0.1, 6  # relative, and frames on each side
+_LEAST_PROPORTION = 0.8  # power of the width with which the light removed must grow
+_PALE_OFFSET = 0.8  # of the blur
 _LARGEST_FACTOR = 1.5  # of width over light removed, where no sharp frame tells it
 
 
@@ -33,6 +36,7 @@ class NeckWidths:
     reliable: Mask
     floor: float | None  # None if no frame has sharp edges
     too_faint: bool  # thin threads remove less light than their width calls for
+    mismatch: float | None  # relative, between light and fringes, if they were compared
 
 
 def combine(readings: Readings, doubt: Array, optics: Optics) -> NeckWidths:
@@ -40,8 +44,10 @@ def combine(readings: Readings, doubt: Array, optics: Optics) -> NeckWidths:
     light = np.where(readings["light"] > 0, readings["light"], np.nan)
     edge = np.where(light > 0, readings["right"] - readings["left"], np.nan)
     floor = _floor(edge, readings, optics)
+    if floor is None and (hollow := _from_pale_rims(edge, light, readings, optics)):
+        return hollow
     factor = _light_factor(edge, light, floor)
-    from_light = factor * light
+    from_light = factor * _with_core_kept(light, factor, floor)
     if floor is None:
         check, from_edges = Check(from_light, np.zeros(len(light))), np.zeros(len(light))
     else:
@@ -57,9 +63,21 @@ def combine(readings: Readings, doubt: Array, optics: Optics) -> NeckWidths:
     )
     error = np.sqrt(width_u**2 + (factor * readings["blemish"]) ** 2 + doubt**2)
     reliable = (width >= max(_THINNEST, check.limit)) & (error < _LARGEST_ERROR * width)
-    return NeckWidths(
-        width, width_u, offset + check.doubt + doubt, reliable, floor, check.too_faint
-    )
+    shift = offset + check.doubt + doubt + _overreach(edge, readings)
+    return NeckWidths(width, width_u, shift, reliable, floor, check.too_faint, check.mismatch)
+
+
+def _overreach(edge: Array, readings: Readings) -> float:
+    """What the edges may gain if the opacity came from blurred rims, as a darker thread shows."""
+    seen = edge > 0
+    if seen.sum() < 4 * _FEWEST_FRAMES:
+        return 0.0
+    depth = (readings["depth"] - 2 * readings["noise"])[seen]
+    darkest = np.argsort(depth)[-_FEWEST_FRAMES:]
+    wider = edge[seen] > 1.5 * edge[seen][darkest].max()
+    if not wider.any() or np.median(depth[wider]) > depth[darkest[0]] - 0.05:
+        return 0.0
+    return 2 * EDGE_REACH * float(np.clip(depth[darkest[0]] - 1, 0, 0.3))
 
 
 def _floor(edge: Array, readings: Readings, optics: Optics) -> float | None:
@@ -70,6 +88,23 @@ def _floor(edge: Array, readings: Readings, optics: Optics) -> float | None:
         return None
     narrowest = _narrowest(edge, sharp)
     return needed / float(np.median(readings["rim"][narrowest] / edge[narrowest]))
+
+
+def _from_pale_rims(
+    edge: Array, light: Array, readings: Readings, optics: Optics
+) -> NeckWidths | None:
+    """Widths from the edges alone, if the rims are thin lines that do not scale with the neck."""
+    floor = 2.5 * (EDGE_REACH + 2 * optics.blur)
+    apart = edge > floor
+    if apart.sum() < 3 * _FEWEST_FRAMES or np.ptp(np.log(edge[apart])) < 0.5:
+        return None
+    if np.polyfit(np.log(edge[apart]), np.log(light[apart]), 1)[0] > _LEAST_PROPORTION:
+        return None
+    # Half the depth of a pale rim lies outside the edge. Thinner necks are all rim, and opaque.
+    offset = _PALE_OFFSET * optics.blur
+    width = np.where(apart, edge - offset, np.minimum(edge - offset, 1.3 * light)).clip(min=0.1)
+    width_u = _steadied(2 * np.sqrt(EDGE_REACH) * readings["noise"] / readings["depth"])
+    return NeckWidths(width, width_u, np.full(len(edge), offset / 2), apart, floor, False, None)
 
 
 def _narrowest(edge: Array, among: Indices) -> Indices:
@@ -86,6 +121,26 @@ def _light_factor(edge: Array, light: Array, floor: float | None) -> float:
     narrowest = _narrowest(edge, best)
     factor = float(np.median(edge[narrowest] / light[narrowest]))
     return factor if floor else min(factor, _LARGEST_FACTOR)
+
+
+def _with_core_kept(light: Array, factor: float, floor: float | None) -> Array:
+    """Undo the jump in the light removed where a core closes from one frame to the next."""
+    if floor is None or factor < 1 + _LEAST_JUMP:
+        return light
+    log, kept = np.log(light), light.copy()
+    thin = factor * light < _HANDOVER * floor
+    offsets = np.arange(-_AROUND_JUMP, _AROUND_JUMP)
+    terms = np.column_stack([offsets >= 0, offsets, np.ones(len(offsets))])
+    done = 0
+    for after in np.flatnonzero(thin[:-1] & (np.diff(log) > _LEAST_JUMP / 2)) + 1:
+        near = log[max(after - _AROUND_JUMP, 0) : after + _AROUND_JUMP]
+        if after < done or len(near) < len(offsets) or not np.isfinite(near).all():
+            continue
+        (jump, *_), misfit, *_ = np.linalg.lstsq(terms, near, rcond=None)
+        if abs(jump / np.log(factor) - 1) < 0.25 and misfit[0] < len(near) * (0.1 * jump) ** 2:
+            done = int(after + np.argmax(np.append(light[after:] > 1.5 * light[after], True)))
+            kept[after:done] /= np.exp(jump)
+    return kept
 
 
 def _steadied(noise: Array) -> Array:

@@ -35,7 +35,7 @@ def choose_window(bins: Bins, stretch: Stretch, shared: Array) -> Choice:
     ``shared`` is each bin's error in ln D that does not average out; it only steers the choice.
     The uncertainty adds the spread of the rates of all windows that are nearly as good.
     """
-    variance = bin_variance(bins, stretch.first, stretch.last, robust=False)
+    variance = bin_variance(bins, stretch.first, stretch.last, robust=False) + stretch.wander**2
     windows = all_windows(bins, variance, stretch.first, stretch.last)
     shape = np.maximum(
         (windows.bend / windows.bend_u) ** 2 + windows.twist**2 - _SHAPE_BY_CHANCE, 0
@@ -54,6 +54,7 @@ def choose_window(bins: Bins, stretch: Stretch, shared: Array) -> Choice:
     scatter = max(1.0, windows.chi_squared[best] / windows.freedom[best])
     variance_of_rate = (scatter + shape[best]) * windows.rate_u[best] ** 2 + spread
     variance_of_rate += (_UNSEEN_BEND / span[best]) ** 2 + stretch.on_curve * _STILL_DRIFTING**2
+    variance_of_rate += (1.5 * stretch.wander / span[best]) ** 2
     return Choice(
         int(windows.first[best]),
         int(windows.last[best]),

@@ -35,6 +35,7 @@ _BEND_AFTER_CORNER, _BEND_ALONE = 0.7, 0.3  # however noisy; linear thinning has
 # By which linear thinning must be ruled out; least for all that follows a sharp corner.
 _SIGMAS_AFTER_CORNER, _SIGMAS_ALONE, _SIGMAS_TO_THE_END = 2.5, 4.0, 1.5
 _LONGEST_MIMIC = 1.8  # span of an inertial fall or of the pull of the plates
+_LATE_ENOUGH = 1.0  # span before a stretch from which to tell a power law
 _THREAD = 2.5  # span from the top
 _BEND_IF_SETTLED = 0.2
 _STILL = 0.05  # span within which a neck is still at rest
@@ -43,6 +44,8 @@ _WHOLE_TRACE = 0.9  # share of the whole fall that leaves no room for another re
 # The last few frames of any pinch-off, blurred and smeared, can fall in a line.
 _POINTS_AFTER_CORNER, _POINTS_ALONE = 6, 16
 _SLOWER, _SLOWER_FALL = 0.6, 0.4  # share of a stretch's rate, and the span for which it lasts
+_WANDER, _SPAN_IF_WANDERING = 0.015, 1.0
+_KINK_RATIO, _SPAN_AFTER_KINK, _DRIFT_AFTER_KINK, _TOP = 0.93, 0.8, 0.1, 0.4
 # Of two stretches, the later wins with this share of the earlier's span, by which follow a corner.
 _SPAN_TO_WIN = {(False, True): 0.3, (False, False): 0.8, (True, True): 0.8, (True, False): 2.5}
 
@@ -55,13 +58,26 @@ class Stretch:
     span: float
     after_corner: bool
     on_curve: bool = False  # the straightest part of one steady bend
+    wander: float = 0.0  # in ln D, beyond the noise, that had to be allowed
 
 
 def straight_stretches(bins: Bins) -> list[Stretch]:
     """The separate stretches that pass as exponential, in time order."""
-    last = len(bins.time) - 1
-    variance = bin_variance(bins, 0, last, robust=True)
-    windows = all_windows(bins, variance, 0, last)
+    variance = bin_variance(bins, 0, len(bins.time) - 1, robust=True)
+    if stretches := _stretches(bins, variance):
+        return stretches
+    # Widths can wander smoothly by a few percent, as where a bright core closes.
+    whole = max(_WHOLE_TRACE * (bins.log[0] - bins.log[-1]), _SPAN_IF_WANDERING / 2)
+    return [
+        replace(stretch, wander=_WANDER)
+        for stretch in _stretches(bins, variance + _WANDER**2)
+        if stretch.span > min(whole, _SPAN_IF_WANDERING if stretch.after_corner else np.inf)
+        and _beats_power_laws(bins, variance + _WANDER**2, stretch)
+    ]
+
+
+def _stretches(bins: Bins, variance: Array) -> list[Stretch]:
+    windows = all_windows(bins, variance, 0, len(bins.time) - 1)
     corner, sharp = (
         _rate_before(bins, variance, reach)[windows.first] > ratio * windows.rate
         for ratio, reach in ((_CORNER_RATIO, _CORNER_REACH), (_SHARP_RATIO, _SHARP_REACH))
@@ -79,7 +95,37 @@ def straight_stretches(bins: Bins) -> list[Stretch]:
         most_bend = abs(windows.bend[best]) + 2 * windows.bend_u[best]
         if not _is_a_mimic(bins, variance, stretch, most_bend):
             stretches.append(stretch)
-    return sorted(stretches, key=lambda stretch: stretch.first)
+    stretches.sort(key=lambda stretch: stretch.first)
+    return stretches + _slower_sequel(bins, windows, stretches[-1]) if stretches else []
+
+
+def _slower_sequel(bins: Bins, windows: Windows, stretch: Stretch) -> list[Stretch]:
+    """A slower line beyond a kink too slight to count as a corner, or to end the stretch."""
+    passing = (
+        (windows.rate < _KINK_RATIO * stretch.rate)
+        & (windows.span > _SPAN_AFTER_KINK)
+        & (windows.first > stretch.first)
+        & (bins.log[stretch.last] - bins.log[windows.last] > _SPAN_AFTER_KINK / 2)
+        & ((np.abs(windows.bend) + windows.bend_u) * windows.span < _DRIFT_AFTER_KINK)
+        & (excess_misfit(windows, 2) <= _WIGGLE / 2 * windows.span)
+    )
+    if not passing.any():
+        return []
+    best = int(np.argmax(np.where(passing, windows.span, 0)))
+    # What starts at the very top is the first regime, however straight.
+    corner = bool(bins.log[0] - bins.log[stretch.first] < _TOP)
+    first, last = int(windows.first[best]), int(windows.last[best])
+    return [Stretch(first, last, windows.rate[best], windows.span[best], corner)]
+
+
+def _beats_power_laws(bins: Bins, variance: Array, stretch: Stretch) -> bool:
+    """Whether a line in ln D fits far better than a Newtonian law, and as well as an S-bend."""
+    window = fit_windows(bins, variance, np.array([stretch.first]), np.array([stretch.last]))
+    if np.hypot(window.bend / window.bend_u, window.twist)[0] > 2.5:
+        return False
+    part = slice(stretch.first, stretch.last + 1)
+    line, *others = power_law_misfit(bins, variance, part, np.array([1e-3, -0.5, 0.5, 1]))
+    return bool(min(others) > 1.5 * line + 9)
 
 
 def elastic_stretch(stretches: list[Stretch]) -> Stretch:
@@ -138,6 +184,8 @@ def _is_a_mimic(bins: Bins, variance: Array, stretch: Stretch, most_bend: float)
         return True
     if stretch.after_corner:
         return _ends_a_power_law(bins, variance, stretch)
+    if _is_within_a_power_law(bins, variance, stretch):
+        return True
     # A viscous polymer solution bends steadily into its regime: as a thin thread, or all the way.
     settled = bins.log[0] - bins.log[stretch.first] > _THREAD or most_bend < _BEND_IF_SETTLED
     return (stretch.on_curve and not settled) or _slows_later(bins, stretch)
@@ -163,6 +211,18 @@ def _slows_later(bins: Bins, stretch: Stretch) -> bool:
         bins.time[later] - bins.time[stretch.last]
     )
     return bool(rates.min() < _SLOWER * stretch.rate)
+
+
+def _is_within_a_power_law(bins: Bins, variance: Array, stretch: Stretch) -> bool:
+    """Whether one law ``D ~ (t0 - t)**n`` holds from well above the stretch to its end."""
+    start = int(np.argmax(bins.log <= bins.log[stretch.first] + _LONGEST_MIMIC))
+    if bins.log[start] - bins.log[stretch.first] < _LATE_ENOUGH:
+        return False
+    misfit = power_law_misfit(
+        bins, variance, slice(start, stretch.last + 1), np.linspace(0.45, 1.6, 116)
+    )
+    count = stretch.last + 1 - start
+    return bool(misfit.min() < count + 3 * np.sqrt(2 * count))
 
 
 def _ends_a_power_law(bins: Bins, variance: Array, stretch: Stretch) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fits.thinning.events import Array, Rows
+from fits.thinning.treads import level_treads, pixel_step
 
 MIN_BINS = 5
 _LEVELS = 72
@@ -55,12 +56,14 @@ class Windows:
 
 
 def bin_trace(time: Array, log: Array) -> Bins:
+    step = pixel_step(np.exp(np.sort(log)))
+    if not step:
+        log, step = level_treads(log)
     ordered = np.sort(log)
     levels = np.linspace(ordered[-1], ordered[0], _LEVELS + 1)[1:-1]
     above = len(log) - np.searchsorted(ordered, levels, side="right")
     edges = np.unique(np.concatenate([[0], above, [len(log)]]))
     mean_time, mean_log = (np.add.reduceat(x, edges[:-1]) / np.diff(edges) for x in (time, log))
-    step = _pixel_step(np.exp(ordered))
     if step:
         mean_log -= _tread_offsets(time, log, edges, np.diff(mean_log) / np.diff(mean_time))
     if len(edges) > MIN_BINS + 1 and edges[-1] - edges[-2] > 1:  # a floor, or part of a pixel step
@@ -77,17 +80,6 @@ def _tread_offsets(time: Array, log: Array, edges: Rows, slopes: Array) -> Array
     flat = (log[starts] == log[ends]) & (ends < len(log) - 1)
     falls = np.minimum(-slopes * (time[ends] - time[starts - 1]), 1) * flat * (ends > starts)
     return np.append(0, np.log(np.cosh(np.maximum(falls, 0) / 2)))
-
-
-def _pixel_step(ordered: Array) -> float:
-    values, repeats = np.unique(ordered, return_counts=True)
-    gaps = np.diff(values)[:20]
-    # Noise-free linear thinning also steps evenly, but never repeats a value on its way.
-    if len(gaps) < 4 or repeats[1 : len(gaps)].max() == 1:
-        return 0.0
-    step = np.sort(gaps)[len(gaps) // 4]
-    on_grid = np.abs(gaps / step - np.rint(gaps / step)) < 0.05
-    return float(step) if on_grid.mean() >= 0.8 and np.mean(gaps < 1.05 * step) > 0.4 else 0.0
 
 
 def bin_variance(bins: Bins, first: int, last: int, robust: bool) -> Array:

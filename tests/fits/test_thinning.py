@@ -86,6 +86,37 @@ def test_rounding_to_whole_pixels_adds_no_bias(step):
     assert fit.relaxation_time == pytest.approx(120, rel=0.002)
 
 
+@pytest.mark.parametrize("offset", [0.05, 0.3, 0.5])
+def test_noise_on_whole_pixel_steps_does_not_hide_the_regime(offset):
+    time, exact = cornered(60)
+    pixels = np.floor(exact / 2 + offset) + np.floor(exact / 2 + 1 - offset)
+    noise = np.random.default_rng(0).normal(0, 0.03, len(time))
+    (fit,) = fit_all(time, (pixels + noise) * (exact > 0))
+    assert fit.relaxation_time == pytest.approx(20, rel=0.02)
+    assert fit.step > 0.8
+
+
+def test_repeated_frames_are_not_taken_for_pixel_steps():
+    diameter = np.repeat(cornered(20)[1], 3)
+    (fit,) = fit_all(np.arange(len(diameter), dtype=float), diameter)
+    assert fit.step == 0
+
+
+@pytest.mark.parametrize("ratio", [1.15, 1.35])
+def test_the_slower_line_after_a_slight_kink_is_the_regime(ratio):
+    time = np.arange(200.0)
+    diameter = 75 * np.exp(-np.interp(time, [0, 25, 95, 199], [0, 0, ratio, ratio + 104 / 70]))
+    (fit,) = fit_all(time, diameter)
+    assert fit.relaxation_time == pytest.approx(70 / 3, rel=0.005)
+
+
+def test_a_smooth_bump_in_the_widths_does_not_hide_the_regime():
+    time, diameter = cornered(50, 1.4)
+    (fit,) = fit_all(time, diameter * (1 + 0.06 * np.exp(-(((time - 92) / 4) ** 2))))
+    assert fit.relaxation_time == pytest.approx(50 / 3, abs=2 * fit.relaxation_time_u)
+    assert fit.relaxation_time == pytest.approx(50 / 3, rel=0.02)
+
+
 def test_a_long_noisy_rest_does_not_hide_the_regime():
     time = np.arange(-2200.0, 1200)
     exact = 25 * np.exp(-np.maximum(time, 0) / 540)

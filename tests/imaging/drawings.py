@@ -47,14 +47,22 @@ def bare_thread(neck):
     return np.full((HEIGHT, 1), neck / 2)
 
 
-def draw(radii, core=lambda radius: 0.9, blur=0.7, noise=1.5, centre=47.3, light=200.0):
+def draw(
+    radii,
+    core=lambda radius: 0.9,
+    blur=0.7,
+    noise=1.5,
+    centre=47.3,
+    light=200.0,
+    core_radius=lambda radius: 0.3 * radius,
+):
     """One frame for each column of radii. ``core`` gives the core's brightness."""
     random, frames = np.random.default_rng(0), []
     offset = np.abs(COLUMN - centre)
     for radius in radii:
         liquid, middle = (
             np.maximum(np.minimum(offset + 0.5, r) - np.maximum(offset - 0.5, -r), 0)
-            for r in (radius, 0.3 * radius)
+            for r in (radius, core_radius(radius))
         )
         shadow = liquid - core(radius) * middle * (ROW >= 20)
         shadow = cv2.GaussianBlur(shadow, (0, 0), blur) if blur else shadow

@@ -36,7 +36,9 @@ def test_overexposure_is_named_and_mostly_undone():
     assert result.relaxation_time == pytest.approx(footage.thinning.relaxation_time, rel=0.06)
 
 
-def test_a_gamma_curve_earns_a_warning_and_a_wide_uncertainty():
-    result = measure("gamma", film("gamma", seed=0))
-    assert result.warnings
-    assert result.relaxation_time_u > 0.03 * result.relaxation_time
+@pytest.mark.parametrize("seed", [0, 107])
+def test_a_gamma_curve_is_named_and_undone(seed):
+    footage = film("gamma", seed)
+    result = measure("gamma", footage)
+    assert any("gamma" in warning for warning in result.warnings)
+    assert result.relaxation_time == pytest.approx(footage.thinning.relaxation_time, rel=0.015)

@@ -58,6 +58,27 @@ def test_a_core_that_fades_does_not_inflate_the_widths_that_are_kept():
     np.testing.assert_allclose(found.width[kept], NECK[kept], rtol=0.03)
 
 
+def test_a_core_that_closes_at_once_leaves_no_jump():
+    assert_true_widths(track(film(drawings.plates, core=lambda radius: 0.9 * (radius > 2))))
+
+
+def test_a_wide_core_does_not_make_a_neck_of_the_threads_foot():
+    found = track(film(drawings.plates, core=lambda _: 1, core_radius=lambda radius: 0.7 * radius))
+    wide = np.flatnonzero(NECK > 5)
+    np.testing.assert_allclose(found.width[wide], NECK[wide], rtol=0.03)
+
+
+@pytest.mark.parametrize("rim", [2, 3.5])
+def test_a_clear_liquid_with_a_thin_dark_rim_is_measured_by_its_edges(rim):
+    frames = film(drawings.hourglass, blur=1, core_radius=lambda r: np.maximum(r - rim, 0))
+    found = track(frames)
+    wide = np.flatnonzero(NECK > 10)
+    error = np.abs(found.width[wide] - NECK[wide])
+    assert error.max() < 0.8
+    assert np.all(error < 2 * found.width_shift[wide])
+    assert not any("was undone" in warning for warning in found.warnings)
+
+
 def test_a_speck_beside_the_narrowest_place_is_seen_through():
     speck = np.hypot(drawings.ROW - 62, drawings.COLUMN - 51) < 2.5
     radii = [drawings.hourglass(width) for width in NECK]

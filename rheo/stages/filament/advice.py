@@ -13,8 +13,8 @@ _FEW_POINTS, _ENOUGH_POINTS = 15, 30
 _FEW_PIXELS, _ENOUGH_PIXELS = 6, 15  # across the thread where the regime starts
 _FEW_PIXELSREST, _ENOUGH_PIXELSREST = 30, 150
 _THIN = 1 / 3  # of the first width
-_SHORT_FALL = 0.5  # in ln D
-_LOOSE = 0.05  # relative uncertainty
+_SHORT_FALL, _LONG_FALL = 0.5, 1.6  # in ln D
+_LOOSE = 0.03  # relative uncertainty
 _BENT = 0.25  # relative change of rate along a window
 _REPEATED = 0.15  # share of frames
 _VISIBLE_STEP = 0.03  # pixels of thinning that change a frame
@@ -50,6 +50,12 @@ def doubts_about_fit(fit: ExponentialFit, thread: Thread, trace: Trace) -> list[
         doubts.append(
             f"The straight stretch lasts only {points} frames, and no corner comes before it. The "
             "blurred end of a Newtonian pinch-off can look the same: film it faster to be sure."
+        )
+    elif fit.late and math.log(widest / narrowest) < _LONG_FALL:
+        doubts.append(
+            "No corner comes before the straight stretch, and the thread narrows only "
+            f"{widest / narrowest:.1f}-fold in it. A Newtonian thread that slows near its end can "
+            "look the same: compare with the solvent alone."
         )
     if trace.video and not fit.step and (share := _repeated_share(fit, trace)) > _REPEATED:
         doubts.append(
