@@ -54,11 +54,14 @@ def trace_outline(dark: Mask, centre: float) -> Outline:
 
 def bridge_gaps(outline: Outline, longest: int, least_width: float) -> Outline:
     """Carry a wide outline across a few rows in which one or both of its rims are too pale."""
-    reach = np.ones((2 * (longest // 2) + 1, 1), np.uint8)
     sides = np.column_stack([-outline.left, outline.right]).astype(np.float32)
-    closed = cv2.morphologyEx(sides, cv2.MORPH_CLOSE, reach).astype(np.intp)
+    closed, widely = (
+        cv2.morphologyEx(sides, cv2.MORPH_CLOSE, np.ones((rows | 1, 1))).astype(np.intp)
+        for rows in (longest, 3 * longest)
+    )
     width = closed.sum(axis=1) + 1
     gap = (width >= least_width) & (outline.width < 0.5 * width)
+    gap &= widely.sum(axis=1) < 1.1 * width + 1  # a short, true neck flares on both sides
     return Outline(
         np.where(gap, -closed[:, 0], outline.left), np.where(gap, closed[:, 1], outline.right)
     )

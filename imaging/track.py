@@ -69,28 +69,32 @@ def _without_gamma(footage: Footage, box: Box, threads: int, plain: _Measured) -
     mismatch = plain.widths.mismatch or 0
     if mismatch < _SUSPECT or plain.scene.footage is not footage:
         return None
-    if footage.read_rows(0, 0, 1).dtype != np.uint8:
+    excess = _excess_power(plain)
+    if not excess > _AGREED or footage.read_rows(0, 0, 1).dtype != np.uint8:
         return None
     try:
         linear = _measure(Linearised(footage), box, threads, lambda _: None)
     except UnsuitableError:
         return None
     left = linear.widths.mismatch
-    if left is None or left > min(_AGREED, mismatch / 4) or not _is_proportional(linear):
+    if (
+        left is None
+        or left > min(_AGREED, mismatch / 4)
+        or not abs(_excess_power(linear)) < excess / 3
+    ):
         return None
     doubt = _OTHER_CURVE * np.nan_to_num(linear.widths.width - plain.widths.width)
     return linear._replace(widths=replace(linear.widths, shift=linear.widths.shift + doubt))
 
 
-def _is_proportional(measured: _Measured) -> bool:
-    """Whether sharp necks remove light in proportion to their width; a fixed rim does not."""
+def _excess_power(measured: _Measured) -> float:
+    """The power of the width with which sharp necks remove light, less one; NaN if unknown."""
     width, light = measured.widths.width, measured.restored.readings["light"]
     floor = measured.widths.floor or np.inf
     sharp = measured.widths.reliable & (width > floor) & (width < 4 * floor)
     if sharp.sum() < 4:
-        return False
-    power = np.polyfit(np.log(width[sharp]), np.log(light[sharp]), 1)[0]
-    return bool(abs(power - 1) < _SUSPECT)
+        return np.nan
+    return float(np.polyfit(np.log(width[sharp]), np.log(light[sharp]), 1)[0]) - 1
 
 
 def _region(footage: Footage, roi: tuple[int, int, int, int] | None) -> Box:

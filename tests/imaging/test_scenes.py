@@ -29,6 +29,13 @@ def test_heavy_blur_is_not_taken_for_a_fading_core():
     assert found == pytest.approx(footage.thinning.relaxation_time, rel=0.02)
 
 
+@pytest.mark.parametrize(("scene", "seed"), [("small", 102), ("no-core", 105)])
+def test_a_short_neck_is_no_pale_rim_and_linear_footage_has_no_gamma(scene, seed):
+    footage = film(scene, seed)
+    found = measure(scene, footage).relaxation_time
+    assert found == pytest.approx(footage.thinning.relaxation_time, rel=0.01)
+
+
 def test_overexposure_is_named_and_mostly_undone():
     footage = film("overexposed", seed=2)
     result = measure("overexposed", footage)
