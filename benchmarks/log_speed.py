@@ -56,7 +56,7 @@ def logs(rows: int) -> Iterator[tuple[str, bytes, dict[str, Any]]]:
 
 def best_time(read: Callable[[], object], clock: Callable[[], float]) -> float:
     times = []
-    for _ in range(3):
+    for _ in range(7):
         start = clock()
         read()
         times.append(clock() - start)

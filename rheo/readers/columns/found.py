@@ -94,7 +94,7 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
         raise DataError(f"in {quoted(column.name)}, {error}. Give it as in {option}") from None
     with np.errstate(over="ignore"):
         values = convert(column.values)
-    if (huge := np.abs(values) >= LARGEST).any():
+    if (huge := (values >= LARGEST) | (values <= -LARGEST)).any():
         warnings.append(
             f"Values such as {column.values[huge][0]:g} in {quoted(column.name)} were left out, "
             "as that is how instruments mark an overload."

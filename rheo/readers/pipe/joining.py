@@ -60,18 +60,19 @@ def signal_of(found: Found, assignment: Assignment) -> Signal:
         raise DataError(f"{table.source}: no row has both a time and a {found.role}")
     kept = slice(None) if len(rows) == len(time) else rows  # a slice saves copying a long log
     time, values = time[kept], found.values[kept]
-    steps = np.diff(time)
-    if (steps <= 0).all() and (steps < 0).any():  # some loggers list the newest reading first
-        time, values, rows, steps = time[::-1], values[::-1], rows[::-1], -steps[::-1]
-    if (steps < 0).any():
+    rises, falls = time[1:] > time[:-1], time[1:] < time[:-1]
+    if falls.any() and not rises.any():  # some loggers list the newest reading first
+        time, values, rows = time[::-1], values[::-1], rows[::-1]
+        rises, falls = falls[::-1], rises[::-1]
+    if falls.any():
         raise DataError(
-            f"{table.place(rows[np.argmax(steps < 0) + 1])}: the time runs backwards; if the file "
+            f"{table.place(rows[np.argmax(falls) + 1])}: the time runs backwards; if the file "
             "holds several logs, split it, and if its rows are steady readings, give "
             "--column time=none"
         )
     return Signal(
         source=table.source,
-        time=time if steps.all() else _spread(time, table.source),
+        time=time if rises.all() else _spread(time, table.source),
         values=values,
         rows=rows,
         start=start,

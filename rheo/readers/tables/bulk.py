@@ -1,7 +1,11 @@
 """The rows of a long, regular table, split and converted by the C parser of pandas."""
 
 import io
+import tempfile
 import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,11 +18,14 @@ from rheo.readers.tables.clock import is_stamp
 from rheo.readers.tables.delimited import SPACES
 from rheo.readers.tables.numbers import MISSING, as_cell, is_number
 from rheo.readers.tables.tabular import Floats
+from rheo.readers.tables.text import count_of
 
 WORTHWHILE_CHARACTERS = 1_000_000  # below this, importing pandas costs more than it saves
 
 _STRETCH = 500
-_MISSING = sorted({"NaN", "Inf", *MISSING, *(marker.upper() for marker in MISSING)})
+# Infinities are dropped afterwards: listing them would take pandas off its fast path.
+_MARKERS = [marker for marker in MISSING if "inf" not in marker]
+_MISSING = sorted({"NaN", *_MARKERS, *map(str.upper, _MARKERS)})
 
 
 def read_bulk(
@@ -27,17 +34,20 @@ def read_bulk(
     """The rows from ``first_line`` on; None if they are too irregular for this reader."""
     import pandas as pd
 
-    if text.count("\n") * width > limits.MAX_CELLS:
-        raise DataError(f"{source}: it is past the limit of {limits.MAX_CELLS:,} cells; split it")
-    stream = io.BytesIO(text.encode(errors="replace"))
+    content = text.encode(errors="replace")
+    stream = io.BytesIO(content)
     for _ in range(first_line - 1):
         stream.readline()
-    with warnings.catch_warnings():
+    start = stream.tell()
+    most_rows = limits.MAX_CELLS / width
+    if len(content) > most_rows and count_of(content, b"\n") > most_rows:
+        raise DataError(f"{source}: it is past the limit of {limits.MAX_CELLS:,} cells; split it")
+    with _on_disk(memoryview(content)[start:]) as rows, warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         warnings.simplefilter("error", pd.errors.ParserWarning)
         try:
             frame = pd.read_csv(
-                stream,
+                rows,
                 sep=r"\s+" if separator == SPACES else separator,
                 decimal="," if mark == "," and separator != "," else ".",
                 names=range(width),
@@ -45,7 +55,7 @@ def read_bulk(
                 na_values=_MISSING,
                 keep_default_na=False,
                 skip_blank_lines=False,
-                skipinitialspace=True,
+                skipinitialspace=content.find(b" ", start) >= 0,  # it halves the speed
             )
         except (ValueError, OverflowError, pd.errors.ParserWarning):
             return None
@@ -61,8 +71,21 @@ def read_bulk(
     return Body(
         source=source,
         columns=[_cells(c[kept], e[kept], mark) for c, e in zip(columns, empty, strict=True)],
-        lines=first_line + np.flatnonzero(filled),
+        lines=np.arange(first_line, first_line + len(filled))[kept],
     )
+
+
+@contextmanager
+def _on_disk(content: memoryview) -> Iterator[Path | io.BytesIO]:
+    """In a file if there is room for one, since pandas parses only a file on all cores."""
+    with ExitStack() as stack:
+        rows: Path | io.BytesIO
+        try:
+            rows = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "rows.csv"
+            rows.write_bytes(content)
+        except OSError:
+            rows = io.BytesIO(content)
+        yield rows
 
 
 def _is_remark(cell: object) -> bool:

@@ -58,12 +58,16 @@ def read_lvm(text: str, source: str, decimal: str | None) -> Table:
     for position, name in enumerate(names):
         if name.lower() == "x_value":
             written = build_column(name, None, body.columns[position], body, marks).values
+            axes: dict[tuple[str, ...], Floats] = {}  # most channels share one
         elif name and (name.lower(), position) != ("comment", len(names) - 1):
             unit = segments[0].cell("y_unit_label", position) or split_header(name)[1]
             column = build_column(name, unit, body.columns[position], body, marks)
-            own = _times(written, segments, clocks, position, body)
+            spacing = tuple(s.cell(key, position) for s in segments for key in ("x0", "delta_x"))
+            if spacing not in axes:
+                axes[spacing] = _times(written, segments, clocks, position, body)
+            own = axes[spacing]
             time = own if time is None else time
-            alike = not column.count or np.array_equal(own, time, equal_nan=True)
+            alike = own is time or not column.count or np.array_equal(own, time, equal_nan=True)
             numeric = column.numeric or not any(column.text or ())
             channels.append(replace(column, numeric=numeric, times=None if alike else own))
     if time is None or not len(body.lines):
@@ -76,11 +80,11 @@ def read_lvm(text: str, source: str, decimal: str | None) -> Table:
 
 def _separate(text: str, separator: str, source: str) -> tuple[list[_Segment], str]:
     """The segment headers, and the text with all but the data blanked so that lines still count."""
-    if "***Start_Special***" in text:
+    if text.find("***Start_Special***", 0, _end_of_headers(text)) >= 0:
         text = _SPECIAL.sub(lambda block: "\n" * block[0].count("\n"), text)
     segments: list[_Segment] = []
     pieces, done, line = [], 0, 1
-    for names in _NAMES_LINE.finditer(text):
+    for names in _NAMES_LINE.finditer(text, 0, _end_of_headers(text)):
         opening = _HEADER_START.search(text, done, names.start()) if segments else None
         start = opening.start() if opening else names.start() if segments else 0
         header = text[start : names.end()]
@@ -102,9 +106,15 @@ def _separate(text: str, separator: str, source: str) -> tuple[list[_Segment], s
     return segments, "".join([*pieces, text[done:]])
 
 
+def _end_of_headers(text: str) -> int:
+    """Past the last line that may be a header's: single characters are far quicker to look for."""
+    end = text.find("\n", max(*map(text.rfind, "Xx*"), 0))
+    return len(text) if end < 0 else end
+
+
 def _body(data: str, separator: str, width: int, marks: Marks, source: str) -> Body:
     if len(data) > bulk.WORTHWHILE_CHARACTERS:
-        skipped = len(data) - len(data.lstrip("\n"))
+        skipped = next((place for place, character in enumerate(data) if character != "\n"), 0)
         body = bulk.read_bulk(
             data,
             separator=separator,

@@ -5,6 +5,8 @@ import os
 import re
 from pathlib import Path
 
+import numpy as np
+
 from rheo.errors import DataError
 from rheo.readers.tables import limits
 
@@ -73,6 +75,13 @@ def is_json(text: str) -> bool:
     return bool(re.match(r'\s*+(\[\s*+)*+(\{\s*+["}])|\s*+\[\s*+\[', text))
 
 
+def count_of(content: bytes, byte: bytes) -> int:
+    """As ``content.count(byte)``, and several times faster on a long log."""
+    codes = np.frombuffer(content, np.uint8)
+    blocks = np.array_split(codes, codes.size // 2**18 + 1)  # small enough to stay in the cache
+    return sum(int(np.count_nonzero(block == ord(byte))) for block in blocks)
+
+
 def _decode(content: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
@@ -82,8 +91,9 @@ def _decode(content: bytes) -> str:
         if high_bytes.count(0) > 0.6 * len(high_bytes):
             return content.decode(encoding, errors="replace")
     content = content.removeprefix(codecs.BOM_UTF8)
-    if b"\r\n" in head and content.count(b"\r") == content.count(b"\n"):
-        content = content.replace(b"\r", b"")  # several times faster than on the text
+    if b"\r\n" in head:
+        bare = content.replace(b"\r", b"")  # several times faster than on the text
+        content = bare if len(content) - len(bare) == count_of(bare, b"\n") else content
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:

@@ -11,7 +11,7 @@ from rheo.stages.filament.trace import Thread, Trace
 
 _FEW_POINTS, _ENOUGH_POINTS = 15, 30
 _FEW_PIXELS, _ENOUGH_PIXELS = 6, 15  # across the thread where the regime starts
-_FEW_PIXELSREST, _ENOUGH_PIXELSREST = 30, 150
+_FEW_PIXELS_AT_REST, _ENOUGH_PIXELS_AT_REST = 30, 150
 _THIN = 1 / 3  # of the first width
 _SHORT_FALL, _LONG_FALL = 0.5, 1.6  # in ln D
 _LOOSE = 0.03  # relative uncertainty
@@ -62,6 +62,11 @@ def doubts_about_fit(fit: ExponentialFit, thread: Thread, trace: Trace) -> list[
             f"{100 * share:.0f} % of the fitted frames repeat the one before. If the video was "
             "slowed down by repeating frames, the relaxation time is too long: export it again."
         )
+    if trace.video:
+        doubts.append(
+            "A video does not say whether a gamma curve was applied to it. One that goes unnoticed "
+            "shortens the relaxation time by up to 16 %, so export without one."
+        )
     if abs(fit.drift) > _BENT:
         doubts.append(
             f"The thinning is not exponential in the window given: its rate "
@@ -101,11 +106,11 @@ def explain_absence(failure: NoRegime, thread: Thread, trace: Trace) -> list[str
             f"Too few frames ({thin_points}) show the neck below a third of its first width to "
             f"reveal a short regime. If the liquid is elastic, try a frame rate of {faster} fps."
         )
-    if trace.pixel and diameter.max() < _FEW_PIXELSREST * trace.pixel:
+    if trace.pixel and diameter.max() < _FEW_PIXELS_AT_REST * trace.pixel:
         pixels = diameter.max() / trace.pixel
         sentences.append(
             f"The neck is at most {pixels:.0f} pixels wide, too few to resolve a thin thread. Try "
-            f"a magnification {_rounded_up(_ENOUGH_PIXELSREST / pixels)} times higher."
+            f"a magnification {_rounded_up(_ENOUGH_PIXELS_AT_REST / pixels)} times higher."
         )
     return sentences
 

@@ -207,3 +207,16 @@ def test_a_file_that_ends_inside_its_last_number(write, form, last, rows, words)
     table = read_table(write(f"rate,viscosity\n{above}12,{last}"))
     assert len(table) == rows
     assert words in table.warnings[0] if words else not table.warnings
+
+
+@pytest.mark.parametrize("room_on_disk", [True, False])
+def test_a_long_table_drops_infinities_and_needs_no_room_on_disk(write, monkeypatch, room_on_disk):
+    def full(*_):
+        raise OSError("No space left on device")
+
+    path = write(b"t [s],dp [Pa]\n0,1.5\n1,Inf\n2,-INFINITY\n3,+inf\n4,NaN\n5,2.5\n")
+    monkeypatch.setattr(bulk, "WORTHWHILE_CHARACTERS", 0)
+    if not room_on_disk:
+        monkeypatch.setattr(bulk.Path, "write_bytes", full)
+    column = read_table(path).columns[1]
+    assert (column.count, np.nansum(column.values), column.warnings) == (2, 4.0, ())

@@ -123,6 +123,7 @@ def test_a_video_slowed_by_repeating_frames_earns_a_warning(tmp_path):
         path = write_video(tmp_path / f"{repeats}.avi", frames.repeat(repeats, axis=0), "FFV1")
         warnings = rheo.filament(path, fps=FPS).warnings
         assert any("repeat the one before" in warning for warning in warnings) == (repeats == 2)
+        assert any("whether a gamma curve" in warning for warning in warnings)
 
 
 def test_a_region_picks_one_of_two_threads(tmp_path):
