@@ -176,3 +176,12 @@ def test_a_bad_file_costs_only_itself(cli, trace, tmp_path):
     assert [result["file"] for result in json.loads(outcome.stdout)] == [str(trace)]
     assert "lost.cine" in outcome.stderr
     assert "lost.csv" in outcome.stderr
+
+
+def test_a_loose_fit_says_so_and_a_tight_one_does_not(tmp_path):
+    noise = np.random.default_rng(0).normal(size=TIME.size)
+    for level, loose in ((0.002, False), (0.15, True)):
+        path = write(tmp_path / "noisy.csv", "t [s],D [m]", TIME, DIAMETER * np.exp(level * noise))
+        result = rheo.filament(path, window="16 ms:27 ms")
+        assert abs(result.relaxation_time - RELAXATION) < 3 * result.relaxation_time_u
+        assert any("is uncertain by" in warning for warning in result.warnings) == loose
