@@ -33,6 +33,7 @@ def test_real_frames_need_only_their_rate(real_footage):
     result = rheo.filament(real_footage, fps=6700)
     assert 2.8e-3 < result.relaxation_time < 4.1e-3
     assert (result.frames, result.breakup_time) == (923, None)
+    assert any("No corner comes before" in warning for warning in result.warnings)
     # The thread bends gradually into its regime, which must not hang on which frames there are.
     for part in (slice(500, None), slice(850), slice(None, None, 2)):
         time, diameter = result.time[part], result.diameter[part]
