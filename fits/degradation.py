@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, least_squares, nnls
 
-from fits.linear import Array, covariance_from_scatter
+from fits.linear import Array, covariance_from_scatter, root_mean_square
 
 _FASTEST = 6.0  # e-folds within the first interval: anything faster looks the same
 _FASTEST_GROWTH = 2.0  # e-folds over the whole record
@@ -30,7 +30,7 @@ class DecayFit:
 
     @property
     def rms(self) -> float:
-        return float(np.sqrt(np.mean(self.residuals**2)))
+        return root_mean_square(self.residuals)
 
     def value(self, time: ArrayLike) -> Array:
         return _terms(time, self.rates) @ self.amplitudes

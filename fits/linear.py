@@ -58,3 +58,7 @@ def covariance_from_scatter(jacobian: Array, residuals: Array, least_u: float = 
     inverse = np.linalg.pinv(jacobian / np.where(scales > 0, scales, 1), rcond=1e-12)
     inverse /= np.where(scales > 0, scales, 1)[:, None]
     return variance * inverse @ inverse.T
+
+
+def root_mean_square(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))

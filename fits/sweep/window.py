@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from fits.linear import root_mean_square
 from fits.sweep.artefacts import Artefacts, find_artefacts, roughness, smooth_noise
 from fits.viscosity.fit import KnownErrors, fit_model
 from fits.viscosity.models import Array
@@ -132,7 +133,7 @@ def _is_a_plain_fluid(found: Artefacts, rate: Array, viscosity: Array) -> bool:
     for model in models:
         misses = _misses(model, rate, viscosity)
         is_white = np.sum(np.diff(misses) ** 2) > 1.1 * np.sum(misses**2)  # Durbin and Watson
-        if np.sqrt(np.mean(misses**2)) < (1.8 if is_white else 1.1) * noise:
+        if root_mean_square(misses) < (1.8 if is_white else 1.1) * noise:
             return True
     return False
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fits.linear import fit_power_law
+from fits.linear import fit_power_law, root_mean_square
 from rheo.errors import DataError
 from rheo.stages.coil.result import CoilPoint
 from rheo.stages.given import reynolds_window
@@ -88,7 +88,7 @@ def _fit(first: CoilPoint, points: list[CoilPoint]) -> CoilFit:
         )
         return CoilFit(**names, count=len(points), warnings=(too_few,))
     (log_a, c, *b), (log_a_u, c_u, *b_u) = fit.coefficients.tolist(), fit.uncertainties.tolist()
-    rms = float(np.sqrt(np.mean(fit.residuals**2)))
+    rms = root_mean_square(fit.residuals)
     return CoilFit(
         **names,
         count=len(points),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fits.linear import Array, fit_power_law
+from fits.linear import Array, fit_power_law, root_mean_square
 from rheo.errors import DataError
 from rheo.physics.friction import TURBULENT_LIMIT, colebrook_cf
 from rheo.physics.porous import calibration
@@ -124,7 +124,7 @@ def _friction_fits(series: Sequence[Series], diameter: float) -> dict[str, Any]:
         "relative_roughness_u": roughness_u,
         "roughness": roughness * diameter,
         "roughness_u": roughness_u * diameter,
-        "roughness_rms": _rms(cf / line - 1),
+        "roughness_rms": root_mean_square(cf / line - 1),
     }
     if re.max() > 1.5 * re.min() and (power := fit_power_law([re], cf)):
         coefficient = math.exp(power.coefficients[0])
@@ -133,7 +133,7 @@ def _friction_fits(series: Sequence[Series], diameter: float) -> dict[str, Any]:
             "friction_coefficient_u": coefficient * power.uncertainties[0],
             "friction_exponent": power.coefficients[1],
             "friction_exponent_u": power.uncertainties[1],
-            "friction_rms": _rms(power.residuals),
+            "friction_rms": root_mean_square(power.residuals),
         }
     numbers = {name: finite(value) for name, value in fits.items()}
     return numbers | {"Re_range": (float(re.min()), float(re.max()))}
@@ -183,17 +183,13 @@ def _residuals(runs: list[PorousRun], predicted: Array) -> tuple[Residuals, ...]
             length_ratio=length_ratio,
             count=len(rows),
             bias=float(errors[rows].mean()),
-            rms=_rms(errors[rows]),
+            rms=root_mean_square(errors[rows]),
             within_10_percent=float(np.mean(np.abs(errors[rows]) <= 0.1 * np.abs(cp[rows]))),
         )
 
     every = np.argsort(ratio).tolist()
     tubes = grouped(every, lambda row: runs[row].length or runs[row].length_ratio)
     return summary(every, None), *(summary(rows, float(ratio[rows].mean())) for rows in tubes)
-
-
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))
 
 
 def _shared_doubts(

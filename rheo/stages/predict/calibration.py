@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fits.bounded_power import BoundedPower, fit_bounded_power
+from fits.linear import root_mean_square
 from rheo.errors import DataError
 from rheo.physics import drag_laws
 from rheo.physics.drag_laws import Array
@@ -124,7 +125,7 @@ def calibrate_law(points: Sequence[ResultPoint], source: str, beta_at_wall: bool
         "diameter": sample.diameter,
         "solvent_viscosity": sample.solvent,
     }
-    rms = _rms(sample.errors(law))
+    rms = root_mean_square(sample.errors(law))
     return Calibration(
         a=law.a,
         a_u=law.a * math.sqrt(law.covariance[0, 0]),
@@ -132,7 +133,7 @@ def calibrate_law(points: Sequence[ResultPoint], source: str, beta_at_wall: bool
         b_u=math.sqrt(law.covariance[1, 1]),
         points=len(usable),
         rms=rms,
-        owolabi_rms=_rms(owolabi),
+        owolabi_rms=root_mean_square(owolabi),
         leave_one_test_out=by_test,
         leave_one_pipe_out=by_pipe,
         ranges={name: (float(x.min()), float(x.max())) for name, x in spans.items()},
@@ -161,15 +162,11 @@ def _held_out(sample: _Sample, labels: Sequence[Any], owolabi: Array) -> HeldOut
     return HeldOut(
         groups=groups,
         points=int(tried.sum()),
-        rms=_rms(errors[tried]),
+        rms=root_mean_square(errors[tried]),
         worst=float(np.abs(errors[tried]).max()),
-        owolabi_rms=_rms(owolabi[tried]),
+        owolabi_rms=root_mean_square(owolabi[tried]),
         owolabi_worst=float(np.abs(owolabi[tried]).max()),
     )
-
-
-def _rms(errors: Array) -> float:
-    return float(np.sqrt(np.mean(errors**2)))
 
 
 def _fit_warnings(
