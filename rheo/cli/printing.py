@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from rheo.cli.interrupts import remembered_interrupts
 from rheo.output.formats import json_text
 
 
@@ -56,17 +57,21 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     from rich import progress
     from rich.console import Console
 
-    with progress.Progress(
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeRemainingColumn(elapsed_when_finished=True),
-        console=Console(stderr=True),
-        redirect_stdout=False,
-    ) as bar:
+    with (
+        remembered_interrupts() as stop_if_interrupted,
+        progress.Progress(
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.MofNCompleteColumn(),
+            progress.TimeRemainingColumn(elapsed_when_finished=True),
+            console=Console(stderr=True),
+            redirect_stdout=False,
+        ) as bar,
+    ):
         tasks: dict[str, progress.TaskID] = {}
 
         def report(what: str, done: int, total: int) -> None:
+            stop_if_interrupted()
             if what not in tasks:
                 tasks[what] = bar.add_task(what, total=total)
             bar.update(tasks[what], completed=done, total=total)

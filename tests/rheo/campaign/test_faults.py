@@ -241,7 +241,12 @@ def test_a_stopped_run_leaves_the_last_good_results_and_is_resumed(lab, stop):
     before = lab.snapshot()
     shutil.rmtree(lab.output / FOLDER)
     with subprocess.Popen(
-        command(lab, "--jobs", "2"), stderr=subprocess.PIPE, text=True, start_new_session=True
+        command(lab, "--jobs", "2"),
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # Tests that run in a shell's background would pass on its deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         wait_for(lambda: len(list(lab.output.glob(f"{FOLDER}/*.json"))) >= 2)
         workers = psutil.Process(process.pid).children()

@@ -62,3 +62,29 @@ def test_a_warning_is_printed_once_with_the_rows_that_carry_it(capsys):
 
     printing.warn_about([Row("Some."), Row("Some."), Row(), Row("Some.")])
     assert capsys.readouterr().err == "warning: All.\nwarning: #1-2, 4: Some.\n"
+
+
+@pytest.mark.parametrize(
+    "landing",
+    ["exec('press()')", "try: press()\n    except BaseException: pass", "Finalized()"],
+    ids=["in exec", "swallowed", "in a finalizer"],
+)
+def test_ctrl_c_stops_the_work_wherever_it_lands(landing):
+    script = f"""
+import signal, sys
+from rheo.cli.printing import progress_bar
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def press(*_): signal.raise_signal(signal.SIGINT)
+class Finalized: __del__ = press
+def work(report):
+    {landing}
+    report("Logs", 1, 2)
+    print("went on")
+try:
+    with progress_bar() as report: work(report)
+except KeyboardInterrupt:
+    sys.exit(130)
+"""
+    outcome = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (outcome.returncode, outcome.stdout) == (130, "")
+    assert "Traceback" not in outcome.stderr
