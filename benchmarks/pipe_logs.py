@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from rheo.errors import DataError
-from rheo.physics.logs.steady import steady_readings
+from rheo.logs.steady import steady_readings
 from rheo.physics.readings import Channels, Reading
 from rheo.synthetic.logs import ISOLATED_READINGS, Rig, SyntheticLog, synthetic_log
 

@@ -13,12 +13,12 @@ import warnings
 from contextlib import suppress
 from pathlib import Path
 
+from rheo.analyses.inspect import inspect
 from rheo.errors import RheoError
 from rheo.output.formats import json_text
 from rheo.readers.pipe.log import read_pipe_log
 from rheo.readers.rheometers.flow_curves import read_flow_curves
 from rheo.readers.tables import bulk
-from rheo.stages.inspect import inspect
 
 _PIECES = (
     *(bytes([byte]) for byte in b'\n\r\t,;."[](): -#0\x00\xff'),

@@ -11,3 +11,18 @@ class DataError(RheoError):
 
 class UsageError(RheoError):
     """An argument is missing, malformed or impossible. The command exits with 2."""
+
+
+class BadValue(UsageError):
+    """A setting's value is unusable. A caller that names the setting itself shows the ``cause``."""
+
+    def __init__(self, name: str, cause: str) -> None:
+        super().__init__(name, cause)
+        self.name, self.cause = name, cause
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.cause}"
+
+
+class AmbiguousDecimal(DataError):
+    """A file leaves its decimal mark open, and none was given."""

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
+from collections.abc import Sized
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
-from rheo.errors import UsageError
+from rheo.errors import BadValue, UsageError
 
 Quantity = float | str
 """A number in SI, or text with a unit and perhaps an uncertainty: ``"26.7 +/- 0.1 mm"``."""
+
+Ends = str | tuple[Quantity | None, Quantity | None]
+"""``"LO:HI"`` or a pair. An end that is left out is open."""
 
 GRAVITY = 9.80665
 ZERO_CELSIUS = 273.15
@@ -188,7 +193,7 @@ def positive_si(quantity: Quantity, kind: str, name: str) -> float:
     """As :func:`to_si`, for a quantity that must be above zero."""
     value = to_si(quantity, kind, name)
     if value <= 0:
-        raise UsageError(f"{name} must be above zero, but is {quantity}")
+        raise BadValue(name, f"must be above zero, but is {quantity}")
     return value
 
 
@@ -197,10 +202,48 @@ def to_si_with_uncertainty(quantity: Quantity, kind: str, name: str) -> tuple[fl
     try:
         value, u = _parse(quantity, kind) if isinstance(quantity, str) else (float(quantity), None)
     except (UsageError, TypeError) as error:
-        raise UsageError(f"{name}: {error}") from None
+        raise BadValue(name, str(error)) from None
     if not (value == 0 or 1 / LARGEST < abs(value) < LARGEST) or not 0 <= (u or 0) < LARGEST:
-        raise UsageError(f"{name}: '{quantity}' is not a usable number")
+        raise BadValue(name, f"'{quantity}' is not a usable number")
     return value, u
+
+
+class Interval(NamedTuple):
+    """In SI. An open end is infinite."""
+
+    low: float = -math.inf
+    high: float = math.inf
+
+
+def interval(ends: Ends, kind: str, name: str) -> Interval:
+    """From ``"LO:HI"`` or a pair. In text, a unit on one end holds for both, as in ``5:20 Pa``."""
+    texts = _end_texts(ends, name)
+    unit = max(map(_unit_in, texts)) if isinstance(ends, str) else ""
+    low, high = (
+        to_si(text if _unit_in(text) else f"{text} {unit}", kind, name) if text else unlimited
+        for text, unlimited in zip(texts, Interval(), strict=True)
+    )
+    if low >= high:
+        raise BadValue(name, f"'{':'.join(texts)}' must end above its start; put the lower first")
+    return Interval(low, high)
+
+
+def interval_kinds(ends: Ends, name: str) -> set[str]:
+    """The kinds of quantity that the units of an interval measure."""
+    units = filter(None, map(_unit_in, _end_texts(ends, name)))
+    return {kind for unit in units for kind in kinds_of(unit)}
+
+
+def _end_texts(ends: Ends, name: str) -> list[str]:
+    pair = ends.split(":") if isinstance(ends, str) else ends
+    if not isinstance(pair, Sized) or len(pair) != 2:
+        raise BadValue(name, f"write '{ends}' as two values with a colon between them, as LO:HI")
+    texts = ("" if end is None else str(end).strip() for end in pair)
+    return ["" if text.lstrip("+-") == "inf" else text for text in texts]
+
+
+def _unit_in(text: str) -> str:
+    return re.sub(rf"^{_NUMBER}\s*", "", text)
 
 
 def _parse(text: str, kind: str) -> tuple[float, float | None]:

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from rheo.campaign.runner import Runner
-from rheo.campaign.tasks import Failure, Task
+from rheo.analyses.results import CAMPAIGN_UNITS, CampaignResults, Problem
 from rheo.errors import DataError
 from rheo.output.folder import OutputFolder
 from rheo.output.formats import csv_bytes
 from rheo.physics.pipe import table_row
 from rheo.plots.maps.figure_set import map_files, map_jobs
 from rheo.report.page import render_report
-from rheo.stages.results import CAMPAIGN_UNITS, CampaignResults, Problem
+from rheo.work.runner import Runner
+from rheo.work.tasks import Failure, Task
 
 _JSON, _CSV, _REPORT, _FIGURES = "results.json", "results.csv", "report.html", "figures/"
 _SECONDS_PER_FIGURE = 0.8

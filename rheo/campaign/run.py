@@ -9,21 +9,21 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from rheo.campaign.cache import Cache
-from rheo.campaign.cluster import Cluster
-from rheo.campaign.fingerprints import versions
-from rheo.campaign.inputs import Inputs, Use
-from rheo.campaign.joining import Joined, join, possible
-from rheo.campaign.loading import CampaignFile, load_campaign
-from rheo.campaign.planning import Planner, PointPlan, log_use
-from rheo.campaign.pool import LocalPool, core_count
+from rheo.analyses.results import CampaignResults, describe_problems
+from rheo.campaign.file.loading import CampaignFile, load_campaign
+from rheo.campaign.points.inputs import Inputs, Use
+from rheo.campaign.points.joining import Joined, join, possible
+from rheo.campaign.points.planning import Planner, PointPlan, log_use
 from rheo.campaign.publishing import check_output, draw_figures, publish
-from rheo.campaign.runner import Progress, Runner, Workers
-from rheo.campaign.tasks import Task
 from rheo.errors import DataError, UsageError
 from rheo.plots.maps.figure_set import map_warnings
 from rheo.readers.tables.text import garbled_words
-from rheo.stages.results import CampaignResults, describe_problems
+from rheo.work.cache import Cache
+from rheo.work.cluster import Cluster
+from rheo.work.fingerprints import versions
+from rheo.work.pool import LocalPool, core_count
+from rheo.work.runner import Progress, Runner, Workers
+from rheo.work.tasks import Task
 
 _LONG_WORK = 10.0  # seconds
 _SECONDS_PER_TEST = 1.0  # of the work that follows a new log, beside a pipe's figures
@@ -129,7 +129,7 @@ def _results(file: CampaignFile, joined: Joined, inputs: Inputs) -> CampaignResu
         f"Pipe '{name}': {text}"
         for name, pipe in joined.pipes.items()
         if pipe.baseline
-        for text in pipe.baseline.warnings
+        for text in pipe.baseline.diagnostics
     ]
     of_file = [f"{file.path.name}: {text}" for text in garbled_words(str(file.as_written))]
     return CampaignResults(
@@ -138,7 +138,7 @@ def _results(file: CampaignFile, joined: Joined, inputs: Inputs) -> CampaignResu
         points=joined.points,
         pipes=joined.pipes,
         problems=inputs.problems(),
-        warnings=tuple(dict.fromkeys([*of_file, *of_pipes, *map_warnings(joined.points)])),
+        diagnostics=tuple(dict.fromkeys([*of_file, *of_pipes, *map_warnings(joined.points)])),
         settings=file.as_written,
         versions=versions(),
         inputs=inputs.files(),

@@ -31,5 +31,5 @@ def in_campaign_terms(text: str, role: str) -> str:
     return _OPTION.sub(lambda m: f"'{keys[m[1]]}'" if m[1] in keys else m[0], text)
 
 
-def reworded(warnings: Iterable[str], role: str) -> tuple[str, ...]:
-    return tuple(in_campaign_terms(text, role) for text in warnings)
+def reworded(diagnostics: Iterable[str], role: str) -> tuple[str, ...]:
+    return tuple(in_campaign_terms(str(text), role) for text in diagnostics)

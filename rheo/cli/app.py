@@ -1,26 +1,32 @@
 """The entry point: gathers the commands, and turns errors into messages and exit codes."""
 
 import codecs
+import inspect
 import io
 import os
 import re
 import sys
 import unicodedata
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from rheo.errors import RheoError, UsageError
+from rheo.cli import options
+from rheo.diagnostics.groups import Group
+from rheo.errors import DataError, RheoError, UsageError
 from rheo.threads import ONE_THREAD
 from rheo.version import __version__
 
-# Each name is a module of this package with a function called ``command``.
+# Each name is a module of this package with a function called ``command``, which returns the
+# groups of diagnostics that it printed.
 _COMMANDS = (
     *("demo", "init", "run", "map"),  # campaigns
     *("inspect", "shear", "filament", "pipe"),  # single stages
     *("predict", "plan", "degradation", "calibrate"),  # around the experiment
     *("profile", "coil", "porous"),  # other flows
+    "explain",
 )
 _TAKE_SEVERAL_NUMBERS = ("--re", "--target")
 _ASCII = {"−": "-", "–": "-", "±": "+/-", "∞": "inf", "≈": "~", "≤": "<=", "≥": ">=", "→": "->"}
@@ -34,7 +40,7 @@ def build_app(only: str | None = None) -> typer.Typer:
     for name in _COMMANDS if only is None else [only]:
         command = import_module(f"rheo.cli.{name}").command
         first_line = (command.__doc__ or "").partition("\n")[0]
-        app.command(name, short_help=first_line)(command)
+        app.command(name, short_help=first_line)(_with_strict(command))
     return app
 
 
@@ -55,6 +61,21 @@ def main(arguments: list[str] | None = None) -> None:
         place = f"{error.filename}: " if error.filename else ""
         print(f"error: {place}{error.strerror or error}", file=sys.stderr)
         sys.exit(1)
+
+
+def _with_strict(command: Callable[..., Sequence[Group] | None]) -> Callable[..., None]:
+    def run(*, strict: bool, **arguments: object) -> None:
+        found = command(**arguments) or ()
+        if strict and (codes := [group.code for group in found if group.level == "serious"]):
+            raise DataError(f"--strict: a diagnostic is serious ({', '.join(codes)}).")
+
+    own = inspect.signature(command, eval_str=True).parameters.values()
+    flag = inspect.Parameter(
+        "strict", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=options.Strict
+    )
+    run.__doc__ = command.__doc__
+    run.__signature__ = inspect.Signature([*own, flag])  # type: ignore[attr-defined]
+    return run
 
 
 def _print_version(wanted: bool) -> None:

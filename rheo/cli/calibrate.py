@@ -9,11 +9,12 @@ import typer
 
 from rheo.cli import options, printing
 from rheo.cli.presenting import Presenter
+from rheo.diagnostics.groups import Group
 from rheo.output.folder import OutputFolder
 from rheo.output.numbers import MISSING, with_uncertainty
 
 if TYPE_CHECKING:
-    from rheo.stages.calibrate import Calibration
+    from rheo.analyses.calibrate import Calibration
 
 _UNITS = {"slope": "Pa/V", "offset": "Pa", "nonlinearity": "%", "hysteresis": "%"}
 _UNITS |= {"full_scale": "Pa", "rms": "Pa", "voltage_range": "V"}
@@ -25,12 +26,12 @@ def command(
     decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
-) -> None:
+) -> list[Group]:
     """Find a pressure transducer's slope, offset, non-linearity and hysteresis."""
-    from rheo.stages.calibrate import calibrate
+    from rheo.analyses.calibrate import calibrate
 
     result = calibrate(file, columns=options.column_roles(columns), decimal=decimal)
-    Presenter(_summary, _write).present(result, as_json, output)
+    return Presenter(_summary, _write).present(result, as_json, output)
 
 
 def _summary(result: Calibration) -> str:

@@ -7,6 +7,7 @@ import typer
 
 from rheo.cli import options
 from rheo.cli.options import quantity
+from rheo.diagnostics.groups import Group
 from rheo.errors import UsageError
 
 _METHODS = (
@@ -59,12 +60,12 @@ def command(
     decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
-) -> None:
+) -> list[Group]:
     """Predict the pressure drop in a coil, or reduce readings to friction and drag reduction."""
+    from rheo.analyses.coil.analysis import coil
+    from rheo.analyses.coil.fit import fit_coil
+    from rheo.analyses.coil.rating import best_concentration
     from rheo.cli import coil_output
-    from rheo.stages.coil.fit import fit_coil
-    from rheo.stages.coil.rating import best_concentration
-    from rheo.stages.coil.stage import coil
 
     if (fit or best) and (file is None or fit == best):
         raise UsageError("--fit and --best each need a FILE, and cannot be used together.")
@@ -98,4 +99,4 @@ def command(
     elif best:
         result = best_concentration(result, re=re[0] if re else None, mass_flow=mass_flow)
         presenter = coil_output.RATINGS
-    presenter.present(result, as_json, output)
+    return presenter.present(result, as_json, output)

@@ -2,15 +2,15 @@
 
 from typing import Any
 
+from rheo.analyses.coil.fit import CoilFit
+from rheo.analyses.coil.prediction import CoilPrediction
+from rheo.analyses.coil.rating import Rating
+from rheo.analyses.coil.result import UNITS, CoilPoint
 from rheo.cli import printing
 from rheo.cli.presenting import Presenter, shown
 from rheo.output.folder import OutputFolder
 from rheo.output.formats import file_stems
 from rheo.output.numbers import MISSING, with_uncertainty
-from rheo.stages.coil.fit import CoilFit
-from rheo.stages.coil.prediction import CoilPrediction
-from rheo.stages.coil.rating import Rating
-from rheo.stages.coil.result import UNITS, CoilPoint
 
 
 def _prediction(result: CoilPrediction) -> str:

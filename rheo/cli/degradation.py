@@ -9,11 +9,12 @@ import typer
 
 from rheo.cli import options, printing
 from rheo.cli.presenting import Presenter
+from rheo.diagnostics.groups import Group
 from rheo.output.numbers import with_uncertainty
 
 if TYPE_CHECKING:
+    from rheo.analyses.degradation import Degradation
     from rheo.output.folder import OutputFolder
-    from rheo.stages.degradation import Degradation
 
 
 def command(
@@ -31,9 +32,9 @@ def command(
     decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
-) -> None:
+) -> list[Group]:
     """Fit drag reduction against degradation time, and give the times for target values."""
-    from rheo.stages.degradation import degradation
+    from rheo.analyses.degradation import degradation
 
     results = degradation(
         file,
@@ -43,7 +44,7 @@ def command(
         columns=options.column_roles(columns),
         decimal=decimal,
     )
-    Presenter(_summary, _write).present(results, as_json, output)
+    return Presenter(_summary, _write).present(results, as_json, output)
 
 
 def _summary(results: list[Degradation]) -> str:
@@ -73,15 +74,15 @@ def _block(result: Degradation) -> str:
 
 
 def _write(results: list[Degradation], folder: OutputFolder) -> None:
+    from rheo.analyses.degradation import UNITS
     from rheo.plots.degradation import plot_degradation
     from rheo.plots.style import new_figure, save_figure
-    from rheo.stages.degradation import UNITS
 
     rows = [
         {name: getattr(result, name) for name in ("pipe", "polymer", "concentration", "mass_flow")}
         | {"target": target, "time": time, "time_u": u}
         | (result.parameters or {})
-        | {"rms": result.rms, "synthetic": result.synthetic, "warnings": result.warnings}
+        | {"rms": result.rms, "synthetic": result.synthetic, "warnings": result.diagnostics}
         for result in results
         for target, time, u in zip(result.targets, result.times, result.times_u, strict=True)
     ]

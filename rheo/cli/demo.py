@@ -7,6 +7,7 @@ import typer
 
 from rheo.cli import options, printing
 from rheo.cli.run import show
+from rheo.diagnostics.groups import Group
 
 
 def command(
@@ -14,10 +15,10 @@ def command(
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")
     ] = Path("rheo-demo"),
     as_json: options.Json = False,
-) -> None:
+) -> list[Group]:
     """Write a synthetic sample campaign, and run it."""
     from rheo.synthetic.demo import demo
 
     with printing.progress_bar() as progress:
         results = demo(output, progress=progress)
-    show(results, output, as_json)
+    return show(results, output, as_json)

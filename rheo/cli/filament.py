@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rheo.cli import options, printing
+from rheo.diagnostics.groups import Group
 from rheo.errors import RheoError, UsageError
 from rheo.output.folder import OutputFolder
 from rheo.output.formats import file_stems
 from rheo.output.numbers import with_uncertainty
 
 if TYPE_CHECKING:
-    from rheo.stages.filament.result import Drop, FilamentResult
+    from rheo.analyses.filament.result import Drop, FilamentResult
 
 _PATHS = "Camera files, videos, folders of numbered frames, or diameter-time tables."
 _FPS = "The rate at which the stored frames were captured. Needed where the file has none."
@@ -43,10 +44,10 @@ def command(
     decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
-) -> None:
+) -> list[Group]:
     """Find the relaxation time of a thinning thread, or say why there is none."""
-    from rheo.stages.filament.settings import Settings
-    from rheo.stages.filament.stage import measure
+    from rheo.analyses.filament.analysis import measure
+    from rheo.analyses.filament.settings import Settings
 
     settings = Settings.parse(
         fps=fps,
@@ -67,14 +68,14 @@ def command(
                 results.append(measure(path, settings, progress=progress))
             except RheoError as failure:
                 failures.append(failure)
-    if results:
-        printing.show(results, _summary, as_json)
+    found = printing.show(results, _summary, as_json) if results else []
     for error in failures:
         print(f"error: {error}", file=sys.stderr)
     if results and output is not None:
         _write(results, output)
     if failures:
         raise typer.Exit(2 if all(isinstance(error, UsageError) for error in failures) else 1)
+    return found
 
 
 def _summary(results: list[FilamentResult]) -> str:
@@ -148,7 +149,7 @@ def _row(result: FilamentResult) -> dict[str, object]:
     for key in ("window", "diameter_unit", "hencky_strain", "extensional_viscosity"):
         row.pop(key, None)
     extra = {"window_start": start, "window_end": end, "drops": len(result.drops)}
-    return row | extra | {"warnings": result.warnings}
+    return row | extra | {"warnings": result.diagnostics}
 
 
 def _write_trace(result: FilamentResult, folder: OutputFolder, name: str) -> None:

@@ -12,7 +12,7 @@ def command(
     ] = Path(),
 ) -> None:
     """Draft a campaign.toml from the files in a folder."""
-    from rheo.campaign.draft import init
+    from rheo.campaign.drafting.draft import init
 
     path = init(folder)
     print(f"Wrote {path}.")

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rheo.cli import options, printing
+from rheo.diagnostics.groups import Group
 from rheo.units import ZERO_CELSIUS
 
 if TYPE_CHECKING:
-    from rheo.stages.inspect import FootageContents, TableContents
+    from rheo.analyses.inspect import FootageContents, TableContents
 
 
 def command(
@@ -22,19 +23,20 @@ def command(
     decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
-) -> None:
+) -> list[Group]:
     """Show what is read from a file, and what each column is taken for."""
+    from rheo.analyses.inspect import FootageContents, inspect
     from rheo.output.folder import OutputFolder
-    from rheo.stages.inspect import FootageContents, inspect
 
     result = inspect(file, columns=options.column_roles(columns), decimal=decimal)
     summary = _footage_summary if isinstance(result, FootageContents) else _table_summary
-    printing.show(result, summary, as_json)
+    found = printing.show(result, summary, as_json)
     if output is not None:
         with OutputFolder(output) as folder:
             folder.write_json("inspect.json", result)
             record = result.to_dict()
             folder.write_csv("inspect.csv", record.get("channels", [record]), {"fps": "1/s"})
+    return found
 
 
 def _footage_summary(result: FootageContents) -> str:

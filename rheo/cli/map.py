@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from rheo.cli import options, printing
+from rheo.diagnostics.groups import Group
 
 
 def command(
@@ -19,12 +20,12 @@ def command(
     columns: options.Columns = None,
     decimal: options.Decimal = None,
     as_json: options.Json = False,
-) -> None:
+) -> list[Group]:
     """Draw the Wi-Re-Cf maps of results files, or of any table with Re and Cf."""
     from rheo.plots.maps.figure_set import draw_maps
 
     maps = draw_maps(results, output, columns=options.column_roles(columns), decimal=decimal)
-    printing.show(maps, _summary, as_json)
+    return printing.show(maps, _summary, as_json)
 
 
 def _summary(maps: Any) -> str:

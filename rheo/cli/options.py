@@ -14,6 +14,9 @@ def quantity(help: str) -> Any:
 
 
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON, in SI units.")]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Exit with 1 on a serious diagnostic, after writing all.")
+]
 Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="DIR", help="Write tables and figures to this folder."),
@@ -46,13 +49,3 @@ def column_roles(pairs: list[str] | None) -> dict[str, str]:
             raise UsageError(f"--column '{pair}': write it as ROLE=NAME, as in pressure_drop=dP2")
         roles[role.strip()] = name.strip()
     return roles
-
-
-def interval(text: str | None, option: str) -> tuple[str | None, str | None] | None:
-    """The two ends of ``LO:HI``; either may be left out."""
-    if text is None:
-        return None
-    if text.count(":") != 1:
-        raise UsageError(f"{option} '{text}': write it as two values with a colon between them")
-    low, high = (end.strip() or None for end in text.split(":"))
-    return low, high

@@ -9,12 +9,13 @@ import typer
 
 from rheo.cli import options, printing
 from rheo.cli.presenting import Presenter
+from rheo.diagnostics.groups import Group
 from rheo.errors import UsageError
 from rheo.output.folder import OutputFolder
 from rheo.output.numbers import with_uncertainty
 
 if TYPE_CHECKING:
-    from rheo.stages.pipe.stage import PipePoint
+    from rheo.analyses.pipe.analysis import PipePoint
 
 _VISCOSITY = "A value, or a model such as 'power-law: consistency=0.1, flow_index=0.6'."
 _COLUMNS = (  # key, heading, scale
@@ -83,9 +84,9 @@ def command(
     decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
-) -> None:
+) -> list[Group]:
     """Reduce a pipe log or a table of readings to Cf, Re and drag reduction."""
-    from rheo.stages.pipe.stage import pipe
+    from rheo.analyses.pipe.analysis import pipe
 
     points = pipe(
         file,
@@ -110,7 +111,7 @@ def command(
         columns=options.column_roles(columns),
         decimal=decimal,
     )
-    Presenter(_summary, _write).present(points, as_json, output)
+    return Presenter(_summary, _write).present(points, as_json, output)
 
 
 def _instrument(pair: str) -> tuple[str, str]:
@@ -151,9 +152,9 @@ def _cells(point: PipePoint, clock: str) -> dict[str, str | None]:
 
 
 def _write(points: list[PipePoint], folder: OutputFolder) -> None:
+    from rheo.analyses.pipe.analysis import POINT_UNITS
     from rheo.plots.pipe import pipe_figures
     from rheo.plots.style import save_figure
-    from rheo.stages.pipe.stage import POINT_UNITS
 
     budget = [
         {"point": number, "quantity": name, "source": source, "share": 100 * share}

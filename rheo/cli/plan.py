@@ -10,10 +10,11 @@ from rheo.cli import options
 from rheo.cli.options import quantity
 from rheo.cli.presenting import Presenter, shown
 from rheo.cli.printing import table
+from rheo.diagnostics.groups import Group
 
 if TYPE_CHECKING:
+    from rheo.analyses.plan import SetPoint
     from rheo.output.folder import OutputFolder
-    from rheo.stages.plan import SetPoint
 
 
 def command(
@@ -27,9 +28,9 @@ def command(
     coil_diameter: Annotated[str | None, quantity("If the pipe is coiled.")] = None,
     as_json: options.Json = False,
     output: options.Output = None,
-) -> None:
+) -> list[Group]:
     """Give set-point flows, and the pressure drops to expect between Newtonian and Virk."""
-    from rheo.stages.plan import plan
+    from rheo.analyses.plan import plan
 
     points = plan(
         diameter=diameter,
@@ -41,7 +42,7 @@ def command(
         roughness=roughness,
         coil_diameter=coil_diameter,
     )
-    Presenter(_summary, _write).present(points, as_json, output)
+    return Presenter(_summary, _write).present(points, as_json, output)
 
 
 def _summary(points: list[SetPoint]) -> str:
@@ -63,9 +64,9 @@ def _summary(points: list[SetPoint]) -> str:
 
 
 def _write(points: list[SetPoint], folder: OutputFolder) -> None:
+    from rheo.analyses.plan import UNITS
     from rheo.plots.plan import plot_plan
     from rheo.plots.style import new_figure, save_figure
-    from rheo.stages.plan import UNITS
 
     folder.write_json("plan.json", points)
     folder.write_csv("plan.csv", (point.to_dict() for point in points), UNITS)

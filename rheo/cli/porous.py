@@ -7,6 +7,7 @@ import typer
 
 from rheo.cli import options
 from rheo.cli.options import quantity
+from rheo.diagnostics.groups import Group
 from rheo.errors import UsageError
 
 _FRICTION = (
@@ -63,11 +64,11 @@ def command(
     decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
-) -> None:
+) -> list[Group]:
     """Predict pressure and flow along a porous tube, or reduce and fit measured runs."""
+    from rheo.analyses.porous.analysis import porous
+    from rheo.analyses.porous.fit import fit_porous
     from rheo.cli import porous_output
-    from rheo.stages.porous.fit import fit_porous
-    from rheo.stages.porous.stage import porous
 
     if (fit and file is None) or (window and not fit):
         raise UsageError("--window needs --fit, and --fit needs a FILE.")
@@ -101,4 +102,4 @@ def command(
         chosen = friction is not None or roughness is not None
         result = fit_porous(result, window=window, keep_friction=chosen)
         presenter = porous_output.FIT
-    presenter.present(result, as_json, output)
+    return presenter.present(result, as_json, output)

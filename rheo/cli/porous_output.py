@@ -2,13 +2,13 @@
 
 from statistics import fmean
 
+from rheo.analyses.porous.fit import PorousFit
+from rheo.analyses.porous.prediction import PorousPrediction
+from rheo.analyses.porous.result import UNITS, PorousRun
 from rheo.cli import printing
 from rheo.cli.presenting import Presenter, shown
 from rheo.output.folder import OutputFolder
 from rheo.output.numbers import MISSING
-from rheo.stages.porous.fit import PorousFit
-from rheo.stages.porous.prediction import PorousPrediction
-from rheo.stages.porous.result import UNITS, PorousRun
 
 _ALONG = ("x", "pressure", "velocity", "wall_velocity")
 

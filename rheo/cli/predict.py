@@ -10,12 +10,13 @@ import typer
 from rheo.cli import options, printing
 from rheo.cli.options import quantity
 from rheo.cli.presenting import Presenter
+from rheo.diagnostics.groups import Group
 from rheo.output.folder import OutputFolder
 from rheo.output.numbers import with_uncertainty
 
 if TYPE_CHECKING:
-    from rheo.stages.predict.calibration import Calibration
-    from rheo.stages.predict.result import Prediction
+    from rheo.analyses.predict.calibration import Calibration
+    from rheo.analyses.predict.result import Prediction
 
 _METHODS = "newtonian, owolabi, calibrated, dodge-metzner, shaver or laminar. Else as implied."
 
@@ -48,9 +49,9 @@ def command(
     decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
-) -> None:
+) -> list[Group]:
     """Predict Cf, pressure gradient and drag reduction from a pipe, a flow and a fluid."""
-    from rheo.stages.predict.stage import predict
+    from rheo.analyses.predict.analysis import predict
 
     result = predict(
         diameter=diameter,
@@ -73,7 +74,7 @@ def command(
         columns=options.column_roles(columns),
         decimal=decimal,
     )
-    Presenter(_summary, _write).present(result, as_json, output)
+    return Presenter(_summary, _write).present(result, as_json, output)
 
 
 def _summary(result: Prediction) -> str:
@@ -118,9 +119,9 @@ def _calibration(fit: Calibration) -> str:
 
 
 def _write(result: Prediction, folder: OutputFolder) -> None:
+    from rheo.analyses.predict.result import UNITS
     from rheo.plots.predict import prediction_figure
     from rheo.plots.style import save_figure
-    from rheo.stages.predict.result import UNITS
 
     folder.write_json("predict.json", result)
     folder.write_csv("predict.csv", [result.to_row()], UNITS)

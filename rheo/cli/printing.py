@@ -3,37 +3,46 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TypeVar
 
 from rheo.cli.interrupts import remembered_interrupts
+from rheo.diagnostics.groups import Case, Group, groups
 from rheo.output.formats import json_text
+from rheo.record import Result
+
+_Shown = TypeVar("_Shown", bound=Result | Sequence[Result])
+_MOST_CASES = 5  # of a group that has no worst
+_MOST_SPANS = 8
 
 
-def show(result: Any, summary: Callable[[Any], str], as_json: bool) -> None:
-    """Print a result, or a list of them, as JSON or as its summary; then its warnings."""
+def show(result: _Shown, summary: Callable[[_Shown], str], as_json: bool) -> list[Group]:
+    """Print a result, or a list of them, as JSON or as its summary; then its diagnostics."""
     sys.stdout.write(json_text(result) if as_json else summary(result).rstrip("\n") + "\n")
     sys.stdout.flush()
-    if isinstance(result, list | tuple):
-        warn_about(result)
-    else:
-        warn(result.warnings)
+    results = [result] if isinstance(result, Result) else result
+    found = groups(each.diagnostics for each in results)
+    warn(found, len(results))
+    return found
 
 
-def warn(sentences: Iterable[str]) -> None:
-    for sentence in dict.fromkeys(sentences):
-        print(f"warning: {sentence}", file=sys.stderr)
+def warn(found: Sequence[Group], count: int) -> None:
+    """A line for the worst case of each group, with the numbers of the ``count`` results."""
+    for group in found:
+        shown = group.cases[: 1 if group.ranked else _MOST_CASES]
+        lines = [_line(case, count) for case in shown]
+        if others := group.cases[len(shown) :]:
+            carriers = sorted({index for case in others for index in case.results})
+            where = f", in {_spans(carriers)}" if carriers and count > 1 else ""
+            lines[-1] += f" ({len(others)} more like it{where})"
+        print(*lines, sep="\n", file=sys.stderr)
+    if any(group.level != "note" for group in found):
+        print("For what a [code] means and what to do, run: rheo explain CODE", file=sys.stderr)
 
 
-def warn_about(results: Sequence[Any]) -> None:
-    """Print each distinct warning once, with the numbers of the results that carry it."""
-    carriers: dict[str, list[int]] = {}
-    for number, result in enumerate(results, 1):
-        for sentence in result.warnings:
-            carriers.setdefault(sentence, []).append(number)
-    warn(
-        sentence if len(numbers) == len(results) else f"#{_spans(numbers)}: {sentence}"
-        for sentence, numbers in carriers.items()
-    )
+def _line(case: Case, count: int) -> str:
+    said = case.diagnostic
+    which = f"{_spans(case.results)}: " if 0 < len(case.results) < count else ""
+    return f"{said.level}: {which}{said.message} [{said.code}]"
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], numbered: bool = True) -> str:
@@ -45,7 +54,7 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], numbered: bool 
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
-def fields(pairs: Iterable[tuple[str, str]]) -> str:
+def fields(pairs: Iterable[Sequence[str]]) -> str:
     """One ``name  value`` line for each pair, aligned."""
     first, *rest = pairs
     return table(first, rest, numbered=False)
@@ -79,8 +88,10 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
         yield report
 
 
-def _spans(numbers: list[int]) -> str:
-    """1, 2, 3, 7 as ``1-3, 7``."""
-    starts = [n for n in numbers if n - 1 not in numbers]
-    ends = [n for n in numbers if n + 1 not in numbers]
-    return ", ".join(f"{a}-{b}" if b > a else str(a) for a, b in zip(starts, ends, strict=True))
+def _spans(indices: Iterable[int]) -> str:
+    """0, 1, 2, 6 as ``#1-3, 7``."""
+    numbers = {index + 1 for index in indices}
+    starts = sorted(n for n in numbers if n - 1 not in numbers)
+    ends = sorted(n for n in numbers if n + 1 not in numbers)
+    spans = [f"{a}-{b}" if b > a else str(a) for a, b in zip(starts, ends, strict=True)]
+    return "#" + ", ".join(spans[:_MOST_SPANS]) + (", ..." if len(spans) > _MOST_SPANS else "")

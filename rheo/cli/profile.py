@@ -9,11 +9,12 @@ import typer
 
 from rheo.cli import options, printing
 from rheo.cli.presenting import Presenter
+from rheo.diagnostics.groups import Group
 from rheo.output.folder import OutputFolder
 from rheo.output.numbers import MISSING, with_uncertainty
 
 if TYPE_CHECKING:
-    from rheo.stages.profile import Profile
+    from rheo.analyses.profile import Profile
 
 _UNITS = {"diameter": "m", "consistency": "Pa*s^n", "wall_stress": "Pa", "y": "m", "u": "m/s"}
 _UNITS |= {"friction_velocity": "m/s", "u_max": "m/s", "velocity_gradient": "1/s"}
@@ -56,9 +57,9 @@ def command(
     decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
-) -> None:
+) -> list[Group]:
     """Turn a velocity or impact-probe traverse into wall units and mixing lengths."""
-    from rheo.stages.profile import profile
+    from rheo.analyses.profile import profile
 
     profiles = profile(
         file,
@@ -78,7 +79,7 @@ def command(
         columns=options.column_roles(columns),
         decimal=decimal,
     )
-    Presenter(_summary, _write).present(profiles, as_json, output)
+    return Presenter(_summary, _write).present(profiles, as_json, output)
 
 
 def _summary(profiles: list[Profile]) -> str:

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rheo.cli import options, printing
+from rheo.diagnostics.groups import Group, groups
 from rheo.errors import DataError
 from rheo.output.formats import json_text
 from rheo.output.numbers import with_uncertainty
 
 if TYPE_CHECKING:
-    from rheo.stages.results import CampaignResults
+    from rheo.analyses.results import CampaignResults
 
 _INTERRUPTED = 130  # as shells report Ctrl-C
 _COLUMNS = (
@@ -39,7 +40,7 @@ def command(
         str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask scheduler's cluster.")
     ] = None,
     as_json: options.Json = False,
-) -> None:
+) -> list[Group]:
     """Run a campaign: its files to results, maps and a report."""
     from rheo.campaign.run import default_output, run
 
@@ -49,17 +50,21 @@ def command(
     except KeyboardInterrupt:
         print("Interrupted. What has finished is kept: run it again to resume.", file=sys.stderr)
         raise typer.Exit(_INTERRUPTED) from None
-    show(results, output or default_output(campaign), as_json)
+    return show(results, output or default_output(campaign), as_json)
 
 
-def show(results: "CampaignResults", folder: Path, as_json: bool) -> None:
-    """Print the results and their warnings; then fail if any file could not be used."""
-    from rheo.stages.results import describe_problems
+def show(results: "CampaignResults", folder: Path, as_json: bool) -> list[Group]:
+    """Print the results and their diagnostics; then fail if any file could not be used."""
+    from rheo.analyses.results import describe_problems
 
     print(json_text(results) if as_json else _summary(results, folder), end="", flush=True)
-    printing.warn([*results.warnings, *_of_points(results)])
+    found = groups((point.diagnostics for point in results.points), results.diagnostics)
+    printing.warn([group for group in found if group.level != "note"], len(results.points))
+    if notes := [group.code for group in found if group.level == "note"]:
+        print(f"note: the report has routine notes: {', '.join(notes)}.", file=sys.stderr)
     if results.problems:
         raise DataError(f"{describe_problems(results.problems)}\nAll else is in {folder}.")
+    return found
 
 
 def _summary(results: "CampaignResults", folder: Path) -> str:
@@ -82,22 +87,3 @@ def _summary(results: "CampaignResults", folder: Path) -> str:
         f"{len(results.points)} {kind}points are in {folder}, as results.json and results.csv.\n"
         f"Open {folder / 'report.html'} for the maps and the evidence behind each point.\n"
     )
-
-
-def _of_points(results: "CampaignResults") -> list[str]:
-    """One example of each kind of warning: numbers and file names do not make a new kind."""
-    said = {problem.message for problem in results.problems}
-    kinds: dict[str, dict[int, str]] = {}
-    for number, point in enumerate(results.points, 1):
-        for sentence in point.warnings:
-            if sentence not in said and not any(sentence in w for w in results.warnings):
-                kind = " ".join(word for word in sentence.split() if word.isalpha())
-                while number in kinds.get(kind, ()):  # a point's second of a kind is shown too
-                    kind += "+"
-                kinds.setdefault(kind, {})[number] = sentence
-    lines = []
-    for carriers in kinds.values():
-        number, sentence = next(iter(carriers.items()))
-        others = f" (and {len(carriers) - 1} more alike)" if len(carriers) > 1 else ""
-        lines.append(f"#{number}{others}: {sentence}")
-    return lines

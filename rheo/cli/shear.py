@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rheo.cli import options, printing
+from rheo.diagnostics.groups import Group
 from rheo.errors import DataError
 from rheo.output.numbers import with_uncertainty
 from rheo.units import ZERO_CELSIUS
 
 if TYPE_CHECKING:
-    from rheo.stages.shear.result import ShearResult
+    from rheo.analyses.shear.result import ShearResult
 
 _MODELS = "auto, newtonian, power-law, cross, carreau, carreau-yasuda or herschel-bulkley."
 _WINDOW = "Fit only these shear rates, as in 4:200, or stresses, as in '5:20 Pa'. Else automatic."
@@ -34,9 +35,9 @@ def command(
     decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
-) -> None:
+) -> list[Group]:
     """Fit viscosity models to flow curves, leaving out the unsound ends."""
-    from rheo.stages.shear.stage import shear
+    from rheo.analyses.shear.analysis import shear
 
     results: list[ShearResult] = []
     failures = []
@@ -53,14 +54,14 @@ def command(
             )
         except DataError as failure:
             failures.append(failure)
-    if results:
-        printing.show(results, _summary, as_json)
+    found = printing.show(results, _summary, as_json) if results else []
     for error in failures:
         print(f"error: {error}", file=sys.stderr)
     if results and output is not None:
         _write(results, output)
     if failures:
         raise typer.Exit(1)
+    return found
 
 
 def _summary(results: list[ShearResult]) -> str:
@@ -78,7 +79,7 @@ def _heading(result: ShearResult) -> str:
 
 
 def _fields(result: ShearResult) -> list[tuple[str, str]]:
-    from rheo.stages.shear.stage import UNITS
+    from rheo.analyses.shear.analysis import UNITS
 
     points = f"{result.used.sum()} of {result.used.size} used"
     if result.fit is None or result.window is None:
@@ -101,11 +102,11 @@ def _fields(result: ShearResult) -> list[tuple[str, str]]:
 
 
 def _write(results: list[ShearResult], output: Path) -> None:
+    from rheo.analyses.shear.analysis import UNITS
     from rheo.output.folder import OutputFolder
     from rheo.output.formats import file_stems
     from rheo.plots.shear import shear_figure
     from rheo.plots.style import save_figure
-    from rheo.stages.shear.stage import UNITS
 
     fits, points = [], []
     blank = dict.fromkeys(key for result in results for key in result.parameters or ())
@@ -118,7 +119,7 @@ def _write(results: list[ShearResult], output: Path) -> None:
             | blank
             | (result.parameters or {})
             | {"rms": result.rms, "lowest_rate": low, "highest_rate": high}
-            | {"warnings": result.warnings}
+            | {"warnings": result.diagnostics}
         )
         points += [
             source | {"shear_rate": x, "viscosity": y, "used": why is None, "dropped": why}

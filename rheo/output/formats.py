@@ -4,29 +4,14 @@ import csv
 import hashlib
 import io
 import json
-import math
-import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from rheo.record import jsonable
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _WINDOWS_DEVICES = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")
-
-
-def jsonable(value: Any) -> Any:
-    """Plain JSON types: results by their ``to_dict``, arrays as lists, NaN and infinity as None."""
-    if hasattr(value, "to_dict"):
-        return jsonable(value.to_dict())
-    if hasattr(value, "tolist"):
-        return jsonable(value.tolist())
-    if isinstance(value, Mapping):
-        return {key: jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [jsonable(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def json_text(value: Any) -> str:
@@ -80,7 +65,7 @@ def _header(key: str, units: Mapping[str, str]) -> str:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, list):
-        value = " | ".join(str(item) for item in value)
+        value = " | ".join(item["code"] if isinstance(item, dict) else str(item) for item in value)
     if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS):
         return "'" + value  # a spreadsheet would run it as a formula
     return value

@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rheo.diagnostics import Diagnostic
 from rheo.physics.coil.line import CoilLine, curvature_ratio
 from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, newtonian_cf
 from rheo.physics.pipe import Pipe, PipePoint
+from rheo.record import Result
 
 MEASURED = "measured baseline"
 GEOMETRY = ("diameter", "length")  # sources of error that all of a pipe's points share
@@ -51,7 +52,7 @@ def regime(reynolds: float, pipe: Pipe) -> str:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Baseline:
+class Baseline(Result):
     """A pipe's solvent runs as ratios to its Newtonian line, repeats averaged, in order of Re."""
 
     reynolds: tuple[float, ...]
@@ -61,10 +62,18 @@ class Baseline:
     departure: float  # mean, from the line, in %
     departure_u: float
     flagged: bool  # whether it lies further from the line than a sound rig would
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
-    def to_dict(self) -> dict[str, Any]:
-        names = ("reference", "departure", "departure_u", "flagged", "ratio", "ratio_u", "warnings")
+    def _content(self) -> dict[str, object]:
+        names = (
+            "reference",
+            "departure",
+            "departure_u",
+            "flagged",
+            "ratio",
+            "ratio_u",
+            "diagnostics",
+        )
         return {"Re": self.reynolds} | {name: getattr(self, name) for name in names}
 
     def ratio_at(self, reynolds: float, pipe: Pipe) -> tuple[float, float] | None:
@@ -111,7 +120,7 @@ def measure_baseline(points: Sequence[PipePoint], pipe: Pipe) -> Baseline | None
         departure=100 * (overall.ratio - 1),
         departure_u=100 * overall.total_u,
         flagged=bool(off_line),
-        warnings=(*off_line, *(text for group in repeats for text in _disagreement(group))),
+        diagnostics=(*off_line, *(text for group in repeats for text in _disagreement(group))),
     )
 
 

@@ -40,7 +40,7 @@ def friction_flags(point: PipePoint, pipe: Pipe) -> list[str]:
     """Transitional flow, and friction below the least or well above the Newtonian line."""
     if point.Re is None or point.Cf is None:
         return []
-    flags = list(coil_line(pipe).warnings(point.Re)) if pipe.coil_diameter else []
+    flags = list(coil_line(pipe).diagnostics(point.Re)) if pipe.coil_diameter else []
     if any(regime(re, pipe) == "transitional" for re in (point.Re, point.Re_solvent) if re):
         flags.append(
             f"The flow is transitional ({LAMINAR_LIMIT:.0f} < Re < {TURBULENT_LIMIT:.0f}), where "

@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from rheo.diagnostics import Diagnostic
 from rheo.errors import UsageError
 from rheo.physics.readings import MeasuredLog, default_uncertainty
+from rheo.record import Result
 from rheo.units import Quantity, to_si, to_si_with_uncertainty
 
 _BORES = (1e-6, 2.0)  # m
@@ -129,7 +131,7 @@ def _optional_length(quantity: Quantity | None, name: str) -> float | None:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class PipePoint:
+class PipePoint(Result):
     """One steady operating point, in SI but for drag reduction, in %. None is a missing value."""
 
     test: str | None = None
@@ -183,16 +185,16 @@ class PipePoint:
     # For a power-law fluid: how far Cf lies above each friction law, in %.
     departures: dict[str, float | None] = field(default_factory=dict)
     labels: dict[str, str | float] = field(default_factory=dict)  # a table's fluid, run and flag
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
     evidence: MeasuredLog | None = field(default=None, repr=False, compare=False)
 
-    def to_dict(self) -> dict[str, Any]:
+    def _content(self) -> dict[str, object]:
         entries = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "evidence"}
         for name in ("departures", "labels"):
             if not entries[name]:
                 del entries[name]
-        warnings = list(entries.pop("warnings"))
-        return entries | {"warnings": warnings}
+        diagnostics = entries.pop("diagnostics")
+        return entries | {"diagnostics": diagnostics}
 
     def to_row(self) -> dict[str, Any]:
         """As a row of a table: labels and departures as columns of their own, and no budget."""
@@ -203,7 +205,7 @@ def table_row(point: dict[str, Any]) -> dict[str, Any]:
     """From a point as it stands in JSON."""
     row = {key: value for key, value in point.items() if key != "budget"}
     start, end = row.pop("window") or (None, None)
-    labels, warnings = row.pop("labels", {}), row.pop("warnings")
+    labels = row.pop("labels", {})
+    said = {key: row.pop(key) for key in ("warnings", "diagnostics") if key in row}
     departures = {f"departure_{law}": x for law, x in row.pop("departures", {}).items()}
-    extra = {"window_start": start, "window_end": end} | departures
-    return labels | row | extra | {"warnings": warnings}
+    return labels | row | {"window_start": start, "window_end": end} | departures | said

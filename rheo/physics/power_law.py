@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rheo.diagnostics import Diagnostic
 from rheo.errors import UsageError
 from rheo.physics.friction import LAMINAR_LIMIT, laminar_cf, log_law_cf
 
@@ -108,7 +109,7 @@ class PowerLawFlow:
     wall_shear_rate: float
     pressure_gradient: float
     DR: float  # % below Dodge-Metzner at equal Re and flow index; zero for laminar flow
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 def regime(reynolds: float) -> str:
@@ -142,7 +143,7 @@ def flow_from_mass_flow(
         wall_shear_rate=fluid.shear_rate(stress),
         pressure_gradient=4 * stress / diameter,
         DR=100 * (1 - cf / inelastic),
-        warnings=(
+        diagnostics=(
             *_regime_warnings(used, re, cf),
             *range_warnings(used, re, fluid.flow_index, diameter),
         ),
@@ -171,7 +172,7 @@ def flow_from_pressure_gradient(
             f"turbulent flow above it. The mass flow lies between {at(slowest).mass_flow:.4g} kg/s "
             "and the laminar value given."
         )
-        return replace(flow, warnings=(gap, *flow.warnings))
+        return replace(flow, diagnostics=(gap, *flow.diagnostics))
 
     def misfit(log_velocity: float) -> float:
         return math.log(at(math.exp(log_velocity)).pressure_gradient / gradient)
@@ -180,7 +181,7 @@ def flow_from_pressure_gradient(
     if flow.regime != "uncertain":
         return flow
     other = f"If it stays laminar, this pressure drop drives {laminar.mass_flow:.4g} kg/s."
-    return replace(flow, warnings=(*flow.warnings, other))
+    return replace(flow, diagnostics=(*flow.diagnostics, other))
 
 
 def range_warnings(method: str, reynolds: float, flow_index: float, diameter: float) -> list[str]:

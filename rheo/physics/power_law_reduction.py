@@ -56,14 +56,14 @@ def reduce_power_law(
             "DR_Re": 100 * (1 - flow.cf / inelastic),
         },
     )
-    warnings = [_UNCERTAIN] if regime == "uncertain" else []
+    diagnostics = [_UNCERTAIN] if regime == "uncertain" else []
     if not laminar:
         for law in power_law.LAWS:
-            warnings += power_law.range_warnings(law, re, index, pipe.diameter)
+            diagnostics += power_law.range_warnings(law, re, index, pipe.diameter)
     if pipe.roughness or pipe.coil_diameter:
-        warnings.append("The power-law friction laws are those of a smooth, straight pipe.")
+        diagnostics.append("The power-law friction laws are those of a smooth, straight pipe.")
     if laminar and abs(departures["laminar"]) > 2 * _STILL_LAMINAR:
-        warnings.append(
+        diagnostics.append(
             f"Cf is {departures['laminar']:+.0f} % from the laminar line. Check that the "
             "consistency and flow index were fitted around this wall stress."
         )
@@ -71,7 +71,7 @@ def reduce_power_law(
         point,
         DR_reference="laminar" if laminar else "Dodge-Metzner",
         departures={name: departures.get(name) for name in ("laminar", *power_law.LAWS)},
-        warnings=(*point.warnings, *warnings, *flags.entry_flags(point, pipe)),
+        diagnostics=(*point.diagnostics, *diagnostics, *flags.entry_flags(point, pipe)),
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from fits.bounded_power import BoundedPower
+from rheo.diagnostics import Diagnostic
 from rheo.physics import power_law
 from rheo.physics.drag_laws import friction_bounds, owolabi_reduction, pivot_cf
 from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, prandtl_karman_cf, turbulent_cf
@@ -75,7 +76,7 @@ class Flow:
     Cf_turbulent: float | None
     wall_stress: float
     wall_shear_rate: float
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 def solve(case: Case) -> Flow:
@@ -163,12 +164,12 @@ def _from_stress(case: Case, stress: float) -> Flow:
             "This pressure drop is too high for laminar flow below Re = 2100 and too low for "
             "turbulent flow above it. The laminar flow given is the most that it can drive."
         )
-        return replace(laminar, warnings=(gap,))
+        return replace(laminar, diagnostics=(gap,))
     if len(flows) == 1:
         return flows[0]
     others = " or ".join(f"{f.velocity * case.density * case.area:.4g}" for f in flows[1:])
     several = f"This pressure drop could also drive {others} kg/s; the least flow is given."
-    return replace(flows[0], warnings=(*flows[0].warnings, several))
+    return replace(flows[0], diagnostics=(*flows[0].diagnostics, several))
 
 
 def _laminar(case: Case, velocity: float, rate: float) -> Flow:
@@ -206,7 +207,7 @@ def _turbulent(case: Case, velocity: float, rate: float, laminar: Flow) -> Flow:
         Cf_turbulent=cf,
         wall_stress=stress,
         wall_shear_rate=rate,
-        warnings=(doubt,) if uncertain else (),
+        diagnostics=(doubt,) if uncertain else (),
     )
 
 

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fits.profile_gradient import averaged_repeats, slope_through_origin, smoothed_gradient
+from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError
 from rheo.physics.power_law import PowerLaw, laminar_peak_ratio
 from rheo.physics.readings import Array
+from rheo.record import Result
 
 NEWTONIAN_K = 0.4
 WALL_REGION = 0.2  # of the radius: where the mixing length grows in proportion to y
@@ -49,7 +50,7 @@ class Traverse:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
-class Profile:
+class Profile(Result):
     """One traverse. Arrays follow the file's rows, with NaN where a value cannot be had."""
 
     run: str | None
@@ -74,16 +75,13 @@ class Profile:
     eddy_ratio_stress: Array  # eddy viscosity over the viscosity at the local stress
     eddy_ratio_gradient: Array  # over the viscosity at the local mean gradient
     eddy_ratio_newtonian: Array
-    warnings: tuple[str, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 def reduce_traverse(traverse: Traverse) -> Profile:
     """DataError if no reading lies inside the pipe."""
     radius, fluid, u = traverse.diameter / 2, traverse.fluid, traverse.u
-    y, warnings = _wall_distance(traverse)
+    y, diagnostics = _wall_distance(traverse)
     share, trusted = y / radius, y > traverse.probe_tip
     sound = trusted & np.isfinite(u)
     _check_rises_from_wall(share[sound], u[sound])
@@ -91,7 +89,7 @@ def reduce_traverse(traverse: Traverse) -> Profile:
     if u_max is None and sound.any():
         u_max = float(averaged_repeats(y[sound], u[sound])[1].max())
         if share[sound].max() < _NEAR_AXIS:
-            warnings.append(
+            diagnostics.append(
                 "The traverse stops short of the axis, so u_max and the deficiency are too low. "
                 "Give the centre velocity in a u_max column."
             )
@@ -134,7 +132,7 @@ def reduce_traverse(traverse: Traverse) -> Profile:
         eddy_ratio_stress=by_stress,
         eddy_ratio_gradient=by_gradient,
         eddy_ratio_newtonian=NEWTONIAN_K * y_plus_wall * (1 - share),
-        warnings=(*warnings, *doubts),
+        diagnostics=(*diagnostics, *doubts),
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rheo.diagnostics import Diagnostic
 from rheo.errors import UsageError
 from rheo.units import Quantity, conversion, to_si
 
@@ -120,7 +121,7 @@ class Reading:
     # consistency, flow_index and coil_diameter.
     conditions: dict[str, float] = field(default_factory=dict)
     labels: dict[str, str | float] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -156,4 +157,4 @@ class MeasuredLog:
     pressure: Trace | None = None  # as logged, with its zero
     flow_kind: str = "mass_flow"
     timed: bool = True  # False if the log has no time column, so that times count rows
-    warnings: tuple[str, ...] = ()  # about the log as a whole; each reading has its own
+    diagnostics: tuple[Diagnostic, ...] = ()  # about the log as a whole; each reading has its own

@@ -18,7 +18,8 @@ from rheo.physics.drag import GEOMETRY, MEASURED, Baseline, reference_cf, refere
 from rheo.physics.pipe import Pipe, PipePoint
 from rheo.physics.readings import Instruments, Reading
 from rheo.physics.rheology import Rheology
-from rheo.physics.solvent import ROOM_TEMPERATURE, Solvent
+from rheo.physics.solvent import Solvent
+from rheo.resolver import ROOM_TEMPERATURE
 
 _WATER, _DEFAULT_INSTRUMENTS = Solvent(), Instruments()
 _ROUNDING = 1e-12  # what is left of an error that cancels
@@ -76,8 +77,8 @@ def reduce_reading(
     Without a ``rheology`` the fluid has its solvent's viscosity, unless ``viscosity_known`` is
     False: then all that depends on the viscosity is None.
     """
-    own_pipe, warnings = _row_geometry(reading, pipe)
-    if warnings:
+    own_pipe, diagnostics = _row_geometry(reading, pipe)
+    if diagnostics:
         pipe, baseline = own_pipe, None
     flow = bulk_flow(reading, pipe, solvent, instruments)
     solvent_viscosity = solvent.viscosity_at(flow.temperature)
@@ -86,10 +87,10 @@ def reduce_reading(
     values: dict[str, Any] = {}
     if viscosity_known:
         rate, viscosity, doubts = _wall_state(flow, solvent, solvent_viscosity, rheology)
-        warnings += doubts
+        diagnostics += doubts
         values = {"wall_shear_rate": rate, "wall_viscosity": viscosity}
         values["Re"] = flow.reynolds(viscosity)
-    warnings += _check_friction(flow, values.get("Re"), re_solvent, pipe, rheology)
+    diagnostics += _check_friction(flow, values.get("Re"), re_solvent, pipe, rheology)
     if relaxation_time is not None:
         time = relaxation_time + error_term(relaxation_time_u, "relaxation time")
         values |= {"relaxation_time": time, "Wi_bulk": time * 8 * flow.velocity / flow.diameter}
@@ -105,13 +106,13 @@ def reduce_reading(
         solvent_viscosity=nominal_value(solvent_viscosity),
         zero_shear_viscosity=_zero_shear(flow, solvent, rheology) if viscosity_known else None,
     )
-    warnings += flags.friction_flags(point, pipe) + flags.entry_flags(point, pipe)
-    warnings += _baseline_flags(nominal_value(re_solvent), reference, baseline)
+    diagnostics += flags.friction_flags(point, pipe) + flags.entry_flags(point, pipe)
+    diagnostics += _baseline_flags(nominal_value(re_solvent), reference, baseline)
     if viscosity_known and rheology is None:
-        warnings += flags.solvent_viscosity_flags(point, pipe)
+        diagnostics += flags.solvent_viscosity_flags(point, pipe)
         if reading.temperature is None and solvent.is_water:
-            warnings.append(_NO_TEMPERATURE)
-    return replace(point, warnings=(*point.warnings, *warnings))
+            diagnostics.append(_NO_TEMPERATURE)
+    return replace(point, diagnostics=(*point.diagnostics, *diagnostics))
 
 
 def bulk_flow(reading: Reading, pipe: Pipe, solvent: Solvent, instruments: Instruments) -> BulkFlow:
@@ -166,13 +167,13 @@ def assemble_point(
         settled=reading.settled,
         budget={name: _budget(values[name]) for name in ("Cf", "Re", "Wi") if name in values},
         labels=reading.labels,
-        warnings=reading.warnings,
+        diagnostics=reading.diagnostics,
     )
 
 
 def _row_geometry(reading: Reading, pipe: Pipe) -> tuple[Pipe, list[str]]:
     """A table may hold several pipes: a row that names another bore or length is reduced in it."""
-    warnings = []
+    diagnostics = []
     for name in GEOMETRY:
         own, stated = reading.conditions.get(name), getattr(pipe, name)
         if own and stated and abs(own / stated - 1) > _SAME_SIZE:
@@ -180,11 +181,11 @@ def _row_geometry(reading: Reading, pipe: Pipe) -> tuple[Pipe, list[str]]:
                 pipe = replace(pipe, **{name: own, f"{name}_u": None})  # type: ignore[arg-type]
             except UsageError as error:
                 raise DataError(f"{reading.place}: {error}") from None
-            warnings.append(
+            diagnostics.append(
                 f"The table gives a {name} of {own:g} m for this row, not the pipe's {stated:g} m. "
                 "The table's was used, and no baseline."
             )
-    return pipe, warnings
+    return pipe, diagnostics
 
 
 def _check(reading: Reading, pipe: Pipe) -> None:
@@ -258,10 +259,10 @@ def _wall_state(
     at_loop = solvent.viscosity_at(flow.temperature)
     thermal = at_loop / nominal_value(at_loop) if rheology.rate_range else 1.0
     wall = rheology.at_temperature(flow.temperature, solvent).wall_state(flow.wall_stress / thermal)
-    warnings = list(wall.warnings)
+    diagnostics = list(wall.diagnostics)
     if not rheology.is_newtonian and nominal_value(wall.viscosity / solvent_viscosity) < 0.97:
-        warnings.append(_THINNER_THAN_SOLVENT)
-    return wall.shear_rate, wall.viscosity * thermal, warnings
+        diagnostics.append(_THINNER_THAN_SOLVENT)
+    return wall.shear_rate, wall.viscosity * thermal, diagnostics
 
 
 def _zero_shear(flow: BulkFlow, solvent: Solvent, rheology: Rheology | None) -> float | None:

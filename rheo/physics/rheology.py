@@ -14,6 +14,7 @@ from uncertainties import nominal_value, ufloat
 from fits.viscosity.choice import WITHOUT_PLATEAU
 from fits.viscosity.fit import ViscosityFit
 from fits.viscosity.models import MODELS, Array
+from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError
 from rheo.physics.solvent import Solvent
 from rheo.physics.viscosity_text import parse_viscosity
@@ -77,7 +78,7 @@ class WallState:
 
     shear_rate: Any
     viscosity: Any
-    warnings: tuple[str, ...]
+    diagnostics: tuple[Diagnostic, ...]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -85,7 +86,7 @@ class Rheology:
     """A fluid's viscosity [Pa s] at any shear rate [1/s]: the mean of one or more curves."""
 
     curves: tuple[ViscosityCurve, ...]
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     @classmethod
     def from_model(cls, model: str, parameters: dict[str, float]) -> Rheology:
@@ -109,7 +110,9 @@ class Rheology:
         """The mean of repeat sweeps of one sample. Their spread enters the uncertainty."""
         return cls(
             curves=tuple(curve for repeat in repeats for curve in repeat.curves),
-            warnings=tuple(dict.fromkeys(text for repeat in repeats for text in repeat.warnings)),
+            diagnostics=tuple(
+                dict.fromkeys(text for repeat in repeats for text in repeat.diagnostics)
+            ),
         )
 
     @classmethod
@@ -161,12 +164,12 @@ class Rheology:
 
         A curve that records no temperature is left as it is.
         """
-        curves, warnings = [], list(self.warnings)
+        curves, diagnostics = [], list(self.diagnostics)
         for curve in self.curves:
             moved, warning = _at_temperature(curve, nominal_value(temperature), solvent)
             curves.append(moved)
-            warnings += [warning] if warning else []
-        return Rheology(curves=tuple(curves), warnings=tuple(dict.fromkeys(warnings)))
+            diagnostics += [warning] if warning else []
+        return Rheology(curves=tuple(curves), diagnostics=tuple(dict.fromkeys(diagnostics)))
 
     def shear_rate(self, stress: float) -> float:
         """The lowest root of ``viscosity(rate) * rate = stress``; DataError if there is none."""
@@ -200,7 +203,7 @@ class Rheology:
         return WallState(
             shear_rate=wall_rate,
             viscosity=stress / wall_rate,
-            warnings=(*self.warnings, *self.warnings_at(rate)),
+            diagnostics=(*self.diagnostics, *self.warnings_at(rate)),
         )
 
     def warnings_at(self, rate: float) -> tuple[str, ...]:

@@ -1,26 +1,24 @@
 """The solvent's density and viscosity: water's follow its temperature, any other's are given."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from rheo.errors import DataError
+from rheo.uncertain import Number, Numeric, nominal
 from rheo.units import ZERO_CELSIUS
 
-ROOM_TEMPERATURE = ZERO_CELSIUS + 20
 
-
-def water_density(temperature: Any) -> Any:
+def water_density(temperature: Numeric) -> Numeric:
     """Density [kg/m3] at a temperature [K], after Kell (1975), J. Chem. Eng. Data 20, 97.
 
     Takes floats, arrays and numbers with uncertainties.
     """
     celsius = temperature - ZERO_CELSIUS
     factors = (999.83952, 16.945176, -7.9870401e-3, -46.170461e-6, 105.56302e-9, -280.54253e-12)
-    numerator = sum(factor * celsius**power for power, factor in enumerate(factors))
+    numerator: Numeric = sum(factor * celsius**power for power, factor in enumerate(factors))
     return numerator / (1 + 16.879850e-3 * celsius)
 
 
-def water_viscosity(temperature: Any) -> Any:
+def water_viscosity(temperature: Numeric) -> Numeric:
     """Viscosity [Pa s] at a temperature [K], after Patek et al. (2009), J. Phys. Chem. Ref. Data
     38, 21: the IAPWS formulation at 0.1 MPa. Takes floats, arrays and numbers with uncertainties.
     """
@@ -33,23 +31,23 @@ def water_viscosity(temperature: Any) -> Any:
 class Solvent:
     """Water, unless a constant density or viscosity is given."""
 
-    density: float | None = None
-    viscosity: float | None = None
+    density: Number | None = None
+    viscosity: Number | None = None
 
     @property
     def is_water(self) -> bool:
         """Whether the viscosity is water's, so that its change with temperature is known."""
         return self.viscosity is None
 
-    def density_at(self, temperature: Any) -> Any:
+    def density_at(self, temperature: Number) -> Number:
         return water_density(_liquid(temperature)) if self.density is None else self.density
 
-    def viscosity_at(self, temperature: Any) -> Any:
+    def viscosity_at(self, temperature: Number) -> Number:
         return water_viscosity(_liquid(temperature)) if self.viscosity is None else self.viscosity
 
 
-def _liquid(temperature: Any) -> Any:
-    kelvin = getattr(temperature, "nominal_value", temperature)
+def _liquid(temperature: Number) -> Number:
+    kelvin = nominal(temperature)
     if not ZERO_CELSIUS - 1 <= kelvin <= ZERO_CELSIUS + 100:
         raise DataError(
             f"Water is not liquid at {kelvin:.5g} K ({kelvin - ZERO_CELSIUS:.4g} °C). A bare "

@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError
 from rheo.physics.readings import Array
+from rheo.record import Result
 
 _SAME_PRESSURE = 0.02  # of the span
 _POOR = 1.0  # % of full scale; laboratory transducers are sold at 0.05 to 0.5
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Calibration:
+class Calibration(Result):
     """``pressure = slope * voltage + offset``, in Pa and V."""
 
     slope: float
@@ -30,14 +32,14 @@ class Calibration:
     pressure: Array = field(default_factory=lambda: np.empty(0), repr=False, compare=False)
     voltage: Array = field(default_factory=lambda: np.empty(0), repr=False, compare=False)
     direction: Array = field(default_factory=lambda: np.empty(0), repr=False, compare=False)
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     def __call__(self, voltage: Any) -> Any:
         return self.slope * voltage + self.offset
 
-    def to_dict(self) -> dict[str, Any]:
+    def _content(self) -> dict[str, object]:
         names = "slope slope_u offset offset_u nonlinearity hysteresis full_scale rms voltage_range"
-        return {name: getattr(self, name) for name in (*names.split(), "warnings")}
+        return {name: getattr(self, name) for name in (*names.split(), "diagnostics")}
 
 
 def sweep_directions(pressure: Array) -> Array:
@@ -82,7 +84,7 @@ def fit_calibration(pressure: Array, voltage: Array, direction: Array) -> Calibr
         pressure=pressure,
         voltage=voltage,
         direction=direction,
-        warnings=tuple(_doubts(nonlinearity, hysteresis)),
+        diagnostics=tuple(_doubts(nonlinearity, hysteresis)),
     )
 
 

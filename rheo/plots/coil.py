@@ -7,17 +7,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rheo.analyses.coil.fit import CoilFit
+from rheo.analyses.coil.prediction import CoilPrediction
+from rheo.analyses.coil.rating import Rating
+from rheo.analyses.coil.result import CoilPoint
 from rheo.physics.coil.line import DEFAULT_METHOD, DEFAULT_TRANSITION, CoilLine
 from rheo.physics.friction import LAMINAR_LIMIT, laminar_cf, newtonian_cf, virk_cf
 from rheo.plots import series
 from rheo.plots.maps.axes import CF_LABEL, RE_LABEL, short
 from rheo.plots.series import draw_points, values
 from rheo.plots.style import COLOURS, GREY, axes_or_new, label_axes, new_figure, plain, series_style
-from rheo.stages.coil.fit import CoilFit
-from rheo.stages.coil.prediction import CoilPrediction
-from rheo.stages.coil.rating import Rating
-from rheo.stages.coil.result import CoilPoint
-from rheo.stages.record import grouped
+from rheo.record import grouped
 
 _LOWEST_SHOWN = -50  # % of drag reduction: a few stray points must not flatten the rest
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from rheo.analyses.degradation import Degradation
 from rheo.plots.maps.axes import short
 from rheo.plots.series import draw_points, small_legend
 from rheo.plots.style import FONT_SIZE, VERMILION, axes_or_new, label_axes, series_style
-from rheo.stages.degradation import Degradation
 
 
 def plot_degradation(results: Sequence[Degradation], ax: Axes | None = None) -> Axes:

@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from rheo.analyses.filament.result import Drop, FilamentResult
 from rheo.output.numbers import with_uncertainty
 from rheo.plots import style
-from rheo.stages.filament.result import Drop, FilamentResult
 
 _DIAMETER_AXES = {"m": (1e6, "$D$ [µm]"), "px": (1.0, "$D$ [px]"), "D0": (1.0, "$D/D_0$")}
 _RASTER_ABOVE = 2000  # points; more would bloat a vector file

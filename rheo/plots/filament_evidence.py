@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
+from rheo.analyses.filament.result import FilamentResult, Snapshot
 from rheo.output.numbers import with_uncertainty
 from rheo.plots import style
 from rheo.plots.filament import plot_thinning, plot_window, relaxation_text
-from rheo.stages.filament.result import FilamentResult, Snapshot
 
 _PLOTS_HEIGHT, _STRIP_HEIGHT, _LINE_HEIGHT = 3.2, 1.65, 0.135  # inches
 _LINE_LENGTH, _MOST_WARNINGS, _MOST_DROPS = 125, 5, 20
@@ -77,7 +77,7 @@ def _notes(result: FilamentResult) -> list[str]:
     sentences = [
         f"{result.frames} frames, {result.frame_interval * 1e6:.6g} µs apart "
         f"({result.fps:.6g} fps), from {result.fps_source}.",
-        *(f"Warning: {warning}" for warning in result.warnings[:_MOST_WARNINGS]),
+        *(f"Warning: {warning}" for warning in result.diagnostics[:_MOST_WARNINGS]),
     ]
     if len(result.drops) > 1:
         values = (
@@ -88,6 +88,6 @@ def _notes(result: FilamentResult) -> list[str]:
         )
         rest = ", ..." if len(result.drops) > _MOST_DROPS else ""
         sentences.insert(1, f"λ of each drop, in ms: {', '.join(values)}{rest}")
-    if (more := len(result.warnings) - _MOST_WARNINGS) > 0:
+    if (more := len(result.diagnostics) - _MOST_WARNINGS) > 0:
         sentences.append(f"And {more} more in filament.json.")
     return [style.plain(line) for text in sentences for line in textwrap.wrap(text, _LINE_LENGTH)]

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
+from rheo.analyses.plan import SetPoint
 from rheo.plots.series import small_legend, values
 from rheo.plots.style import GREY, axes_or_new, label_axes, series_style
-from rheo.stages.plan import SetPoint
 
 
 def plot_plan(points: Sequence[SetPoint], ax: Axes | None = None) -> Axes:

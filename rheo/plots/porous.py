@@ -7,16 +7,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rheo.analyses.porous.fit import PorousFit
+from rheo.analyses.porous.prediction import PorousPrediction
+from rheo.analyses.porous.result import PorousRun
 from rheo.physics.friction import colebrook_cf
 from rheo.physics.porous.laws import MOMENTUM_COEFFICIENT
 from rheo.plots import series
 from rheo.plots.maps.axes import RE_LABEL
 from rheo.plots.series import draw_points, values
 from rheo.plots.style import BLUE, GREY, ORANGE, axes_or_new, label_axes, new_figure, series_style
-from rheo.stages.porous.fit import PorousFit
-from rheo.stages.porous.prediction import PorousPrediction
-from rheo.stages.porous.result import PorousRun
-from rheo.stages.record import grouped
+from rheo.record import grouped
 
 _DISTANCE = "Distance from the inlet [m]"
 

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rheo.analyses.predict.result import Prediction
 from rheo.errors import UsageError
 from rheo.physics.drag_laws import SLOPE_LIMITS
 from rheo.plots import style
 from rheo.plots.maps import axes as map_axes
 from rheo.readers.results import ResultPoint
-from rheo.stages.predict.result import Prediction
 
 
 def plot_prediction(result: Prediction, ax: Axes | None = None) -> Axes:

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormatter
 
 from fits.viscosity.models import MODELS
+from rheo.analyses.shear.result import ShearResult
 from rheo.plots import style
-from rheo.stages.shear.result import ShearResult
 
 _RATE = "Shear rate [1/s]"
 _DROPPED_MARKERS = ("x", "+", "1", "2")

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError
 from rheo.readers.columns import roles
 from rheo.readers.columns.assignment import Assignment, Found, Role, assign
@@ -88,7 +89,7 @@ class CoilTable:
     rows: list[dict[str, Any]]
     concentration_unit: str | None = None
     has_coil_diameters: bool = False
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
     flow_kind: str | None = None  # None if the table's own Re and Cf are used
     reading_kind: str | None = None  # "pressure", "head" of the liquid, or a manometer's "length"
     reading_u: float = 0.0
@@ -140,7 +141,7 @@ def coil_table(found: Assignment, *, diameter_given: bool, manometer_given: bool
     return CoilTable(
         rows=rows,
         **described,
-        warnings=(*found.warnings_for(used), *uncorrected),
+        diagnostics=(*found.warnings_for(used), *uncorrected),
         flow_kind=f"{flow[0].kind}_flow" if flow[1:] else flow[0].role,
         reading_kind="head" if readings[0].role == "head" else readings[0].kind,
         reading_u=math.hypot(*map(rounding, readings)) if legs else min(map(rounding, readings)),
@@ -172,8 +173,8 @@ def _own_results(found: Assignment, used: list[str], described: dict[str, Any]) 
         "The table's own Re and friction factor were used as they are, with no uncertainty. "
         "Reducing its readings, if it has any, needs --diameter."
     )
-    warnings = (*found.warnings_for(used), *remarks, as_they_are)
-    return CoilTable(rows=rows, **described, warnings=warnings)
+    diagnostics = (*found.warnings_for(used), *remarks, as_they_are)
+    return CoilTable(rows=rows, **described, diagnostics=diagnostics)
 
 
 def _chosen(found: Assignment, *wanted: str) -> bool:

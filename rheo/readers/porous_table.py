@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError
 from rheo.readers.columns import roles
 from rheo.readers.columns.assignment import Assignment, Found, Role, assign
@@ -74,7 +75,7 @@ class PorousTable:
     rows: list[dict[str, Any]]
     rise_kind: str | None  # "length", "water column" or "pressure"; None if no readings are used
     taken: frozenset[str]  # the table's own results that are to be used as they are
-    warnings: tuple[str, ...]
+    diagnostics: tuple[Diagnostic, ...]
     # Two of wall, outlet and inlet, or the inlet beside an outlet fraction: "mass" or "volume".
     streams: dict[str, str] = field(default_factory=dict)
 
@@ -99,7 +100,7 @@ def read_porous_table(
         streams={stream: _add_flow(rows, found, stream) for stream in _measured_streams(found)},
         rise_kind=_add_rise(rows, found),
         taken=frozenset(r.name for r in _RESULTS if (c := found.get(r.name)) and c.chosen),
-        warnings=found.warnings_for(used),
+        diagnostics=found.warnings_for(used),
     )
 
 
@@ -120,7 +121,7 @@ def _own_results(found: Assignment) -> PorousTable:
         rows=rows,
         rise_kind=None,
         taken=frozenset(role.name for role in _RESULTS),
-        warnings=(*found.warnings_for(used), as_they_are),
+        diagnostics=(*found.warnings_for(used), as_they_are),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError
 from rheo.readers.columns import roles
 from rheo.readers.columns.assignment import Assignment, Role, assign
@@ -77,14 +78,14 @@ class TraverseRows:
     gradient: Floats | None
     conditions: dict[str, float]
     laminar: bool
-    warnings: tuple[str, ...]
+    diagnostics: tuple[Diagnostic, ...]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class RunTable:
     conditions: dict[str, dict[str, float]] = field(default_factory=dict)
     laminar: frozenset[str] = frozenset()
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 def read_traverses(
@@ -104,7 +105,7 @@ def read_traverses(
             gradient=gradient.values[rows] if gradient else None,
             conditions=_conditions(found, rows),
             laminar=_is_laminar(found, rows),
-            warnings=(*found.warnings, *_mixed_conditions(found, rows)),
+            diagnostics=(*found.diagnostics, *_mixed_conditions(found, rows)),
         )
         for run, rows in _rows_by_run(found).items()
     ]
@@ -118,7 +119,7 @@ def read_runs(path: FilePath, *, decimal: str | None = None) -> RunTable:
     return RunTable(
         conditions={run: _conditions(found, rows) for run, rows in runs.items()},
         laminar=frozenset(run for run, rows in runs.items() if _is_laminar(found, rows)),
-        warnings=found.warnings,
+        diagnostics=found.diagnostics,
     )
 
 

@@ -8,13 +8,13 @@ from __future__ import annotations
 import json
 from pathlib import PurePath
 
+from rheo.analyses.filament.result import FilamentResult
+from rheo.analyses.shear.result import ShearResult
 from rheo.physics.readings import MeasuredLog
 from rheo.report.charts import Spec
 from rheo.report.log_item import log_item
 from rheo.report.recording_item import recording_item
 from rheo.report.sweep_item import sweep_item
-from rheo.stages.filament.result import FilamentResult
-from rheo.stages.shear.result import ShearResult
 
 
 def log_evidence(log: MeasuredLog, name: str | None = None) -> bytes:

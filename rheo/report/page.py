@@ -12,10 +12,10 @@ import jinja2
 from markupsafe import Markup
 
 from rheo.output.folder import MAKER
-from rheo.output.formats import jsonable
 from rheo.output.numbers import with_uncertainty
 from rheo.plots.maps.geometry import is_drawable
 from rheo.readers.results import read_points
+from rheo.record import jsonable
 from rheo.report import attention, values
 from rheo.report.maps import baseline_chart, pipe_maps, shared_levels
 from rheo.report.size import within_size

@@ -7,9 +7,9 @@ import io
 
 import numpy as np
 
+from rheo.analyses.filament.result import FilamentResult, Snapshot
 from rheo.output.numbers import with_uncertainty
 from rheo.report.charts import Spec, axis, chart, evenly, layer
-from rheo.stages.filament.result import FilamentResult, Snapshot
 
 _UNITS = {"m": ("µm", 1e6), "px": ("px", 1.0), "D0": ("D0", 1.0)}
 _MOST_SAMPLES, _MOST_RESIDUALS, _MOST_FRAMES = 200, 80, 6

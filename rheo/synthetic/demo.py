@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+from rheo.analyses.results import CampaignResults
 from rheo.campaign.publishing import check_output
 from rheo.campaign.run import run
-from rheo.campaign.runner import Progress
 from rheo.output.folder import OutputFolder
-from rheo.stages.results import CampaignResults
 from rheo.synthetic.demo_files import Design, campaign_files
+from rheo.work.runner import Progress
 
 
 def demo(

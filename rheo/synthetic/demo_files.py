@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass
 
 from rheo.output.folder import MAKER
 from rheo.output.formats import json_text
-from rheo.physics.solvent import ROOM_TEMPERATURE
+from rheo.resolver import ROOM_TEMPERATURE
 from rheo.synthetic.demo_truth import LENGTH, MODEL, SINGH_LOOPS, Loop, Truth, set_point, true_point
 from rheo.synthetic.footage import Scene, SyntheticFootage, Thinning
 from rheo.synthetic.logs import log_csv, log_lvm, synthetic_log

@@ -10,7 +10,8 @@ import math
 from dataclasses import dataclass
 
 from rheo.physics.friction import log_law_cf
-from rheo.physics.solvent import ROOM_TEMPERATURE, water_density, water_viscosity
+from rheo.physics.solvent import water_density, water_viscosity
+from rheo.resolver import ROOM_TEMPERATURE
 from rheo.synthetic.sweeps import CrossFluid
 
 MODEL = {"a": 14.0, "b": 0.5}

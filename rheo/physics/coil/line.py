@@ -71,7 +71,7 @@ class CoilLine:
         ]
         return max(float(np.std(logs, ddof=1)), _LEAST_SPREAD) if len(logs) > 1 else _LONE_SPREAD
 
-    def warnings(self, reynolds: float) -> tuple[str, ...]:
+    def diagnostics(self, reynolds: float) -> tuple[str, ...]:
         """A sentence for each range that this flow is outside, naming the range."""
         law, k = self.correlation(reynolds), self.curvature
         words = {"k": f"curvature ratio, {k:.3g},"}

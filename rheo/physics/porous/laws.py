@@ -37,7 +37,7 @@ class FrictionLaw:
             return 16 / reynolds
         return float(self.formula(reynolds, relative_roughness))
 
-    def warnings(self, reynolds: float, relative_roughness: float) -> list[str]:
+    def diagnostics(self, reynolds: float, relative_roughness: float) -> list[str]:
         """Doubts about using this law at the inlet's Reynolds number."""
         top = f" and below {self.highest_reynolds:.0f}" if self.highest_reynolds < math.inf else ""
         stated = f"{self.name} holds for Re above {TURBULENT_LIMIT:.0f}{top}"

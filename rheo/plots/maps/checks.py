@@ -19,16 +19,16 @@ _LIKE_DARCY = (3.4, 4.6)  # times the Newtonian Fanning factor
 def map_warnings(results: Any) -> tuple[str, ...]:
     points = read_points(results)
     drawn = [point for point in points if is_drawable(point)]
-    warnings = list(dict.fromkeys(remark for point in points for remark in point.remarks))
+    diagnostics = list(dict.fromkeys(remark for point in points for remark in point.remarks))
     if len(drawn) < len(points):
-        warnings.append(
+        diagnostics.append(
             f"{len(points) - len(drawn)} of the {len(points)} points have no Re or no Cf above "
             "zero, and are not on the maps."
         )
     if drawn:
-        warnings += _missing_wi(drawn) + _looks_like_darcy(drawn)
-        warnings += nozzle_warnings(point.nozzle for point in drawn if point.Wi_bulk)
-    return tuple(warnings)
+        diagnostics += _missing_wi(drawn) + _looks_like_darcy(drawn)
+        diagnostics += nozzle_warnings(point.nozzle for point in drawn if point.Wi_bulk)
+    return tuple(diagnostics)
 
 
 def unshown_warnings(points: Sequence[ResultPoint]) -> list[str]:

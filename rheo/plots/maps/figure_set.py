@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError
 from rheo.output.folder import OutputFolder
 from rheo.output.formats import file_stems
 from rheo.plots.maps.checks import map_warnings, unshown_warnings
 from rheo.plots.maps.geometry import is_drawable
 from rheo.readers.results import ResultPoint, read_points
+from rheo.record import Result
 
 __all__ = ["MapJob", "MapSet", "draw_maps", "map_files", "map_jobs", "map_warnings"]
 
@@ -43,15 +45,12 @@ class MapJob:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class MapSet:
+class MapSet(Result):
     """What :func:`draw_maps` wrote."""
 
     points: int
     figures: tuple[str, ...]
-    warnings: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"points": self.points, "figures": [*self.figures], "warnings": [*self.warnings]}
+    diagnostics: tuple[Diagnostic, ...]
 
 
 def draw_maps(
@@ -94,7 +93,7 @@ def draw_maps(
     return MapSet(
         points=sum(map(is_drawable, points)),
         figures=tuple(map(str, written)),
-        warnings=(*map_warnings(points), *unshown_warnings(points)),
+        diagnostics=(*map_warnings(points), *unshown_warnings(points)),
     )
 
 

@@ -45,14 +45,14 @@ class Assignment:
         return {role: found.column.header for role, found in self.found.items()}
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def diagnostics(self) -> tuple[str, ...]:
         return self.warnings_for(self.roles)
 
     def warnings_for(self, roles: Iterable[str]) -> tuple[str, ...]:
-        sentences = list(self.table.warnings)
+        sentences = list(self.table.diagnostics)
         for role in roles:
             if role in self.found:
-                sentences += self.found[role].warnings
+                sentences += self.found[role].diagnostics
             elif role in self.misfits:
                 sentences.append(f"{self._misfit(role)}, so it was not used.")
         return tuple(sentences)
@@ -202,14 +202,14 @@ def _sole(role: Role, rivals: list[Column], level: Fit, table: Table) -> Found:
             f"Of {len(rivals)} temperatures that agree within {_ALIKE['temperature']:g} K, "
             f"{quoted(first.header)} was used; --column {role.name}=NAME names another."
         )
-        return replace(found, warnings=(*found.warnings, note))
+        return replace(found, diagnostics=(*found.diagnostics, note))
     if level > Fit.UNIT:
         return found
     note = (
         f"{quoted(first.header)} was taken for the {role.words} by its unit alone; "
         f"--column {role.name}=NAME names another."
     )
-    return replace(found, warnings=(*found.warnings, note))
+    return replace(found, diagnostics=(*found.diagnostics, note))
 
 
 def _agree(role: Role, column: Column, first: Column) -> bool:

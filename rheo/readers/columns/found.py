@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError, UsageError
 from rheo.readers.columns.matching import Role, kind_of
 from rheo.readers.tables.cells import clock_column
@@ -31,7 +32,7 @@ class Found:
     kind: str | None = None
     unit: str | None = None  # as written, given or assumed
     chosen: bool = False  # by the user
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -59,7 +60,7 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
         column = _with_units_in_cells(column)
     if not column.numeric:
         raise DataError(_not_numbers(role, column))
-    unit, warnings = given_unit or column.unit, list(column.warnings)
+    unit, diagnostics = given_unit or column.unit, list(column.diagnostics)
     option = f'--column "{role.name}={column.name} [{example_unit(role.kinds[0])}]"'
     if unit is None and role.assume is None and "number" not in role.kinds:
         raise DataError(
@@ -72,7 +73,7 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
             f'give --column "{role.name}={column.name} [{likely}]" if they are, or else [s]'
         )
     if unit is None and role.assume not in (None, "1", "-"):
-        warnings.append(
+        diagnostics.append(
             f"{quoted(column.name)} has no unit, so {role.assume} was assumed; "
             f'--column "{role.name}={column.name} [UNIT]" gives another.'
         )
@@ -82,8 +83,8 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
         and kinds_of(column.unit)
         and not same_unit(given_unit, column.unit)
     ):
-        warnings.append(f"{quoted(column.header)} was read in {given_unit}, as asked.")
-    warnings += _pressure_doubts(role, column, (unit or "").lower())
+        diagnostics.append(f"{quoted(column.header)} was read in {given_unit}, as asked.")
+    diagnostics += _pressure_doubts(role, column, (unit or "").lower())
     unit = unit or role.assume or "1"
     kind = kind_of(role, unit) or next(
         (kind for kind in role.kinds if is_unit_of(unit, kind)), role.kinds[0]
@@ -95,14 +96,19 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
     with np.errstate(over="ignore"):
         values = convert(column.values)
     if (huge := (values >= LARGEST) | (values <= -LARGEST)).any():
-        warnings.append(
+        diagnostics.append(
             f"Values such as {column.values[huge][0]:g} in {quoted(column.name)} were left out, "
             "as that is how instruments mark an overload."
         )
         values[huge] = np.nan
     values[np.abs(values) < 1 / LARGEST] = 0.0
     return Found(
-        role=role.name, column=column, values=values, kind=kind, unit=unit, warnings=tuple(warnings)
+        role=role.name,
+        column=column,
+        values=values,
+        kind=kind,
+        unit=unit,
+        diagnostics=tuple(diagnostics),
     )
 
 

@@ -63,8 +63,10 @@ def _difference(table: Table, choice: str) -> tuple[Column | None, str | None]:
         return None, None
     if not np.array_equal(np.asarray(a.times), np.asarray(b.times)):
         return None, None
-    name, warnings = f"{a.name} - {b.name}", a.warnings + b.warnings
-    return replace(a, name=name, values=a.values - b.values, text=None, warnings=warnings), unit
+    name, diagnostics = f"{a.name} - {b.name}", a.diagnostics + b.diagnostics
+    return replace(
+        a, name=name, values=a.values - b.values, text=None, diagnostics=diagnostics
+    ), unit
 
 
 def _spellings(column: Column) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError, UsageError
 from rheo.readers.columns.assignment import Assignment, Found, assign
 from rheo.readers.columns.matching import name_fit
@@ -54,7 +55,7 @@ class PipeLog:
     degradation_time: Floats | None = None
     labels: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of steady readings
     columns: dict[str, str] = field(default_factory=dict)  # role to header
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -89,10 +90,12 @@ def read_pipe_log(
     is_log = len(files) > 1 or _is_log(*flow)
     log = _time_log(readings) if is_log else _steady_table(readings)
     notes = [note for a in assignments for note in a.warnings_for(_mishaps(a, is_log))]
-    notes += [note for found, _ in readings for note in found.warnings]
+    notes += [note for found, _ in readings for note in found.diagnostics]
     taken = {found.role: found.column.header for found, _ in readings}
     return replace(
-        log, columns=log.columns | taken, warnings=tuple(dict.fromkeys([*notes, *log.warnings]))
+        log,
+        columns=log.columns | taken,
+        diagnostics=tuple(dict.fromkeys([*notes, *log.diagnostics])),
     )
 
 
@@ -193,7 +196,7 @@ def _time_log(readings: list[_Reading]) -> PipeLog:
         lines=lines[kept],
         time=base.time[kept],
         columns={"time": assignment.need("time").column.header},
-        warnings=sum(notes, ()) + _left_out(lines, whole),
+        diagnostics=sum(notes, ()) + _left_out(lines, whole),
         **arrays,
     )
 

@@ -26,8 +26,8 @@ def pressure_in(assignment: Assignment) -> Found | None:
     if found is not None and found.role == "head":
         note = f"{quoted(found.column.header)} was read as a head of water at 1000 kg/m³."
         pressure = conversion("mH2O", "pressure")(found.values)
-        warnings = (*found.warnings, note)
-        return replace(found, role="pressure_drop", values=pressure, warnings=warnings)
+        diagnostics = (*found.diagnostics, note)
+        return replace(found, role="pressure_drop", values=pressure, diagnostics=diagnostics)
     return found
 
 
@@ -56,7 +56,7 @@ def _stopwatch(collected: Found, assignment: Assignment) -> Found | None:
         f"{quoted(time.column.header)} was taken for the time in which "
         f"{quoted(collected.column.header)} was collected."
     )
-    return replace(time, warnings=(*time.warnings, note))
+    return replace(time, diagnostics=(*time.diagnostics, note))
 
 
 def conditions_in(assignment: Assignment, pressure_role: str) -> list[Found]:
@@ -83,4 +83,6 @@ def lack_of(role: str, assignment: Assignment) -> str:
 
 
 def _derived(first: Found, second: Found, role: str, values: Floats) -> Found:
-    return replace(first, role=role, values=values, warnings=first.warnings + second.warnings)
+    return replace(
+        first, role=role, values=values, diagnostics=first.diagnostics + second.diagnostics
+    )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from rheo.diagnostics import Diagnostic
 from rheo.readers.columns.assignment import Assignment
 from rheo.readers.rheometers import sweeps
 from rheo.readers.rheometers.geometry import Geometry
@@ -25,7 +26,7 @@ class FlowCurve:
     temperature: float | None = None  # the median
     geometry: Geometry | None = None
     columns: dict[str, str] = field(default_factory=dict)  # role to header
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 def curves_of(step: Step, columns: Assignment, notes: tuple[str, ...]) -> list[FlowCurve]:
@@ -51,7 +52,7 @@ def curves_of(step: Step, columns: Assignment, notes: tuple[str, ...]) -> list[F
             temperature=_median(kelvin[rows]) or step.temperature,
             geometry=step.geometry,
             columns=columns.taken,
-            warnings=notes + _disagreement(stress[rows], product[rows]) + _drift(kelvin[rows]),
+            diagnostics=notes + _disagreement(stress[rows], product[rows]) + _drift(kelvin[rows]),
         )
         for number, rows in enumerate(branches, 1)
     ]

@@ -1,5 +1,6 @@
 """Any rheometer export or plain table, as its steps."""
 
+from rheo.diagnostics import Diagnostic
 from rheo.readers.rheometers.steps import Step, steps_in
 from rheo.readers.rheometers.trios_json import trios_json_steps
 from rheo.readers.tables.delimited import split_text
@@ -16,7 +17,7 @@ def read_steps(path: FilePath, decimal: str | None) -> tuple[list[Step], tuple[s
     """The steps, and warnings about the file as a whole."""
     check_decimal(decimal)
     start, source = first_bytes(path), str(path)
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
     if is_workbook(start):
         steps = list(steps_in(read_workbook(path, start), decimal))
     elif is_tdms(start) or is_lvm(text := read_text(path)):
@@ -24,8 +25,8 @@ def read_steps(path: FilePath, decimal: str | None) -> tuple[list[Step], tuple[s
     elif is_json(text):
         steps = trios_json_steps(text, source)
     else:
-        text, separator, warnings = prepared(text, decimal)
+        text, separator, diagnostics = prepared(text, decimal)
         steps = list(steps_in([split_text(text, separator, source)], decimal))
     if not steps:
         raise no_numbers(source)
-    return steps, warnings
+    return steps, diagnostics

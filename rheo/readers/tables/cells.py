@@ -115,7 +115,7 @@ def clock_column(labels: Column, layout: str | None) -> Column:
         values=clock.seconds,
         numeric=clock.has_time,
         start=clock.start,
-        warnings=(note,) if clock.assumed_hours else (),
+        diagnostics=(note,) if clock.assumed_hours else (),
     )
 
 
@@ -146,16 +146,16 @@ def _number_column(labels: Column, cells: Sequence[str], body: Body, marks: Mark
             f"is ambiguous, as the comma could be a decimal mark or a thousands separator; give "
             f"--decimal , for {cell.replace(',', '.')} or --decimal . for {cell.replace(',', '')}"
         ) from None
-    warnings = []
+    diagnostics = []
     sure = marks.given or (own and len(marks.shown) < 2)
     grouped = numbers.first_grouped(cells, mark) if mark and not sure else None
     if grouped is not None:
-        warnings.append(
+        diagnostics.append(
             f"{quoted(cells[grouped])} in {quoted(labels.name)} (line {body.lines[grouped]}) was "
             f"read as {values[grouped]:g}, since the decimal mark beside it is '{mark}'; "
             f"--decimal {mark} confirms that."
         )
-    return replace(labels, values=values, numeric=True, warnings=tuple(warnings))
+    return replace(labels, values=values, numeric=True, diagnostics=tuple(diagnostics))
 
 
 def _with_strays_noted(column: Column, cells: Sequence[str], body: Body) -> Column:
@@ -168,4 +168,4 @@ def _with_strays_noted(column: Column, cells: Sequence[str], body: Body) -> Colu
         f"{quoted(cells[strays[0]])} in {quoted(column.name)} (line {body.lines[strays[0]]}) is "
         f"not a number and was left out{others}."
     )
-    return replace(column, warnings=(*column.warnings, note))
+    return replace(column, diagnostics=(*column.diagnostics, note))

@@ -45,7 +45,7 @@ def is_lvm(text: str) -> bool:
 def read_lvm(text: str, source: str, decimal: str | None) -> Table:
     declared = _SEPARATOR.search(text, 0, 5000)
     separator = declared[1] if declared else "\t"
-    text, warnings = without_cut_line(text, separator)
+    text, diagnostics = without_cut_line(text, separator)
     segments, data = _separate(text, separator, source)
     names = segments[0].fields["x_value"]
     marks = marks_in(split_text(data[:20_000], separator, source).rows[:-1], decimal)
@@ -74,7 +74,11 @@ def read_lvm(text: str, source: str, decimal: str | None) -> Table:
         raise no_numbers(source)
     columns = (*_x_column(names[0], time, segments[0], clocks[0]), *channels)
     return Table(
-        source=source, columns=columns, lines=body.lines, format="LabVIEW LVM", warnings=warnings
+        source=source,
+        columns=columns,
+        lines=body.lines,
+        format="LabVIEW LVM",
+        diagnostics=diagnostics,
     )
 
 

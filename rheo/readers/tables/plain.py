@@ -22,12 +22,12 @@ _QUOTED_LINE = re.compile(r'(?m)^"((?:[^"\n]|"")*+)"$')
 
 
 def table_from_text(text: str, source: str, decimal: str | None) -> Table:
-    text, separator, warnings = prepared(text, decimal)
+    text, separator, diagnostics = prepared(text, decimal)
     is_long = len(text) > bulk.WORTHWHILE_CHARACTERS
     table = _long_table(text, separator, source, decimal) if is_long else None
     if table is None:
         table = main_table([split_text(text, separator, source)], source, decimal)
-    return replace(table, warnings=table.warnings + warnings)
+    return replace(table, diagnostics=table.diagnostics + diagnostics)
 
 
 def prepared(text: str, decimal: str | None) -> tuple[str, str, tuple[str, ...]]:
@@ -37,8 +37,8 @@ def prepared(text: str, decimal: str | None) -> tuple[str, str, tuple[str, ...]]
     if lines and all(map(_QUOTED_LINE.fullmatch, lines)) and not is_number(lines[-1][1:-1]):
         text = _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
     separator = find_separator(text, decimal)
-    text, warnings = without_cut_line(text, separator)
-    return text, separator, warnings + garbled_words(text)
+    text, diagnostics = without_cut_line(text, separator)
+    return text, separator, diagnostics + garbled_words(text)
 
 
 def without_cut_line(text: str, separator: str) -> tuple[str, tuple[str, ...]]:
@@ -96,14 +96,14 @@ def main_table(sheets: Sequence[Sheet], source: str, decimal: str | None) -> Tab
         raise no_numbers(source)
     *others, (sheet, block) = sorted(tables.values(), key=lambda found: found[1].size)
     names = {name for name, _ in block.headings}
-    warnings = tuple(
+    diagnostics = tuple(
         f"Only the largest table was read; another starts at {where.source}, line "
         f"{other.first_line}."
         for where, other in others[-3:]
         if other.size > 100 and (other.rows[1:] or any(name in names for name, _ in other.headings))
     )
     table = block_table(sheet, block, marks_in(block.rows, decimal))
-    return replace(table, warnings=table.warnings + warnings)
+    return replace(table, diagnostics=table.diagnostics + diagnostics)
 
 
 def block_table(sheet: Sheet, block: Block, marks: Marks) -> Table:
@@ -114,7 +114,7 @@ def block_table(sheet: Sheet, block: Block, marks: Marks) -> Table:
         columns=build_columns(block.headings, body, marks),
         lines=body.lines,
         headed=bool(block.headings),
-        warnings=_unnamed_cells(block),
+        diagnostics=_unnamed_cells(block),
     )
 
 
@@ -172,12 +172,12 @@ def _long_table(text: str, separator: str, source: str, decimal: str | None) -> 
     columns = build_columns(block.headings, body, marks)
     first = next((column for column in columns if column.numeric), None)
     # Text in the leading column may be a new header or a total, which need the row-by-row reader.
-    if first is None or (first.warnings and np.isnan(first.values).any()):
+    if first is None or (first.diagnostics and np.isnan(first.values).any()):
         return None
     return Table(
         source=source,
         columns=columns,
         lines=body.lines,
         headed=bool(block.headings),
-        warnings=_unnamed_cells(block),
+        diagnostics=_unnamed_cells(block),
     )

@@ -7,6 +7,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from rheo.diagnostics import Diagnostic
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 
@@ -44,7 +46,7 @@ class Column:
     text: Sequence[str] | None = None  # the cells as written, where they were kept
     start: Start | None = None  # of clock times and dates, whose values are seconds from it
     times: Floats | None = None  # of a channel that was sampled on a time base of its own
-    warnings: tuple[str, ...] = ()  # they matter only if the column is used
+    diagnostics: tuple[Diagnostic, ...] = ()  # they matter only if the column is used
 
     @property
     def header(self) -> str:
@@ -74,7 +76,7 @@ class Table:
     lines: Integers  # where each row stands in the file
     format: str = "table"
     headed: bool = True  # if not, the columns are named "column 1" and so on
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -49,9 +49,11 @@ def read_tdms(path: FilePath) -> Table:
         raise _damaged(path) from None
     if not columns:
         raise no_numbers(str(path))
-    warnings = () if closed else (_UNFINISHED,)
+    diagnostics = () if closed else (_UNFINISHED,)
     lines = np.arange(1, len(columns[0].values) + 1)
-    return Table(source=str(path), columns=columns, lines=lines, format="TDMS", warnings=warnings)
+    return Table(
+        source=str(path), columns=columns, lines=lines, format="TDMS", diagnostics=diagnostics
+    )
 
 
 def _was_closed(path: FilePath) -> bool:

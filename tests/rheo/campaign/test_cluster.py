@@ -7,8 +7,8 @@ from threading import Thread
 import psutil
 import pytest
 
-from rheo.campaign.cluster import Cluster
-from tests.rheo.campaign.jobs import linger, task, wait_for
+from rheo.work.cluster import Cluster
+from tests.rheo.work.jobs import linger, task, wait_for
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.usefixtures("no_maps")
@@ -67,7 +67,7 @@ def test_a_worker_that_cannot_see_a_file_says_so(lab, cluster):
 
 def test_a_scheduler_that_is_not_there_gets_a_message(lab, cli, monkeypatch):
     shutil.rmtree(lab.output)
-    monkeypatch.setattr("rheo.campaign.cluster._CONNECT_TIMEOUT", 0.3)
+    monkeypatch.setattr("rheo.work.cluster._CONNECT_TIMEOUT", 0.3)
     with socket.socket() as closed:  # bound but not listening, so that nothing else can be there
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

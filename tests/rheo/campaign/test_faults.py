@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 import rheo
-from rheo.campaign.cache import FOLDER
-from tests.rheo.campaign.jobs import has_ended, wait_for
+from rheo.work.cache import FOLDER
+from tests.rheo.work.jobs import has_ended, wait_for
 
 pytestmark = pytest.mark.usefixtures("no_maps")
 posix_only = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals or limits")

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rheo.campaign.loading import load_campaign
+from rheo.campaign.file.loading import load_campaign
 from rheo.errors import DataError
 
 PIPE = '[pipes.small]\ndiameter = "26.7 +/- 0.1 mm"\nlength = "1.75 m"\n'

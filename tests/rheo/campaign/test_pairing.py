@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rheo.campaign.pairing import pair_files, pair_values
-from rheo.campaign.patterns import natural_key, order_warnings
-from rheo.campaign.schema import PerPoint, VideoEntry
+from rheo.campaign.file.schema import PerPoint, VideoEntry
+from rheo.campaign.points.pairing import pair_files, pair_values
+from rheo.campaign.points.patterns import natural_key, order_warnings
 from rheo.errors import DataError
 from rheo.physics.readings import Reading
 

@@ -1,6 +1,6 @@
 import pytest
 
-from rheo.campaign.repeats import disagreeing_repeats
+from rheo.campaign.points.repeats import disagreeing_repeats
 from rheo.report import attention
 
 

@@ -7,8 +7,8 @@ import sys
 import pytest
 from threadpoolctl import threadpool_limits
 
-from rheo.campaign import runner
-from rheo.campaign.cache import FOLDER
+from rheo.work import runner
+from rheo.work.cache import FOLDER
 
 EVERY_FILE = {"Logs": 2, "Sweeps and videos": 4}
 

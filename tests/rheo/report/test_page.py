@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rheo
+from rheo.analyses.pipe.analysis import read_log
 from rheo.output.folder import MAKER
 from rheo.report import attention, evidence
 from rheo.report.charts import envelope, rounded
 from rheo.report.page import render_report
-from rheo.stages.pipe.stage import read_log
 from rheo.synthetic.footage import Scene, SyntheticFootage, Thinning
 from rheo.synthetic.logs import Rig, log_csv, synthetic_log
 from rheo.synthetic.sweeps import CrossFluid, sweep_csv, synthetic_sweep

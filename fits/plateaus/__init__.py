@@ -1,1 +1,0 @@
-"""The level stretches of a log, and their means."""

@@ -1,0 +1,1 @@
+"""The public function behind each single command: read, measure, fit, return a result."""

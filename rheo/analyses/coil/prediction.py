@@ -1,0 +1,92 @@
+"""Friction and pressure drop of a given flow through a coil."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from uncertainties import nominal_value, ufloat, wrap
+
+from rheo.analyses.given import Liquid, check_speed
+from rheo.diagnostics import Diagnostic
+from rheo.physics.coil.line import CoilLine, curvature_ratio
+from rheo.physics.friction import blasius_cf, laminar_cf, prandtl_karman_cf
+from rheo.record import Result, with_u
+
+_BLASIUS_LIMIT = 1e5
+_NEAR_TRANSITION = 0.1
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CoilPrediction(Result):
+    """In SI. The uncertainties include the disagreement between published correlations."""
+
+    Re: float
+    Re_u: float
+    De: float
+    De_u: float
+    Re_critical: float
+    regime: str
+    Cf: float
+    Cf_u: float
+    Cf_straight: float  # of a straight tube at the same Re, in the same regime
+    friction_ratio: float
+    pressure_drop: float
+    pressure_drop_u: float
+    pumping_power: float  # hydraulic: pressure drop times volume flow
+    pumping_power_u: float
+    velocity: float
+    length: float
+    curvature_ratio: float  # allowing for the pitch
+    method: str
+    transition: str
+    correlation: str  # the law that gave Cf
+    diagnostics: tuple[Diagnostic, ...]
+
+
+def predict_coil(
+    *,
+    diameter: Any,
+    curvature_diameter: Any,
+    length: Any,
+    mass_flow: Any,
+    liquid: Liquid,
+    method: str,
+    transition: str,
+) -> CoilPrediction:
+    """Each number may carry an uncertainty."""
+    k = curvature_ratio(diameter, curvature_diameter)
+    line = CoilLine(nominal_value(k), method, transition)
+    velocity = 4 * mass_flow / (liquid.density * math.pi * diameter**2)
+    check_speed(velocity)
+    reynolds = liquid.density * velocity * diameter / liquid.viscosity
+    re = nominal_value(reynolds)
+    law = line.correlation(re)
+    cf = wrap(law.formula)(reynolds, k) * ufloat(1.0, line.spread(re))
+    pressure_drop = 2 * cf * liquid.density * velocity**2 * length / diameter
+    laminar = re < line.critical_reynolds
+    turbulent_line = blasius_cf if re <= _BLASIUS_LIMIT else prandtl_karman_cf
+    straight = float(laminar_cf(re) if laminar else turbulent_line(re))
+    return CoilPrediction(
+        **with_u(Re=reynolds, De=reynolds * k**0.5, Cf=cf, pressure_drop=pressure_drop),
+        **with_u(pumping_power=pressure_drop * mass_flow / liquid.density),
+        Re_critical=line.critical_reynolds,
+        regime="laminar" if laminar else "turbulent",
+        Cf_straight=straight,
+        friction_ratio=cf.nominal_value / straight,
+        velocity=nominal_value(velocity),
+        length=nominal_value(length),
+        curvature_ratio=line.curvature,
+        method=method,
+        transition=transition,
+        correlation=law.author,
+        diagnostics=(*liquid.diagnostics, *line.diagnostics(re), *_near_transition(re, line)),
+    )
+
+
+def _near_transition(reynolds: float, line: CoilLine) -> list[str]:
+    if abs(reynolds / line.critical_reynolds - 1) > _NEAR_TRANSITION:
+        return []
+    return [
+        f"Re is within {100 * _NEAR_TRANSITION:.0f} % of the transition, "
+        f"{line.critical_reynolds:.0f}, so the flow could be in either regime."
+    ]

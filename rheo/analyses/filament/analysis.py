@@ -1,0 +1,233 @@
+"""The relaxation time from footage of a thinning thread, or from a table of its diameter."""
+
+from __future__ import annotations
+
+import math
+import os
+import statistics
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from fits.thinning import fit as thinning
+from fits.thinning.events import Array
+from fits.thinning.fit import ExponentialFit, NoRegime
+from imaging.formats import FootageError, is_footage, open_footage
+from rheo.analyses.filament.advice import doubts_about_fit, explain_absence
+from rheo.analyses.filament.result import Drop, FilamentResult
+from rheo.analyses.filament.settings import Interval, Region, Settings
+from rheo.analyses.filament.trace import Thread, Trace
+from rheo.errors import DataError
+from rheo.physics.extension import apparent_extensional_viscosity, hencky_strain
+from rheo.physics.relaxation import mean_relaxation_time
+from rheo.units import Quantity
+
+
+def filament(
+    path: str | os.PathLike[str],
+    *,
+    fps: Quantity | None = None,
+    pixel_size: Quantity | None = None,
+    nozzle: Quantity | None = None,
+    roi: Region | None = None,
+    window: Interval | None = None,
+    surface_tension: Quantity | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+) -> FilamentResult:
+    """Measure the neck in a recording, or read it from a table, and fit its exponential regime.
+
+    Parameters
+    ----------
+    path
+        A camera file, a video, a folder of numbered frames or a diameter-time table.
+    fps
+        The rate of the stored frames. Needed where the file has none; otherwise it overrides.
+    pixel_size, nozzle
+        Either gives diameters in metres, the nozzle through the width of the needle in view.
+    roi
+        ``(x, y, width, height)`` in pixels: look for the neck only there.
+    window
+        ``(start, end)`` or ``"12 ms:20 ms"``: fit these times instead of finding the regime.
+    surface_tension
+        Adds Hencky strain and apparent extensional viscosity.
+    columns, decimal
+        For a table: which columns are ``time`` and ``diameter``, and the decimal mark.
+
+    Returns
+    -------
+    FilamentResult
+        With ``relaxation_time`` None, and a warning saying why, if no regime is exponential.
+    """
+    settings = Settings.parse(
+        fps=fps,
+        pixel_size=pixel_size,
+        nozzle=nozzle,
+        roi=roi,
+        window=window,
+        surface_tension=surface_tension,
+        columns=columns,
+        decimal=decimal,
+    )
+    return measure(path, settings)
+
+
+def measure(
+    path: str | os.PathLike[str],
+    settings: Settings,
+    threads: int = 2,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> FilamentResult:
+    """As :func:`filament`, with settings that are already checked."""
+    file = os.fspath(path)
+    if not is_footage(file):
+        from rheo.analyses.filament.table import trace_table
+
+        return _analyse(file, trace_table(file, settings), settings)
+    from rheo.analyses.filament.footage import take_snapshots, trace_footage
+
+    try:
+        with open_footage(file) as footage:
+            trace, track = trace_footage(footage, settings, threads, progress)
+            result = _analyse(file, trace, settings)
+            snapshots = take_snapshots(footage, track, trace, _telling_frames(result, trace))
+    except FootageError as error:
+        raise DataError(str(error)) from None
+    return replace(result, snapshots=snapshots)
+
+
+def _analyse(file: str, trace: Trace, settings: Settings) -> FilamentResult:
+    threads = _threads_in_window(trace, settings)
+    fits = [_fit(trace, thread, settings) for thread in threads]
+    drops = tuple(_drop(trace, thread, fit) for thread, fit in zip(threads, fits, strict=True))
+    mean, mean_warnings = mean_relaxation_time([drop.relaxation for drop in drops])
+    values = [drop.relaxation_time for drop in drops if drop.relaxation_time]
+    lead = next((drop for drop in drops if drop.relaxation_time), drops[0] if drops else None)
+    used = np.zeros(len(trace.time), dtype=bool)
+    for fit in fits:
+        if isinstance(fit, ExponentialFit):
+            used[fit.rows] = True
+    strain, viscosity, extension_warnings = _extension(trace, settings)
+    return FilamentResult(
+        file=file,
+        frames=len(trace.time),
+        fps=trace.fps,
+        fps_source=trace.fps_source,
+        relaxation_time=mean.number if mean else None,
+        relaxation_time_u=mean.u if mean else None,
+        relaxation_time_sd=statistics.stdev(values) if len(values) > 1 else None,
+        window=lead.window if lead else None,
+        breakup_time=lead.breakup_time if lead else None,
+        breakup_time_u=lead.breakup_time_u if lead else None,
+        drops=drops,
+        nozzle=settings.nozzle,
+        pixel_size=trace.pixel if trace.unit == "m" else None,
+        diameter_unit=trace.unit,
+        time=trace.time,
+        diameter=trace.diameter,
+        used=used,
+        hencky_strain=strain,
+        extensional_viscosity=viscosity,
+        snapshots=(),
+        diagnostics=(
+            *trace.diagnostics,
+            *_fit_warnings(trace, threads, fits, settings.window is not None),
+            *mean_warnings,
+            *extension_warnings,
+        ),
+    )
+
+
+def _threads_in_window(trace: Trace, settings: Settings) -> tuple[Thread, ...]:
+    """A window given by the user picks the drop that it covers most."""
+    if settings.window is None or not trace.threads:
+        return trace.threads
+    start, end = settings.time_limits
+    inside = (trace.time >= start) & (trace.time <= end)
+    return (max(trace.threads, key=lambda thread: np.count_nonzero(inside[thread.rows])),)
+
+
+def _fit(trace: Trace, thread: Thread, settings: Settings) -> ExponentialFit | NoRegime:
+    if settings.window is None:
+        return thinning.fit_thinning(trace.time, trace.diameter, thread.rows, trace.shift)
+    (start, end), times = settings.time_limits, trace.time[thread.rows]
+    slack = 1e-3 / trace.fps  # so that rounding never decides about a frame at either end
+    rows = thread.rows[(times >= start - slack) & (times <= end + slack)]
+    if len(rows) == 0:
+        return NoRegime(
+            f"the window given lies outside the thinning, which lasts from {times[0]:.4g} s to "
+            f"{times[-1]:.4g} s"
+        )
+    return thinning.fit_rows(trace.time, trace.diameter, rows, trace.shift)
+
+
+def _drop(trace: Trace, thread: Thread, fit: ExponentialFit | NoRegime) -> Drop:
+    found = fit if isinstance(fit, ExponentialFit) else None
+    time = trace.time
+    # The thread broke at some moment between the last frame that shows it and the next.
+    around = time[thread.last_row : thread.last_row + 2]
+    return Drop(
+        start=float(time[thread.first_row]),
+        end=float(time[thread.last_row]),
+        relaxation_time=found.relaxation_time if found else None,
+        relaxation_time_u=found.relaxation_time_u if found else None,
+        window=(float(time[found.rows[0]]), float(time[found.rows[-1]])) if found else None,
+        window_diameter=found.diameters if found else None,
+        points=len(found.rows) if found else 0,
+        rms=found.rms if found else None,
+        breakup_time=float(around.mean()) if thread.broke else None,
+        breakup_time_u=float(np.ptp(around)) / math.sqrt(12) if thread.broke else None,
+    )
+
+
+def _fit_warnings(
+    trace: Trace, threads: tuple[Thread, ...], fits: list[ExponentialFit | NoRegime], windowed: bool
+) -> list[str]:
+    if not threads:
+        return [trace.unsuitable or "No thinning neck was found, so there is no relaxation time."]
+    diagnostics = []
+    for number, (thread, fit) in enumerate(zip(threads, fits, strict=True), 1):
+        if isinstance(fit, ExponentialFit):
+            sentences = doubts_about_fit(fit, thread, trace)
+        elif windowed:
+            sentences = [f"There is no relaxation time: {fit.reason}."]
+        else:
+            sentences = explain_absence(fit, thread, trace)
+        diagnostics += [f"Drop {number}: {s}" if len(threads) > 1 else s for s in sentences]
+    return diagnostics
+
+
+def _extension(trace: Trace, settings: Settings) -> tuple[Array | None, Array | None, list[str]]:
+    """Hencky strain, apparent extensional viscosity and warnings."""
+    if settings.surface_tension is None:
+        return None, None, []
+    strain, rate = np.full((2, len(trace.time)), np.nan)
+    nozzle = {"m": settings.nozzle, "D0": 1.0}.get(trace.unit) or trace.needle
+    for thread in trace.threads:
+        diameter = trace.diameter[thread.rows]
+        strain[thread.rows] = hencky_strain(diameter, nozzle or diameter.max())
+        rate[thread.rows] = thinning.local_rate(trace.time, trace.diameter, thread.rows)
+    if trace.unit != "m":
+        unscaled = (
+            "The extensional viscosity needs diameters in metres: give --pixel-size or --nozzle."
+        )
+        return strain, None, [unscaled]
+    viscosity = apparent_extensional_viscosity(trace.diameter, rate, settings.surface_tension)
+    return strain, viscosity, []
+
+
+def _telling_frames(result: FilamentResult, trace: Trace) -> list[int]:
+    """One frame early in the thinning, three across the fit, and the last with a thread."""
+    if not trace.threads:
+        return np.linspace(0, result.frames - 1, 4).astype(int).tolist()
+    thread = next((t for t in trace.threads if result.used[t.rows].any()), trace.threads[0])
+    diameter = trace.diameter[thread.rows]
+    early = int(np.argmax(diameter <= 0.5 * diameter.max()))
+    fitted = thread.rows[result.used[thread.rows]]
+    if len(fitted) == 0:
+        fitted = thread.rows[
+            (3 * early + len(diameter)) // 4 : (early + 7 * len(diameter)) // 8 + 1
+        ]
+    across = fitted[[0, len(fitted) // 2, -1]].tolist()
+    return [int(thread.rows[early]), *across, thread.last_row]

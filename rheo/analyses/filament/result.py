@@ -1,0 +1,88 @@
+"""What the filament stage returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rheo.diagnostics import Diagnostic
+from rheo.record import Record, Result
+from rheo.resolver import Value
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Drop(Record):
+    """One thread, from its widest to its end. Times are on the clock of the whole trace."""
+
+    start: float
+    end: float
+    relaxation_time: float | None
+    relaxation_time_u: float | None
+    window: tuple[float, float] | None
+    window_diameter: tuple[float, float] | None  # the fitted line at both ends of the window
+    points: int  # in the fit
+    rms: float | None  # of ln D about the line
+    breakup_time: float | None
+    breakup_time_u: float | None
+
+    @property
+    def relaxation(self) -> Value | None:
+        time = self.relaxation_time
+        return None if time is None else Value(time, self.relaxation_time_u, "video")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Snapshot:
+    """A small picture of one frame. Positions are (x, y) in its pixels, with y downwards."""
+
+    frame: int
+    time: float
+    pixels: NDArray[np.uint8]
+    neck: NDArray[np.float64]  # the two ends of the measured width; empty if there was none
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FilamentResult(Result):
+    """The thinning of one recording or diameter table.
+
+    With several drops, ``relaxation_time`` is their mean and ``relaxation_time_sd`` their spread,
+    while ``window`` and ``breakup_time`` are those of the first drop that has a relaxation time.
+    """
+
+    file: str
+    frames: int
+    fps: float
+    fps_source: str
+    relaxation_time: float | None
+    relaxation_time_u: float | None
+    relaxation_time_sd: float | None
+    window: tuple[float, float] | None
+    breakup_time: float | None
+    breakup_time_u: float | None
+    drops: tuple[Drop, ...]
+    nozzle: float | None
+    pixel_size: float | None
+    diameter_unit: str  # "m", "px" or "D0"
+    time: NDArray[np.float64]
+    diameter: NDArray[np.float64]  # NaN where no thread was seen
+    used: NDArray[np.bool_]  # by a fit
+    hencky_strain: NDArray[np.float64] | None  # these two need a surface tension
+    extensional_viscosity: NDArray[np.float64] | None
+    snapshots: tuple[Snapshot, ...]  # none for a table
+    diagnostics: tuple[Diagnostic, ...]
+
+    @property
+    def relaxation(self) -> Value | None:
+        time = self.relaxation_time
+        return None if time is None else Value(time, self.relaxation_time_u, "video")
+
+    @property
+    def frame_interval(self) -> float:
+        return 1 / self.fps
+
+    def _content(self) -> dict[str, object]:
+        names = [field.name for field in fields(self) if field.name != "snapshots"]
+        names.insert(names.index("fps_source"), "frame_interval")
+        return {name: getattr(self, name) for name in names}

@@ -1,0 +1,34 @@
+"""Diameter against time, in the one form that footage and tables are both brought to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from fits.thinning.events import Array, Rows
+from rheo.diagnostics import Diagnostic
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Thread:
+    """One drop's part of a trace."""
+
+    rows: Rows  # fit for use
+    first_row: int
+    last_row: int  # the last that shows this thread
+    broke: bool  # False if the trace ends first
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Trace:
+    time: Array
+    diameter: Array  # NaN where no thread was seen
+    unit: str  # "m", "px" or "D0"
+    fps: float
+    fps_source: str
+    threads: tuple[Thread, ...]
+    pixel: float | None = None  # in the diameter's unit
+    needle: float | None = None  # its width, in the diameter's unit
+    video: bool = False  # re-encoded, so frames may have been repeated
+    shift: Array | None = None  # one standard error that all the diameters share
+    unsuitable: str | None = None  # why nothing could be measured
+    diagnostics: tuple[Diagnostic, ...] = ()

@@ -1,0 +1,130 @@
+"""Arguments that users give, checked and turned into SI numbers that keep their uncertainty."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+from uncertainties import nominal_value, ufloat
+
+from rheo.diagnostics import Diagnostic
+from rheo.errors import DataError, UsageError
+from rheo.physics.pipe import Pipe
+from rheo.physics.solvent import Solvent
+from rheo.resolver import ROOM_TEMPERATURE
+from rheo.units import Quantity, to_si, to_si_with_uncertainty
+
+# From a light gas to mercury, and from a gas to pitch.
+_DENSITIES, _VISCOSITIES = (0.05, 25_000.0), (1e-6, 1e8)
+_LIGHTEST_LIQUID = 400.0
+_SLOWEST, FASTEST = 1e-12, 300.0  # m/s
+
+
+def uncertain(value: float, u: float | None) -> Any:
+    return ufloat(value, u) if u else value
+
+
+def positive(quantity: Quantity, kind: str, name: str) -> Any:
+    """A value above zero, with the uncertainty that it states, if any."""
+    value, u = to_si_with_uncertainty(quantity, kind, name)
+    if value <= 0:
+        raise UsageError(f"{name} must be above zero, but is {quantity}")
+    return uncertain(value, u)
+
+
+def signed(quantity: Quantity | None, kind: str, name: str) -> Any:
+    """As :func:`positive`, for an optional value of either sign."""
+    return None if quantity is None else uncertain(*to_si_with_uncertainty(quantity, kind, name))
+
+
+def dimension(pipe: Pipe, name: str) -> Any:
+    """A pipe's ``"diameter"`` or ``"length"``, with its stated or default uncertainty."""
+    return uncertain(getattr(pipe, name), pipe.uncertainty(name))
+
+
+def choice(text: str, choices: Collection[str], name: str) -> str:
+    key = re.sub(r"[\s_–-]+", "-", text.strip().lower())
+    if key not in choices:
+        raise UsageError(f"{name} '{text}' is not known; choose from {', '.join(choices)}.")
+    return key
+
+
+def require(why: str, **arguments: Any) -> None:
+    """UsageError that names each of these arguments that is None."""
+    if missing := [flag(name) for name, value in arguments.items() if value is None]:
+        raise UsageError(f"{why} needs {' and '.join(missing)}.")
+
+
+def refuse(why: str, **arguments: Any) -> None:
+    """UsageError that names each of these arguments that was given, so that none is ignored."""
+    if unused := [flag(name) for name, value in arguments.items() if value not in (None, {})]:
+        raise UsageError(f"{' and '.join(unused)} cannot be used {why}.")
+
+
+def reynolds_window(window: str | tuple[Any, Any] | None) -> tuple[float, float]:
+    """The ends of ``"3000:20000"`` or of a pair; an end that is left out is open."""
+    ends = window.split(":") if isinstance(window, str) else window or (None, None)
+    if len(ends) != 2:
+        raise UsageError(f"--window '{window}': write two Reynolds numbers, as in 3000:20000")
+    low, high = (
+        default if end is None or not str(end).strip() else to_si(end, "number", "--window")
+        for end, default in zip(ends, (0.0, float("inf")), strict=True)
+    )
+    if low >= high:
+        raise UsageError(f"--window '{window}': put the lower Reynolds number first")
+    return low, high
+
+
+def check_speed(velocity: Any) -> None:
+    if not _SLOWEST < nominal_value(velocity) <= FASTEST:
+        raise UsageError(
+            f"This flow would move at {nominal_value(velocity):.3g} m/s, which no liquid does in a "
+            "tube. Check the units of the diameter, flow and viscosity: a bare number is SI."
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Liquid:
+    """A Newtonian liquid; each number may carry an uncertainty."""
+
+    density: Any
+    viscosity: Any
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+    @classmethod
+    def parse(
+        cls, density: Quantity | None, viscosity: Quantity | None, temperature: Quantity | None
+    ) -> "Liquid":
+        """Water at the temperature, or at 20 °C, but for the properties that are given."""
+        kelvin = ROOM_TEMPERATURE
+        if temperature is not None:
+            kelvin = positive(temperature, "temperature", "--temperature")
+        given = Solvent(
+            density=_within(density, "density", _DENSITIES, "kg/m^3"),
+            viscosity=_within(viscosity, "viscosity", _VISCOSITIES, "Pa*s"),
+        )
+        try:
+            rho, mu = given.density_at(kelvin), given.viscosity_at(kelvin)
+        except DataError as error:
+            raise UsageError(str(error)) from None
+        light = (
+            f"A density of {nominal_value(rho):.4g} kg/m^3 is a gas's. A bare number is in "
+            "kg/m^3, and the flow is taken to be incompressible.",
+        )
+        is_light = nominal_value(rho) < _LIGHTEST_LIQUID
+        return cls(density=rho, viscosity=mu, diagnostics=light if is_light else ())
+
+
+def _within(quantity: Quantity | None, kind: str, ends: tuple[float, float], unit: str) -> Any:
+    if quantity is None:
+        return None
+    value = positive(quantity, kind, f"--{kind}")
+    if not ends[0] <= nominal_value(value) <= ends[1]:
+        raise UsageError(
+            f"No fluid has a {kind} of {nominal_value(value):g} {unit}; check the unit."
+        )
+    return value
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,212 @@
+"""What a file holds, and what each of its columns would be taken for."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from imaging.formats import FootageError, is_footage, open_footage
+from rheo.diagnostics import Diagnostic
+from rheo.errors import DataError, UsageError
+from rheo.readers.columns.assignment import Assignment, assign
+from rheo.readers.columns.roles import FLOW_ROLES, PIPE_LOG_ROLES, PRESSURE_ROLES
+from rheo.readers.rheometers.flow_curves import NO_COLUMNS, FlowCurve, Verdict, survey
+from rheo.readers.tables.table import read_table
+from rheo.readers.tables.tabular import Column, Table
+from rheo.readers.tables.text import FilePath
+from rheo.record import Record, Result
+
+_LONGEST_EXPORT = 50_000  # rows; a longer table is a log, and is not searched for flow curves
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Channel(Record):
+    """A numeric column, in the file's own unit. Clock times count seconds from the first."""
+
+    name: str
+    unit: str | None
+    count: int
+    mean: float | None
+    role: str | None  # what it is taken for
+    step: str | None = None  # of a rheometer export
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Label(Record):
+    """A column of text."""
+
+    name: str
+    role: str | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CurveFound(Record):
+    curve: int  # as ``rheo shear --curve`` counts
+    name: str
+    points: int
+    lowest_rate: float
+    highest_rate: float
+    temperature: float | None
+    geometry: str | None
+    columns: dict[str, str]  # role to header
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OtherStep(Record):
+    name: str
+    holds: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class TableContents(Result):
+    """A table, a log or a rheometer export."""
+
+    file: str
+    format: str
+    rows: int
+    channels: tuple[Channel, ...]
+    labels: tuple[Label, ...] = ()
+    curves: tuple[CurveFound, ...] = ()
+    other_steps: tuple[OtherStep, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FootageContents(Result):
+    file: str
+    format: str
+    frames: int
+    height: int
+    width: int
+    fps: float | None  # of the stored frames; never a playback rate
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+def inspect(
+    path: FilePath, *, columns: Mapping[str, str] | None = None, decimal: str | None = None
+) -> TableContents | FootageContents:
+    """Read a table, log, rheometer export or recording, and say what is in it.
+
+    Parameters
+    ----------
+    path : str or path
+        The file, or a folder of frames. Its format is told from its content.
+    columns : mapping of str to str, optional
+        Role to column, as in ``{"pressure_drop": "dP2 [psi]"}``, to try before another stage.
+    decimal : {".", ","}, optional
+        The decimal mark, where the file leaves it in doubt.
+
+    Returns
+    -------
+    TableContents or FootageContents
+        A table's ``channels`` are in the file's own units, and an export lists its ``curves``.
+    """
+    if is_footage(path):
+        return _footage(path)
+    try:
+        table = read_table(path, decimal=decimal)
+    except DataError:  # an export need not have a main table
+        return _export(path, survey(path, columns=columns, decimal=decimal))
+    if len(table) < _LONGEST_EXPORT and not _is_pipe_log(table):
+        # If it is no export, or the overrides are a pipe log's, it is shown as a plain table.
+        with suppress(DataError, UsageError):
+            verdicts = survey(path, columns=columns, decimal=decimal)
+            if (table.headed or columns) and any(v.instead != NO_COLUMNS for v in verdicts):
+                return _export(path, verdicts)
+    return _table(path, assign(table, PIPE_LOG_ROLES, columns))
+
+
+def _footage(path: FilePath) -> FootageContents:
+    try:
+        with open_footage(path) as footage:
+            return FootageContents(
+                file=str(path),
+                format=footage.kind,
+                frames=footage.frames,
+                height=footage.height,
+                width=footage.width,
+                fps=footage.fps,
+                diagnostics=footage.warnings,
+            )
+    except FootageError as error:
+        raise DataError(str(error)) from None
+
+
+def _is_pipe_log(table: Table) -> bool:
+    roles = assign(table, PIPE_LOG_ROLES).fits
+    groups = (PRESSURE_ROLES, FLOW_ROLES)
+    return all(any(role.name in roles for role in group) for group in groups)
+
+
+def _table(path: FilePath, found: Assignment) -> TableContents:
+    table = found.table
+    notes = [*found.diagnostics, *(note for column in table.columns for note in column.diagnostics)]
+    notes += [f"{doubt[:1].upper()}{doubt[1:]}." for doubt in found.doubts.values()]
+    return TableContents(
+        file=str(path),
+        format=table.format,
+        rows=len(table),
+        channels=_channels(table, found, None),
+        labels=tuple(
+            Label(name=column.name, role=_role_of(column, found))
+            for column in table.columns
+            if not column.numeric
+        ),
+        diagnostics=tuple(dict.fromkeys(notes)),
+    )
+
+
+def _export(path: FilePath, verdicts: list[Verdict]) -> TableContents:
+    curves = [curve for verdict in verdicts for curve in verdict.curves]
+    return TableContents(
+        file=str(path),
+        format="rheometer export" if verdicts[1:] else verdicts[0].step.table.format,
+        rows=sum(len(verdict.step.table) for verdict in verdicts),
+        channels=tuple(
+            channel
+            for verdict in verdicts
+            for channel in _channels(verdict.step.table, verdict.columns, verdict.step.name or None)
+        ),
+        curves=tuple(_curve(number, curve) for number, curve in enumerate(curves, 1)),
+        other_steps=tuple(
+            OtherStep(name=verdict.step.name or "table", holds=verdict.instead)
+            for verdict in verdicts
+            if verdict.instead
+        ),
+        diagnostics=tuple(dict.fromkeys(note for curve in curves for note in curve.diagnostics)),
+    )
+
+
+def _curve(number: int, curve: FlowCurve) -> CurveFound:
+    return CurveFound(
+        curve=number,
+        name=curve.name,
+        points=len(curve.shear_rate),
+        lowest_rate=float(curve.shear_rate.min()),
+        highest_rate=float(curve.shear_rate.max()),
+        temperature=curve.temperature,
+        geometry=(curve.geometry.name or curve.geometry.kind) if curve.geometry else None,
+        columns=curve.columns,
+    )
+
+
+def _channels(table: Table, found: Assignment | None, step: str | None) -> tuple[Channel, ...]:
+    return tuple(
+        Channel(
+            name=column.name,
+            unit=column.unit,
+            count=column.count,
+            mean=float(np.nansum(column.values / column.count)) if column.count else None,
+            role=_role_of(column, found) if found else None,
+            step=step,
+        )
+        for column in table.columns
+        if column.numeric
+    )
+
+
+def _role_of(column: Column, found: Assignment) -> str | None:
+    return next((role for role, taken in found.found.items() if taken.column is column), None)

@@ -1,0 +1,138 @@
+"""Set-point flows for target Reynolds numbers, and the pressure drops to expect at them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from uncertainties import nominal_value
+
+from rheo.analyses.given import Liquid, dimension, positive
+from rheo.diagnostics import Diagnostic
+from rheo.errors import UsageError
+from rheo.physics.drag import coil_line, reference_cf, regime
+from rheo.physics.flags import least_cf
+from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT
+from rheo.physics.pipe import Pipe
+from rheo.record import Result, with_u
+from rheo.units import Quantity
+
+UNITS = {
+    "mass_flow": "kg/s",
+    "volume_flow": "m^3/s",
+    "velocity": "m/s",
+    "pressure_gradient_newtonian": "Pa/m",
+    "pressure_gradient_virk": "Pa/m",
+    "pressure_drop_newtonian": "Pa",
+    "pressure_drop_virk": "Pa",
+}
+
+_FAST_FOR_A_LOOP = 20.0  # m/s
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SetPoint(Result):
+    """One flow, with its friction as a Newtonian liquid and at Virk's maximum drag reduction."""
+
+    Re: float
+    regime: str
+    mass_flow: float
+    mass_flow_u: float
+    volume_flow: float
+    velocity: float
+    Cf_newtonian: float
+    Cf_virk: float
+    pressure_gradient_newtonian: float
+    pressure_gradient_virk: float
+    pressure_drop_newtonian: float | None  # None without a length
+    pressure_drop_virk: float | None
+    diagnostics: tuple[Diagnostic, ...]
+
+
+def plan(
+    *,
+    diameter: Quantity,
+    re: Quantity | Iterable[Quantity],
+    viscosity: Quantity | None = None,
+    density: Quantity | None = None,
+    temperature: Quantity | None = None,
+    length: Quantity | None = None,
+    roughness: Quantity | None = None,
+    coil_diameter: Quantity | None = None,
+) -> list[SetPoint]:
+    """Give set-point flows, and the pressure drops to expect between Newtonian and Virk.
+
+    Parameters
+    ----------
+    diameter : quantity
+        The bore.
+    re : number or list of numbers
+        The target Reynolds numbers.
+    viscosity, density, temperature : quantity, optional
+        The liquid, which is water at 20 °C by default.
+    length : quantity, optional
+        Between the taps. Without it there are pressure gradients but no drops.
+    roughness, coil_diameter : quantity, optional
+        For a pipe that is not smooth, or not straight.
+
+    Returns
+    -------
+    list of SetPoint
+        One for each target, in order, with ``mass_flow = Re pi D mu / 4``.
+    """
+    pipe = Pipe.parse(
+        diameter=diameter, length=length, roughness=roughness, coil_diameter=coil_diameter
+    )
+    liquid = Liquid.parse(density, viscosity, temperature)
+    targets = list(re) if isinstance(re, Iterable) and not isinstance(re, str) else [re]
+    if not targets:
+        raise UsageError("Give at least one Reynolds number, as in --re 60000 80000.")
+    return [
+        _set_point(nominal_value(positive(target, "number", "--re")), pipe, liquid)
+        for target in targets
+    ]
+
+
+def _set_point(reynolds: float, pipe: Pipe, liquid: Liquid) -> SetPoint:
+    mass_flow = reynolds * math.pi * dimension(pipe, "diameter") * liquid.viscosity / 4
+    density = nominal_value(liquid.density)
+    volume_flow = nominal_value(mass_flow) / density
+    velocity = volume_flow / (math.pi * pipe.diameter**2 / 4)
+    state = regime(reynolds, pipe)
+    newtonian = float(reference_cf(reynolds, pipe))
+    virk = newtonian if state == "laminar" else least_cf(reynolds)
+    gradient_per_cf = 2 * density * velocity**2 / pipe.diameter
+    return SetPoint(
+        Re=reynolds,
+        regime=state,
+        **with_u(mass_flow=mass_flow),
+        volume_flow=volume_flow,
+        velocity=velocity,
+        Cf_newtonian=newtonian,
+        Cf_virk=virk,
+        pressure_gradient_newtonian=newtonian * gradient_per_cf,
+        pressure_gradient_virk=virk * gradient_per_cf,
+        pressure_drop_newtonian=pipe.length and newtonian * gradient_per_cf * pipe.length,
+        pressure_drop_virk=pipe.length and virk * gradient_per_cf * pipe.length,
+        diagnostics=(*liquid.diagnostics, *_doubts(reynolds, state, velocity, pipe)),
+    )
+
+
+def _doubts(reynolds: float, state: str, velocity: float, pipe: Pipe) -> list[str]:
+    doubts = list(coil_line(pipe).diagnostics(reynolds)) if pipe.coil_diameter else []
+    if state == "laminar":
+        doubts.append("The flow is laminar, so a polymer will not reduce its drag.")
+    elif state == "transitional":
+        doubts.append(
+            f"The flow is transitional ({LAMINAR_LIMIT:.0f} < Re < {TURBULENT_LIMIT:.0f}), where "
+            "no friction line holds: the pressure drop may be unsteady, and as low as laminar."
+        )
+    elif pipe.coil_diameter:
+        doubts.append("Virk's asymptote is a straight pipe's: a coil will not get down to it.")
+    if pipe.coil_diameter and pipe.roughness:
+        doubts.append("The coil correlations are for smooth walls, so the roughness was not used.")
+    if velocity > _FAST_FOR_A_LOOP:
+        doubts.append(
+            f"This flow is faster than {_FAST_FOR_A_LOOP:.0f} m/s. Check the units of the diameter "
+            "and the viscosity."
+        )
+    return doubts

@@ -1,0 +1,140 @@
+"""Porous tubes: predict the flow along one, or reduce a table of runs."""
+
+from collections.abc import Mapping
+from os import PathLike
+
+from rheo.analyses.given import Liquid, dimension, refuse, require, signed
+from rheo.analyses.porous.conditions import parse_conditions, parse_wall
+from rheo.analyses.porous.model import PorousModel
+from rheo.analyses.porous.prediction import PorousPrediction, predict_porous
+from rheo.analyses.porous.result import PorousRun
+from rheo.analyses.rig import Rig
+from rheo.errors import UsageError
+from rheo.units import Quantity, to_si
+
+_NO_SUCTION = "Neither --outlet-fraction nor a wall law was given, so there is no suction."
+
+
+def porous(
+    path: str | PathLike[str] | None = None,
+    *,
+    diameter: Quantity | None = None,
+    length: Quantity | None = None,
+    roughness: Quantity | None = None,
+    friction: Quantity | None = None,
+    recovery: Quantity | None = None,
+    density: Quantity | None = None,
+    viscosity: Quantity | None = None,
+    temperature: Quantity | None = None,
+    mass_flow: Quantity | None = None,
+    outlet_fraction: Quantity | None = None,
+    inlet_pressure: Quantity | None = None,
+    wall_velocity: Quantity | None = None,
+    wall_exponent: Quantity | None = None,
+    permeability: Quantity | None = None,
+    wall_thickness: Quantity | None = None,
+    rise: Quantity | None = None,
+    local_friction: bool = False,
+    fitting_loss: Quantity | None = None,
+    swelling: Quantity | None = None,
+    tap_diameter: Quantity | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+) -> PorousPrediction | list[PorousRun]:
+    """Predict pressure and flow along a tube that leaks through its wall, or reduce runs on one.
+
+    Parameters
+    ----------
+    path : path, optional
+        A table of runs. Without it, predict.
+    diameter, length, roughness : quantity
+        The tube, smooth by default.
+    friction : str or number, optional
+        A law's name, Colebrook's by default, or a constant Fanning factor.
+    recovery : str or number, optional
+        The recovery coefficient k, or ``"momentum"`` (2.04, the default), ``"suction-shear"``
+        (1.04) or ``"heidarpour"``.
+    density, viscosity, temperature : quantity, optional
+        The liquid, which is water at 20 °C by default.
+    mass_flow, outlet_fraction, inlet_pressure : quantity, optional
+        The inflow; the share of it that reaches the outlet, 0 for a closed end; and the pressure
+        above that outside. With a wall law, give two.
+    wall_velocity, wall_exponent : quantity, optional
+        Even suction, as ``"2 mm/s"``; or a wall law, as ``"3.4 mm/s at 20 psi"``, with its power.
+    permeability, wall_thickness : quantity, optional
+        The wall law as Darcy's.
+    rise : quantity, optional
+        The outlet's height above the inlet.
+    local_friction : bool
+        Take Cf at the local Re, as a wall law always does, and not at the inlet's.
+    fitting_loss, swelling, tap_diameter : quantity, optional
+        Corrections to measured runs: a loss coefficient added to Cp; the power of the inlet
+        pressure, in psi, by which the bore grows; and the bore at the taps.
+    columns : dict, optional
+        The column for a role, as in ``{"head_rise": "h [cm]"}``.
+    decimal : str, optional
+        The decimal mark, where the file is ambiguous.
+
+    Returns
+    -------
+    PorousPrediction or list of PorousRun
+        The prediction; or a run for each row, each beside its own prediction.
+    """
+    model = PorousModel.parse(friction, recovery, roughness)
+    liquid = {"density": density, "viscosity": viscosity, "temperature": temperature}
+    rig = Rig.parse(diameter=diameter, length=length, tap_diameter=tap_diameter, **liquid)
+    flow = {"mass_flow": mass_flow, "outlet_fraction": outlet_fraction, "rise": rise}
+    flow |= {"inlet_pressure": inlet_pressure}
+    wall = {"wall_velocity": wall_velocity, "wall_exponent": wall_exponent}
+    wall |= {"permeability": permeability, "wall_thickness": wall_thickness}
+    if path is None:
+        unused = {"fitting_loss": fitting_loss, "swelling": swelling, "tap_diameter": tap_diameter}
+        refuse("without a table", **unused, column=columns, decimal=decimal)
+        require("A prediction", diameter=diameter, length=length)
+        return _predict(rig, Liquid.parse(**liquid), model, flow, wall, local_friction)
+    refuse("with a table", **flow, **wall, local_friction=local_friction or None)
+    from rheo.analyses.porous.runs import RunReducer
+    from rheo.readers.porous_table import read_porous_table
+
+    table = read_porous_table(
+        path, diameter_given=diameter is not None, columns=columns, decimal=decimal
+    )
+    if "Cp" in table.taken:
+        refuse("with the table's own Cp, only with its readings", fitting_loss=fitting_loss)
+    return RunReducer(
+        table=table,
+        rig=rig.for_table(table.rows),
+        model=model,
+        fitting_loss=signed(fitting_loss, "number", "--fitting-loss") or 0.0,
+        swelling=_swelling(swelling),
+    ).runs()
+
+
+def _predict(
+    rig: Rig,
+    liquid: Liquid,
+    model: PorousModel,
+    flow: dict[str, Quantity | None],
+    wall: dict[str, Quantity | None],
+    local_friction: bool,
+) -> PorousPrediction:
+    pipe = rig.pipe({}, roughness=model.roughness or 0.0)
+    coefficient, exponent = parse_wall(liquid, **wall)
+    conditions = parse_conditions(
+        diameter=dimension(pipe, "diameter"),
+        length=dimension(pipe, "length"),
+        liquid=liquid,
+        model=model,
+        wall=(coefficient, exponent),
+        **flow,
+    )
+    unsucked = [_NO_SUCTION] if coefficient is None and flow["outlet_fraction"] is None else []
+    local = local_friction or exponent > 0
+    return predict_porous(conditions, model, local, (*liquid.diagnostics, *unsucked))
+
+
+def _swelling(swelling: Quantity | None) -> float | None:
+    exponent = None if swelling is None else to_si(swelling, "number", "--swelling")
+    if exponent is not None and not 0 <= exponent < 1:
+        raise UsageError(f"--swelling is an exponent from 0 to 1, such as 0.04, not {swelling}")
+    return exponent

@@ -1,0 +1,164 @@
+"""Pressure and flow along a porous tube, with the break-even suction and evenness of emission."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rheo.analyses.porous.conditions import Conditions
+from rheo.analyses.porous.model import PorousModel
+from rheo.diagnostics import Diagnostic
+from rheo.errors import UsageError
+from rheo.physics.friction import TURBULENT_LIMIT
+from rheo.physics.porous import even_suction
+from rheo.physics.porous.laws import suction_warnings
+from rheo.physics.porous.profile import PorousTube, Profile, emission_variation
+from rheo.record import Result, finite
+from rheo.units import GRAVITY
+
+_NUDGE = 0.01  # of an input's uncertainty, for the derivative
+_SMALL_BESIDE_WALL_PRESSURE = 0.1
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PorousPrediction(Result):
+    """In SI. Pressure changes are outlet minus inlet, so a gain is positive."""
+
+    Re: float  # at the inlet
+    Re_u: float | None
+    Cp: float
+    Cp_u: float | None
+    pressure_change: float
+    pressure_change_u: float | None
+    pressure_change_recovery: float
+    pressure_change_friction: float
+    pressure_change_gravity: float
+    mass_flow: float  # at the inlet
+    mass_flow_u: float | None
+    outlet_fraction: float
+    outlet_fraction_u: float | None
+    inlet_pressure: float | None  # above the outside; None if it is neither given nor solved for
+    inlet_pressure_u: float | None
+    Re_wall: float  # the mean along the tube
+    Cf: float  # without suction, at the inlet
+    recovery: float
+    suction_shear_ratio: float | None  # the inlet's wall stress over that without suction
+    break_even_fraction: float | None  # for Cp = 0 with even suction in a level tube
+    break_even_Re_wall: float | None  # for dp/dx = 0 at the inlet
+    pressure_minimum: float
+    pressure_minimum_x: float
+    emission_variation: float | None  # (highest - lowest) / highest wall velocity
+    emission_variation_u: float | None
+    x: NDArray[np.float64]
+    pressure: NDArray[np.float64]  # above the outside if that is known, else above the inlet's
+    velocity: NDArray[np.float64]
+    wall_velocity: NDArray[np.float64]
+    diagnostics: tuple[Diagnostic, ...]
+
+
+def predict_porous(
+    conditions: Conditions,
+    model: PorousModel,
+    local_friction: bool,
+    diagnostics: tuple[Diagnostic, ...],
+) -> PorousPrediction:
+    exact = conditions.exact()
+    tube, profile = exact.solve(model, local_friction)
+    headline = _headline(exact, profile)
+    reynolds, fraction = float(headline["Re"]), float(headline["outlet_fraction"])
+    inlet, length_ratio = profile.velocity[0], exact.length / exact.diameter
+    cf, k = tube.cf(inlet, inlet), tube.recovery(inlet)
+    recovered = even_suction.recovery_part(k, fraction) * exact.density * inlet**2 / 2
+    lifted = exact.density * GRAVITY * exact.rise
+    spread = _uncertainties(conditions, model, local_friction, headline)
+    numbers: dict[str, Any] = {name: finite(value) for name, value in (headline | spread).items()}
+    return PorousPrediction(
+        **numbers,
+        pressure_change_recovery=recovered,
+        pressure_change_friction=headline["pressure_change"] - recovered + lifted,
+        pressure_change_gravity=0.0 - lifted,
+        Re_wall=even_suction.wall_reynolds(reynolds, length_ratio, fraction),
+        Cf=cf,
+        recovery=k,
+        suction_shear_ratio=even_suction.suction_shear_ratio(cf, profile.wall_velocity[0] / inlet),
+        break_even_fraction=even_suction.break_even_fraction(k, cf, length_ratio),
+        break_even_Re_wall=even_suction.break_even_wall_reynolds(k, cf, reynolds),
+        pressure_minimum=profile.lowest_pressure,
+        pressure_minimum_x=profile.lowest_at,
+        x=profile.x,
+        pressure=profile.pressure,
+        velocity=profile.velocity,
+        wall_velocity=profile.wall_velocity,
+        diagnostics=(
+            *diagnostics,
+            *model.diagnostics(reynolds, length_ratio),
+            *suction_warnings(fraction, exact.reynolds(profile.wall_velocity.max())),
+            *_slow_end(exact, profile, local_friction),
+            *_wall_pressure(tube, profile),
+        ),
+    )
+
+
+def _headline(exact: Conditions, profile: Profile) -> dict[str, float]:
+    """The results that carry an uncertainty."""
+    inlet, change = profile.velocity[0], profile.pressure[-1] - profile.pressure[0]
+    given = exact.outlet_fraction
+    return {
+        "Re": exact.reynolds(inlet),
+        "Cp": change / (exact.density * inlet**2 / 2),
+        "pressure_change": change,
+        "mass_flow": exact.density * inlet * math.pi * exact.diameter**2 / 4,
+        "outlet_fraction": profile.velocity[-1] / inlet if given is None else given,
+        "inlet_pressure": profile.pressure[0] or math.nan,
+        "emission_variation": emission_variation(profile.wall_velocity),
+    }
+
+
+def _uncertainties(
+    conditions: Conditions, model: PorousModel, local_friction: bool, headline: dict[str, float]
+) -> dict[str, float]:
+    """First-order, by solving again with each input moved a little."""
+    shifts = [np.zeros(len(headline))]
+    for pair in zip(conditions.nudged(_NUDGE), conditions.nudged(-_NUDGE), strict=True):
+        for moved in pair:  # one way may overdraw a tube whose outflow is all but zero
+            try:
+                values = _headline(moved, moved.solve(model, local_friction)[1])
+            except UsageError:
+                continue
+            shifts.append(np.subtract(list(values.values()), list(headline.values())) / _NUDGE)
+            break
+        else:
+            shifts.append(np.full(len(headline), np.nan))
+    totals = np.linalg.norm(shifts, axis=0)
+    floor = 1e-9 * np.abs(list(headline.values()))  # the solver's own noise
+    return dict(zip((f"{n}_u" for n in headline), np.where(totals < floor, 0, totals), strict=True))
+
+
+def _slow_end(exact: Conditions, profile: Profile, local_friction: bool) -> list[str]:
+    slow = exact.reynolds(profile.velocity) < TURBULENT_LIMIT
+    if slow[0] or not slow.any():
+        return []
+    friction = "its friction follows the local Re" if local_friction else "the inlet's Cf was kept"
+    return [
+        f"The model holds for Re above {TURBULENT_LIMIT:.0f}, and the local Re falls below that "
+        f"over the last {max(100 * slow.mean(), 1):.0f} % of the tube; {friction} there."
+    ]
+
+
+def _wall_pressure(tube: PorousTube, profile: Profile) -> list[str]:
+    inlet, span = profile.pressure[0], np.ptp(profile.pressure)
+    doubts = []
+    if inlet and profile.lowest_pressure <= 0:
+        doubts.append(
+            "The pressure inside falls below that outside, so part of the wall would draw liquid "
+            "or air in. The model was not tested for that."
+        )
+    if inlet and not tube.wall.exponent and span > _SMALL_BESIDE_WALL_PRESSURE * inlet:
+        doubts.append(
+            f"The pressure varies along the tube by {100 * span / inlet:.0f} % of the inlet "
+            "pressure, but even suction needs under 10 %. Give a wall law, as in --wall-velocity "
+            "'3.4 mm/s at 20 psi'."
+        )
+    return doubts

@@ -1,0 +1,111 @@
+"""What each series of porous-tube runs gives: its friction at zero suction, and its wall law."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fits.linear import Array, fit_power_law
+from rheo.analyses.porous.result import PorousRun
+from rheo.diagnostics import Diagnostic
+from rheo.physics.porous.calibration import zero_suction_cp
+from rheo.record import Result, finite, grouped
+
+_SAME_REYNOLDS = 1.2  # the most that the inlet Re may span within one series
+_FAR_FROM_ZERO_SUCTION = 0.7  # outlet fraction
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Series(Result):
+    """Runs on one tube at about one inlet flow."""
+
+    series: str | None
+    count: int
+    length_ratio: float
+    Re: float
+    Cf: float | None  # at zero suction
+    Cf_u: float | None
+    # The wall law: V_w = wall_velocity * (p / wall_pressure)**wall_exponent.
+    wall_velocity: float | None = None
+    wall_pressure: float | None = None
+    wall_exponent: float | None = None
+    wall_exponent_u: float | None = None
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+def column(runs: Sequence[Any], name: str) -> Array:
+    return np.array([getattr(run, name) for run in runs], dtype=float)
+
+
+def by_reynolds(runs: Sequence[Any]) -> list[list[PorousRun]]:
+    """Runs that share a nominal Re or, where the table has none, about the same measured one."""
+    if all(run.Re_nominal for run in runs):
+        return grouped(sorted(runs, key=lambda run: run.Re_nominal), lambda run: run.Re_nominal)
+    groups: list[list[Any]] = []
+    for run in sorted(runs, key=lambda run: run.Re):
+        if groups and run.Re <= _SAME_REYNOLDS * groups[-1][0].Re:
+            groups[-1].append(run)
+        else:
+            groups.append([run])
+    return groups
+
+
+def into_series(runs: Sequence[PorousRun]) -> list[list[PorousRun]]:
+    """By the table's label, tube and Re. Runs that are all without suction each stand alone."""
+    series = []
+    for tube in grouped(runs, lambda run: (run.series, run.length or run.length_ratio)):
+        if all(run.outlet_fraction == 1 for run in tube):
+            series += [[run] for run in tube]
+        else:
+            series += by_reynolds(tube)
+    return series
+
+
+def describe(runs: list[PorousRun]) -> Series:
+    length_ratio = float(column(runs, "length_ratio").mean())
+    cp, cp_u, doubts = _zero_suction(runs)
+    return Series(
+        series=runs[0].series,
+        count=len(runs),
+        length_ratio=length_ratio,
+        Re=float(column(runs, "Re").mean()),
+        Cf=finite(-cp / (4 * length_ratio)),
+        Cf_u=finite(cp_u / (4 * length_ratio)),
+        **_wall_law(runs),
+        diagnostics=tuple(doubts),
+    )
+
+
+def _zero_suction(runs: list[PorousRun]) -> tuple[float, float, list[str]]:
+    fraction, cp = column(runs, "outlet_fraction"), column(runs, "Cp")
+    found = zero_suction_cp(column(runs, "Re_wall"), cp)
+    if found is None and (fraction == 1).any():
+        found = cp[fraction == 1].mean(), column(runs, "Cp_u")[fraction == 1].mean()
+    if found is None:
+        return math.nan, math.nan, ["Extrapolating to zero suction needs four runs or more."]
+    if found[0] >= 0:
+        gain = "Zero suction gives a gain in pressure: the head must be outlet minus inlet."
+        return math.nan, math.nan, [gain]
+    far = "No run has an outlet fraction above 0.7, so zero suction is a long extrapolation."
+    return *found, [far] if fraction.max() < _FAR_FROM_ZERO_SUCTION else []
+
+
+def _wall_law(runs: list[PorousRun]) -> dict[str, Any]:
+    # The wall feels the mean of the pressures at its two ends.
+    pressure = column(runs, "inlet_pressure") + np.nan_to_num(column(runs, "pressure_change")) / 2
+    velocity = column(runs, "wall_velocity")
+    usable = (pressure > 0) & (velocity > 0)
+    if usable.sum() < 3:
+        return {}
+    middle = float(np.exp(np.log(pressure[usable]).mean()))
+    fit = fit_power_law([pressure[usable] / middle], velocity[usable])
+    if fit is None or np.ptp(pressure[usable]) < 0.1 * middle:
+        return {}
+    return {
+        "wall_velocity": math.exp(fit.coefficients[0]),
+        "wall_pressure": middle,
+        "wall_exponent": float(fit.coefficients[1]),
+        "wall_exponent_u": finite(fit.uncertainties[1]),
+    }

@@ -1,0 +1,122 @@
+"""Which of a campaign's points can calibrate the model, and what they imply but do not state."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from rheo.diagnostics import Diagnostic
+from rheo.physics.friction import TURBULENT_LIMIT
+from rheo.physics.nozzles import nozzle_warnings
+from rheo.physics.solvent import Solvent, water_density
+from rheo.readers.results import ResultPoint
+from rheo.resolver import ROOM_TEMPERATURE
+
+_NEEDED = ("Re", "Cf", "Wi", "Wi_bulk", "velocity", "density", "diameter")
+_CLEAR_REDUCTION = 5.0  # %: a point with less and no relaxation time is taken for the solvent
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Selection:
+    points: tuple[ResultPoint, ...]  # each has all that the fit needs
+    beta_at_wall: bool  # whether beta must use the wall viscosity for the zero-shear one
+    diagnostics: tuple[Diagnostic, ...]
+
+
+def is_like_water(density: float) -> bool:
+    return abs(density / water_density(ROOM_TEMPERATURE) - 1) <= 0.05
+
+
+def select_points(points: Sequence[ResultPoint], beta_at_wall: bool) -> Selection:
+    """``beta_at_wall`` says that the fluid to predict has no zero-shear viscosity."""
+    polymer = [_completed(point) for point in points if _has_polymer(point)]
+    usable = [point for point in polymer if _is_usable(point)]
+    with_plateau = [point for point in usable if point.zero_shear_viscosity]
+    beta_at_wall = beta_at_wall or 2 * len(with_plateau) < len(usable)
+    usable = usable if beta_at_wall else with_plateau
+    diagnostics = list(dict.fromkeys(remark for point in points for remark in point.remarks))
+    if len(usable) < len(polymer):
+        diagnostics.append(
+            f"The calibration leaves out {len(polymer) - len(usable)} of {len(polymer)} points, "
+            "which are not turbulent, are in a coil, or lack a relaxation time or a viscosity."
+        )
+    if beta_at_wall:
+        diagnostics.append(
+            "A zero-shear viscosity is not known for this fluid or for most of the calibration's, "
+            "so beta uses the wall viscosity in both."
+        )
+    return Selection(
+        points=tuple(map(_with_solvent, usable)),
+        beta_at_wall=beta_at_wall,
+        diagnostics=(*diagnostics, *_doubts(usable)),
+    )
+
+
+def _has_polymer(point: ResultPoint) -> bool:
+    elastic = point.relaxation_time or point.Wi or point.Wi_bulk
+    return not point.baseline and bool(elastic or (point.DR or 0) > _CLEAR_REDUCTION)
+
+
+def _completed(point: ResultPoint) -> ResultPoint:
+    """Fill in what follows from the rest by definition, since a table need not hold everything."""
+    rho, flow, velocity, bore, time, viscosity, re, cf = (
+        value if value is not None and 1e-12 < value < 1e12 else math.nan
+        for value in (
+            point.density or water_density(ROOM_TEMPERATURE),
+            point.mass_flow,
+            point.velocity,
+            point.diameter,
+            point.relaxation_time,
+            point.wall_viscosity,
+            point.Re,
+            point.Cf,
+        )
+    )
+    bore = _first(bore, math.sqrt(4 * flow / (math.pi * rho * velocity)))
+    velocity = _first(velocity, 4 * flow / (math.pi * rho * bore**2))
+    re = _first(re, rho * velocity * bore / viscosity)
+    nominal_rate, wall_rate = 8 * velocity / bore, cf * re * velocity / (2 * bore)
+    time = _first(time, (point.Wi_bulk or math.nan) / nominal_rate, (point.Wi or 0) / wall_rate)
+    return replace(
+        point,
+        density=rho,
+        diameter=bore,
+        velocity=velocity,
+        Re=re,
+        Wi=point.Wi or time * wall_rate,
+        Wi_bulk=point.Wi_bulk or time * nominal_rate,
+    )
+
+
+def _first(*values: float) -> float:
+    return next((value for value in values if not math.isnan(value)), math.nan)
+
+
+def _is_usable(point: ResultPoint) -> bool:
+    complete = all((getattr(point, key) or 0) > 0 for key in _NEEDED)
+    return complete and (point.Re or 0) >= TURBULENT_LIMIT and not point.coil_diameter
+
+
+def _with_solvent(point: ResultPoint) -> ResultPoint:
+    if point.solvent_viscosity:
+        return point
+    water = Solvent().viscosity_at(point.temperature or ROOM_TEMPERATURE)
+    return replace(point, solvent_viscosity=water)
+
+
+def _doubts(points: Sequence[ResultPoint]) -> list[str]:
+    diagnostics = []
+    if any(point.synthetic for point in points):
+        diagnostics.append("The calibration's data are synthetic, so this predicts no real fluid.")
+    if any(not p.solvent_viscosity and not is_like_water(p.density or 0) for p in points):
+        diagnostics.append(
+            "The calibration's density is not water's, but it has no solvent_viscosity, so "
+            "water's was used. Add that column."
+        )
+    if flagged := dict.fromkeys(f"'{point.pipe}'" for point in points if point.baseline_flagged):
+        diagnostics.append(
+            f"The baseline of {' and '.join(flagged)} is off its Newtonian line. If the cause is "
+            "the rig, the calibration carries that error."
+        )
+    return diagnostics + nozzle_warnings(point.nozzle for point in points)

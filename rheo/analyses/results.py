@@ -1,0 +1,132 @@
+"""What a campaign's run returns. ``to_dict`` gives the layout of ``results.json``."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from rheo.diagnostics import Diagnostic
+from rheo.output.folder import MAKER
+from rheo.physics.drag import Baseline
+from rheo.physics.pipe import POINT_UNITS, Pipe, PipePoint
+from rheo.readers.results import FORMAT
+from rheo.record import Result
+
+CAMPAIGN_UNITS = POINT_UNITS | {
+    "concentration": "kg/kg",
+    "degradation": "s",
+    "nozzle": "m",
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CampaignPoint(PipePoint):
+    """A pipe point with its test's labels and the files behind it.
+
+    Files are named as in ``CampaignResults.inputs``; ``start`` and ``end`` place it in its log.
+    """
+
+    baseline: bool
+    polymer: str | None
+    concentration: float | None  # mass fraction
+    degradation: float | None
+    nozzle: float | None  # a fitted relaxation time depends on it
+    synthetic: bool
+    log: str
+    sweeps: tuple[str, ...]
+    videos: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PipeSummary(Result):
+    geometry: Pipe
+    baseline: Baseline | None  # None if no baseline test was run in this pipe
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        return self.baseline.diagnostics if self.baseline else ()
+
+    def _content(self) -> dict[str, object]:
+        used = {f"{name}_u": self.geometry.uncertainty(name) for name in ("diameter", "length")}
+        return (
+            asdict(self.geometry)
+            | used
+            | {"baseline": self.baseline, "diagnostics": self.diagnostics}
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Problem:
+    """A file that could not be used or paired, and the tests that lack values because of it."""
+
+    file: str
+    tests: tuple[str, ...]
+    message: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class InputFile:
+    file: str  # relative to the campaign file, with forward slashes
+    role: str  # "log", "calibration", "sweep" or "video"
+    size: int
+    fingerprint: str
+    findings: tuple[dict[str, Any], ...]  # each fit made to it, or the stages left out of a log
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CampaignResults(Result):
+    """What :func:`rheo.run` returns. Nothing in it differs between identical runs.
+
+    Attributes
+    ----------
+    points
+        In test order, then time order; each has the keys of ``results.json`` as attributes.
+    problems
+        The files that could not be used, each with ``file``, ``tests`` and ``message``.
+    warnings
+        About the campaign or a pipe. Each point has its own.
+    """
+
+    title: str
+    synthetic: bool
+    points: tuple[CampaignPoint, ...]
+    pipes: dict[str, PipeSummary]
+    problems: tuple[Problem, ...]
+    diagnostics: tuple[Diagnostic, ...]
+    settings: dict[str, Any]  # the campaign file as written
+    versions: dict[str, str]
+    inputs: tuple[InputFile, ...]
+
+    def _content(self) -> dict[str, object]:
+        """The content of ``results.json``."""
+        return {
+            "format": FORMAT,
+            "version": self.versions["rheomap"],
+            "generator": MAKER,
+            "title": self.title,
+            "synthetic": self.synthetic,
+            "points": self.points,
+            "pipes": self.pipes,
+            "problems": [asdict(problem) for problem in self.problems],
+            "diagnostics": self.diagnostics,
+            "settings": self.settings,
+            "versions": self.versions,
+            "inputs": [asdict(file) for file in self.inputs],
+        }
+
+
+def describe_problems(problems: Sequence[Problem]) -> str:
+    """Every problem in one message. Those that differ only in their numbers share a line."""
+    alike: dict[tuple[object, ...], list[Problem]] = {}
+    for problem in problems:
+        words = re.sub(r"[-+]?\d[\d.e+-]*", "", problem.message)
+        alike.setdefault((problem.file, problem.tests, words), []).append(problem)
+    lines = [f"{len(alike)} problem{'' if len(alike) == 1 else 's'}:"]
+    for problem, *others in alike.values():
+        tests = ", ".join(f"'{name}'" for name in problem.tests)
+        place = f"Test{'s' if len(problem.tests) > 1 else ''} {tests}: " if tests else ""
+        more = f" (And {len(others)} more like it in this file.)" if others else ""
+        lines.append(f"- {place}{problem.message}{more}".replace("\n", "\n    "))
+    return "\n".join(lines)

@@ -1,0 +1,115 @@
+"""What the shear stage returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fits.viscosity.fit import ViscosityFit
+from rheo.diagnostics import Diagnostic
+from rheo.errors import DataError
+from rheo.physics.rheology import ViscosityCurve
+from rheo.record import Result
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ShearResult(Result):
+    """One flow curve and its fit, in SI. ``model`` is None if the curve could not be fitted."""
+
+    file: str
+    curve: int  # counted from 1
+    name: str
+    temperature: float | None
+    geometry: str | None
+    shear_rate: NDArray[np.float64]  # every row where both are numbers, in file order
+    viscosity: NDArray[np.float64]
+    dropped: tuple[str | None, ...]  # for each row, why it was left out; None if it was used
+    stress_offset: float  # an error of the instrument's zero, taken off before fitting
+    fit: ViscosityFit | None
+    runners_up: tuple[ViscosityFit, ...]  # best first
+    diagnostics: tuple[Diagnostic, ...]
+
+    @property
+    def used(self) -> NDArray[np.bool_]:
+        return np.array([reason is None for reason in self.dropped], dtype=bool)
+
+    @property
+    def window(self) -> tuple[float, float] | None:
+        """The lowest and highest shear rate used."""
+        rates = self.shear_rate[self.used]
+        return (float(rates.min()), float(rates.max())) if rates.size else None
+
+    @property
+    def model(self) -> str | None:
+        return self.fit.model if self.fit else None
+
+    @property
+    def parameters(self) -> dict[str, float] | None:
+        """Each parameter, and under ``<name>_u`` its standard uncertainty."""
+        return _with_uncertainties(self.fit) if self.fit else None
+
+    @property
+    def rms(self) -> float | None:
+        """Of the residuals in ln(viscosity): 0.01 is 1 %."""
+        return self.fit.rms if self.fit else None
+
+    @property
+    def undetermined(self) -> tuple[str, ...]:
+        return self.fit.undetermined if self.fit else ()
+
+    def viscosity_at(self, shear_rate: ArrayLike) -> tuple[Any, Any]:
+        """The fitted viscosity and its standard uncertainty.
+
+        Parameters
+        ----------
+        shear_rate : float or array_like
+            In 1/s; it may lie beyond the data.
+
+        Returns
+        -------
+        viscosity, uncertainty : float or ndarray
+            In Pa s. The uncertainty includes the extrapolation and the choice of model.
+        """
+        curve = self.fitted_curve()
+        viscosity = curve.viscosity(shear_rate)
+        return viscosity, viscosity * curve.relative_uncertainty(shear_rate)
+
+    def fitted_points(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The rates used, and their viscosities without the stress offset."""
+        rate = self.shear_rate[self.used]
+        return rate, self.viscosity[self.used] - self.stress_offset / rate
+
+    def fitted_curve(self) -> ViscosityCurve:
+        if self.fit is None:
+            raise DataError(f"{self.file}, curve {self.curve}: {self.warnings[-1]}")
+        return ViscosityCurve(
+            fit=self.fit,
+            rivals=self.runners_up,
+            rate_range=self.window,
+            temperature=self.temperature,
+        )
+
+    def _content(self) -> dict[str, object]:
+        keys = "file curve name temperature geometry model parameters undetermined rms window"
+        points = "stress_offset shear_rate viscosity used dropped"
+        runners_up = [
+            {
+                "model": rival.model,
+                "parameters": _with_uncertainties(rival),
+                "rms": rival.rms,
+                "delta_aic": rival.aic - self.fit.aic,
+            }
+            for rival in self.runners_up
+            if self.fit
+        ]
+        values = {key: getattr(self, key) for key in f"{keys} {points}".split()}
+        return values | {"runners_up": runners_up, "diagnostics": self.diagnostics}
+
+
+def _with_uncertainties(fit: ViscosityFit) -> dict[str, float]:
+    return {
+        key: value
+        for name, u in fit.uncertainties.items()
+        for key, value in ((name, fit.parameters[name]), (f"{name}_u", u))
+    }

@@ -1,0 +1,1 @@
+"""The campaign file: its keys, their values, and reading it."""

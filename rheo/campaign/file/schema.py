@@ -1,0 +1,207 @@
+"""Every key of a campaign file. None means that the choice is left to the table above, or to us."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StrictInt,
+    field_validator,
+    model_validator,
+)
+
+from rheo.campaign.file import values
+from rheo.errors import UsageError
+from rheo.physics.pipe import Pipe
+from rheo.physics.readings import Instruments
+from rheo.physics.solvent import Solvent
+
+FORMAT = 1
+"""The newest layout of the campaign file that this release reads."""
+
+Item = TypeVar("Item")
+OneOrMore = Annotated[
+    list[Item],
+    BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
+    Field(min_length=1),
+]
+
+
+def is_water_density(density: float) -> bool:
+    """From near boiling to a little salty."""
+    return 950 <= density <= 1030
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class TableOptions(Table):
+    """How to read a table that is ambiguous."""
+
+    columns: dict[str, values.Text] | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+class Fluid(Table):
+    solvent: values.Text | None = None
+    density: values.Density | None = None
+    viscosity: values.SolventViscosity | None = None
+    temperature: values.Temperature | None = None  # where a log has none
+
+    @model_validator(mode="after")
+    def _is_known(self) -> Self:
+        if (self.solvent or "water").strip().lower() != "water":
+            if self.density is None or self.viscosity is None:
+                raise ValueError(
+                    f"only water is built in; give the density and viscosity of '{self.solvent}'"
+                )
+        elif self.density and self.viscosity is None and not is_water_density(self.density):
+            raise ValueError("this is not water's density, so give the solvent's viscosity too")
+        return self
+
+    def as_solvent(self) -> Solvent:
+        return Solvent(density=self.density, viscosity=self.viscosity)
+
+
+class Optics(Table):
+    fps: values.Rate | None = None
+    pixel_size: values.PixelSize | None = None
+    nozzle: values.Nozzle | None = None
+
+
+class Camera(Optics, TableOptions):
+    roi: tuple[int, int, int, int] | None = None
+    window: values.TimeWindow | None = None
+
+    @field_validator("roi", mode="before")
+    @classmethod
+    def _region(cls, roi: Any) -> Any:
+        return values.camera_setting("roi", roi if isinstance(roi, list) else str(roi))
+
+
+class Rheometer(TableOptions):
+    model: values.Model | None = None
+    window: values.RateWindow | None = None
+    curve: Annotated[StrictInt, Field(ge=1)] | None = None
+    min_torque: values.Torque | None = None
+    temperature: values.Temperature | None = None
+
+
+class Entry(Table):
+    """One point's files: a name or a pattern, or several. More than one file means repeats."""
+
+    file: OneOrMore[values.Pattern]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare(cls, entry: Any) -> Any:
+        return entry if isinstance(entry, dict) else {"file": entry}
+
+
+class SweepEntry(Entry, Rheometer):
+    pass
+
+
+class VideoEntry(Entry, Camera):
+    pass
+
+
+class PerPoint(Table, Generic[Item]):
+    """One value as written, or a list with an entry for each point."""
+
+    entries: Annotated[list[Item], Field(min_length=1)]
+    listed: bool
+
+    @model_validator(mode="before")
+    @classmethod
+    def _wrap(cls, value: Any) -> Any:
+        listed = isinstance(value, list)
+        return {"entries": value if listed else [value], "listed": listed}
+
+
+class LogOptions(TableOptions):
+    """Stated for a pipe, and for a test where it differs."""
+
+    flows: OneOrMore[values.Flow] | None = None
+    calibration: values.FileName | None = None
+    manometer: values.GaugeLiquid | None = None
+    uncertainty: dict[str, values.Uncertainty] | None = None
+
+    @field_validator("uncertainty")
+    @classmethod
+    def _instruments(cls, stated: dict[str, Any]) -> dict[str, Any]:
+        try:
+            Instruments.parse(stated)
+        except UsageError as error:
+            raise ValueError(str(error)) from None
+        return stated
+
+
+class PipeTable(LogOptions):
+    diameter: values.Length
+    length: values.Length
+    roughness: values.Length | None = None
+    entry_length: values.Length | None = None
+    coil_diameter: values.Length | None = None
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        try:
+            self.geometry()
+        except UsageError as error:
+            raise ValueError(str(error)) from None
+        return self
+
+    def geometry(self) -> Pipe:
+        return Pipe.parse(
+            diameter=self.diameter,
+            length=self.length,
+            roughness=self.roughness,
+            entry_length=self.entry_length,
+            coil_diameter=self.coil_diameter,
+        )
+
+
+class Test(LogOptions, Optics):
+    name: values.Text
+    pipe: values.Text
+    log: Annotated[OneOrMore[values.FileName], Field(max_length=2)]  # pressure and flow
+    plateaus: OneOrMore[values.TimeWindow] | None = None
+    temperature: values.Temperature | None = None
+    baseline: StrictBool = False
+    polymer: values.Text | None = None
+    concentration: values.MassFraction | None = None
+    degradation: values.Duration | None = None
+    sweeps: PerPoint[SweepEntry] | None = None
+    viscosity: PerPoint[values.Viscosity] | None = None
+    videos: PerPoint[VideoEntry] | None = None
+    relaxation_time: PerPoint[values.RelaxationTime] | None = None
+    rheometer: Rheometer = Rheometer()
+    camera: Camera = Camera()
+
+
+class Campaign(Table):
+    format: Annotated[StrictInt, Field(ge=1)] = FORMAT
+    title: values.Text | None = None
+    synthetic: StrictBool = False
+    fluid: Fluid = Fluid()
+    rheometer: Rheometer = Rheometer()
+    camera: Camera = Camera()
+    pipes: Annotated[dict[str, PipeTable], Field(min_length=1)]
+    tests: Annotated[list[Test], Field(min_length=1)]
+
+
+def merged(kind: type[Table], *tables: Table) -> dict[str, Any]:
+    """The options of ``kind`` that these tables state, the later overriding the earlier."""
+    return {
+        name: value
+        for table in tables
+        for name in kind.model_fields
+        if (value := getattr(table, name, None)) is not None
+    }

@@ -1,0 +1,172 @@
+"""The kinds of value that a campaign file holds, each checked by the code that will use it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, PlainValidator
+
+from rheo.analyses.filament.settings import Settings
+from rheo.errors import RheoError, UsageError
+from rheo.physics.manometer import gauge_density
+from rheo.physics.readings import FLOW_UNITS
+from rheo.physics.rheology import Rheology
+from rheo.physics.solvent import water_density
+from rheo.physics.viscosity_text import model_name
+from rheo.units import ZERO_CELSIUS, Quantity, positive_si, to_si, to_si_with_uncertainty
+
+FILL_IN = "FILL IN"
+"""What a draft holds where only the user knows the value."""
+
+_IT = "the value"
+_LIQUID_RANGE = (150.0, 700.0)  # K
+_LONGEST_RELAXATION = 1e3  # s
+_DENSITIES = (50.0, 25e3)  # kg/m^3
+
+
+def _checked(parse: Callable[[Any], Any]) -> PlainValidator:
+    """A validator for text or a number, whose errors pydantic gathers with all the others."""
+
+    def validate(value: Any) -> Any:
+        if isinstance(value, bool) or not isinstance(value, str | int | float):
+            raise ValueError("must be a number, or text in quotes")
+        if isinstance(value, str) and value.startswith(FILL_IN):
+            raise ValueError("is still to be filled in")
+        try:
+            return parse(value)
+        except (RheoError, OverflowError) as error:
+            raise ValueError(str(error).removeprefix(f"{_IT}:").removeprefix(_IT).strip()) from None
+
+    return PlainValidator(validate)
+
+
+def _density(value: Quantity) -> float:
+    density = positive_si(value, "density", _IT)
+    if not _DENSITIES[0] <= density <= _DENSITIES[1]:
+        raise UsageError(f"no liquid has {density:g} kg/m^3. A bare number is SI: give the unit")
+    return density
+
+
+def camera_setting(name: str, value: Any) -> Any:
+    """As the filament stage reads its option of this name."""
+    try:
+        return getattr(Settings.parse(**{name: value}), name)
+    except UsageError as error:
+        raise ValueError(re.sub(r"^--[\w-]+:? ", "", str(error))) from None
+
+
+def _not_negative(value: Quantity, kind: str) -> float:
+    number = to_si(value, kind, _IT)
+    if number < 0:
+        raise UsageError(f"cannot be negative, but is {value}")
+    return number
+
+
+def _length(value: Quantity) -> Quantity:
+    _not_negative(value, "length")
+    return value  # as written, since it may state its uncertainty
+
+
+def _temperature(value: Quantity) -> float:
+    kelvin = to_si(value, "temperature", _IT)
+    if not _LIQUID_RANGE[0] <= kelvin <= _LIQUID_RANGE[1]:
+        raise UsageError(f"{kelvin:g} K is impossible. A bare number is in kelvin: write '20 degC'")
+    return kelvin
+
+
+def _mass_fraction(value: Quantity) -> float:
+    text = re.sub(r"(?i)wppm|ppmw", "ppm", re.sub(r"(?i)wt\.? ?%|% ?w/w", "%", str(value)))
+    text = re.sub(r"(?i)mg/kg|mg/l", "ppm", text)  # a litre of dilute solution is a kilogram
+    if re.search(r"[A-Za-z]\s*/\s*[A-Za-z]", text):
+        return _not_negative(text, "density") / water_density(ZERO_CELSIUS + 4)
+    fraction = _not_negative(text, "number")
+    if fraction > 1:
+        raise UsageError(f"a bare number is a mass fraction; give the unit, as in '{value} ppm'")
+    return fraction
+
+
+def _relaxation_time(value: Quantity) -> tuple[float, float | None] | None:
+    """Zero, as for water, means that there is none."""
+    seconds = _not_negative(value, "time")
+    if seconds > _LONGEST_RELAXATION:
+        raise UsageError(f"{seconds:g} s is not believable. Give the unit, as in '2 ms'")
+    return to_si_with_uncertainty(value, "time", _IT) if seconds else None
+
+
+def _ends_as_text(value: Any) -> Any:
+    """``[4, 200]`` as ``"4:200"``."""
+    return ":".join(map(str, value)) if isinstance(value, list) and len(value) == 2 else value
+
+
+def _model(value: Quantity) -> str:
+    return "auto" if str(value).strip().lower() == "auto" else model_name(str(value))
+
+
+def _model_as_text(value: Any) -> Any:
+    """``{model = "cross", exponent = 0.8, ...}`` as the command line spells it."""
+    if not isinstance(value, dict):
+        return value
+    if "model" not in value:
+        raise ValueError("needs a 'model' beside its parameters, as in model = \"cross\"")
+    parameters = ", ".join(f"{key}={item}" for key, item in value.items() if key != "model")
+    return f"{value['model']}: {parameters}"
+
+
+def _rate_window(value: Quantity) -> str:
+    from rheo.analyses.shear.points import GivenWindow  # it loads scipy
+
+    GivenWindow.parse(str(value))
+    return str(value)
+
+
+def _flow(value: Quantity) -> Quantity:
+    for kind in FLOW_UNITS:
+        try:
+            positive_si(value, kind, _IT)
+        except UsageError:
+            continue
+        return value
+    raise UsageError(f"'{value}' is not a flow above zero, such as '1.681 kg/s' or '100 L/min'")
+
+
+def _text(value: Quantity) -> str:
+    if not str(value).strip():
+        raise UsageError("cannot be empty")
+    return str(value)
+
+
+def _path(value: Quantity) -> str:
+    if not isinstance(value, str) or "\0" in value:
+        raise UsageError("must be a file's name in quotes")
+    return value.strip().replace("\\", "/")
+
+
+Text = Annotated[str, _checked(_text)]
+FileName = Annotated[str, _checked(lambda value: _text(_path(value)))]
+Pattern = Annotated[str, _checked(_path)]  # empty for a point that has no file
+Length = Annotated[Quantity, _checked(_length)]
+PixelSize = Annotated[float, _checked(lambda value: camera_setting("pixel_size", value))]
+Nozzle = Annotated[float, _checked(lambda value: camera_setting("nozzle", value))]
+Rate = Annotated[float, _checked(lambda value: camera_setting("fps", value))]
+Density = Annotated[float, _checked(_density)]
+GaugeLiquid = Annotated[float, _checked(gauge_density)]
+SolventViscosity = Annotated[float, _checked(lambda value: positive_si(value, "viscosity", _IT))]
+Torque = Annotated[float, _checked(lambda value: _not_negative(value, "torque"))]
+Duration = Annotated[float, _checked(lambda value: _not_negative(value, "time"))]
+Temperature = Annotated[float, _checked(_temperature)]
+MassFraction = Annotated[float, _checked(_mass_fraction)]
+RelaxationTime = Annotated[tuple[float, float | None] | None, _checked(_relaxation_time)]
+Viscosity = Annotated[
+    Any, _checked(lambda value: Rheology.parse(value, _IT)), BeforeValidator(_model_as_text)
+]
+Model = Annotated[str, _checked(_model)]
+RateWindow = Annotated[str, _checked(_rate_window), BeforeValidator(_ends_as_text)]
+TimeWindow = Annotated[
+    tuple[float | None, float | None],
+    _checked(lambda value: camera_setting("window", str(value))),
+    BeforeValidator(_ends_as_text),
+]
+Flow = Annotated[Quantity, _checked(_flow)]
+Uncertainty = Annotated[Quantity, _checked(lambda value: value)]

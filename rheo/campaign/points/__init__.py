@@ -1,0 +1,1 @@
+"""A campaign's points: pairing their files, measuring those, and joining the results."""

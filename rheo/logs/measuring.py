@@ -1,0 +1,254 @@
+"""From a pipe log or a table of steady readings to its readings, with no geometry needed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rheo.analyses.calibrate import load_calibration
+from rheo.errors import DataError, UsageError
+from rheo.logs.plateaus import find_plateaus
+from rheo.logs.selection import is_listed
+from rheo.logs.steady import steady_readings
+from rheo.logs.zero import less_zero_rows
+from rheo.physics.manometer import gauge_density, manometer_pressure
+from rheo.physics.readings import FLOW_UNITS, Array, Channels, MeasuredLog, Reading
+from rheo.physics.solvent import Solvent
+from rheo.physics.transducer import Calibration
+from rheo.readers.pipe.log import PipeLog, read_pipe_log
+from rheo.readers.tables.text import FilePath
+from rheo.resolver import ROOM_TEMPERATURE
+from rheo.units import Quantity, positive_si, to_si
+
+Window = str | tuple[Quantity | None, Quantity | None]
+
+_WATER = Solvent()
+_CONDITIONS: tuple[str, ...] = ("diameter", "length", "coil_diameter", "density", "viscosity")
+_CONDITIONS += ("consistency", "flow_index")
+_FEWEST_UNTIMED, _MOST_IN_A_TIMED_TABLE = 60, 60  # rows
+_ROWS_PER_PLATEAU = 12
+_MENISCUS = 5e-4  # m: how well the difference between a manometer's legs can be read
+
+
+def read_log(
+    path: FilePath,
+    *,
+    flow_file: FilePath | None = None,
+    flows: Sequence[Quantity] | None = None,
+    windows: Sequence[Window] | None = None,
+    columns: Mapping[str, str] | None = None,
+    calibration: FilePath | Calibration | None = None,
+    manometer: Quantity | None = None,
+    decimal: str | None = None,
+    solvent: Solvent = _WATER,
+) -> MeasuredLog:
+    """A reading for each plateau of a time log, or for each row of a table.
+
+    The solvent's density matters only to a manometer, and to ``flows`` of another kind than the
+    log's.
+    """
+    spans = [_span(window) for window in windows or ()]
+    log = read_pipe_log([path, flow_file] if flow_file else path, columns=columns, decimal=decimal)
+    kind = next(kind for kind in FLOW_UNITS if getattr(log, kind) is not None)
+    listed = [_listed_flow(flow, kind, _density(log, solvent)) for flow in flows or ()]
+    transducer = None if calibration is None else load_calibration(calibration)
+    pressure = _pressure(log, transducer, manometer, solvent)
+    forced_table = str((columns or {}).get("time", "")).strip().lower() == "none"
+    is_log, doubts = (False, []) if forced_table else _is_log(log, getattr(log, kind), bool(spans))
+    if is_log:
+        measured = _plateaus(log, kind, pressure, listed, spans)
+    elif spans:
+        raise UsageError(f"{log.source} is a table of steady readings, so it takes no windows.")
+    else:
+        measured = _rows(log, kind, pressure, listed)
+    readings = measured.readings
+    if transducer and log.voltage is not None:
+        readings = tuple(_calibrated(reading, transducer) for reading in readings)
+        doubts += [f"In the calibration: {text}" for text in transducer.diagnostics]
+    elif transducer:
+        doubts.append("The log is not in volts, so the calibration was not used.")
+    return replace(
+        measured, readings=readings, diagnostics=(*log.diagnostics, *doubts, *measured.diagnostics)
+    )
+
+
+def _span(window: Window) -> tuple[float, float]:
+    ends = [end.strip() or None for end in window.split(":")] if isinstance(window, str) else window
+    if len(ends) != 2:
+        raise UsageError(f"The window '{window}' needs a start and an end, as in 580:700.")
+    start, end = (
+        unlimited if given is None else to_si(given, "time", "window")
+        for given, unlimited in zip(ends, (-math.inf, math.inf), strict=True)
+    )
+    if start >= end:
+        raise UsageError(f"The window '{window}' must end after it starts.")
+    return start, end
+
+
+def _listed_flow(flow: Quantity, kind: str, density: float) -> float:
+    """A set-point, given as a mass or volume flow or a velocity, as the kind that the log holds."""
+    per_volume = {"mass_flow": density, "volume_flow": 1.0}
+    failures = []
+    for given in FLOW_UNITS:
+        try:
+            value = positive_si(flow, given, "flows")
+        except UsageError as error:
+            failures.append(error)
+            continue
+        if given == kind:
+            return value
+        if "velocity" in (given, kind):
+            raise UsageError(
+                f"flows: give '{flow}' in the log's terms, such as {FLOW_UNITS[kind]}."
+            )
+        return value / per_volume[given] * per_volume[kind]
+    raise failures[0]
+
+
+def _typical(values: Array | None) -> float | None:
+    finite = np.empty(0) if values is None else values[np.isfinite(values)]
+    return float(np.median(finite)) if finite.size else None
+
+
+def _density(log: PipeLog, solvent: Solvent) -> float:
+    logged = _typical(log.density) if solvent.density is None else None
+    return logged or solvent.density_at(_typical(log.temperature) or ROOM_TEMPERATURE)
+
+
+def _pressure(
+    log: PipeLog, transducer: Calibration | None, manometer: Quantity | None, solvent: Solvent
+) -> Array:
+    """The pressure drop; else the pressure gradient or wall stress, if the file holds that."""
+    if log.voltage is not None:
+        if transducer is None:
+            raise DataError(
+                f"{log.source}: the pressure is in volts. Give the transducer's calibration "
+                "with --calibration."
+            )
+        return transducer(log.voltage)
+    if log.manometer_reading is not None:
+        gauge = log.manometer_density if manometer is None else gauge_density(manometer)
+        if gauge is None:
+            raise UsageError(
+                f"{log.source} holds manometer readings: name the manometer's liquid, as in "
+                "--manometer mercury, or add a manometer_density column."
+            )
+        by_row = log.density is not None and solvent.density is None
+        line = log.density if by_row else _density(log, solvent)
+        return manometer_pressure(log.manometer_reading, gauge, line)
+    return next(
+        x for x in (log.pressure_drop, log.pressure_gradient, log.wall_stress) if x is not None
+    )
+
+
+def _pressure_kind(log: PipeLog) -> str:
+    others = (
+        name for name in ("pressure_gradient", "wall_stress") if getattr(log, name) is not None
+    )
+    return next(others, "pressure_drop")
+
+
+def _is_log(log: PipeLog, flow: Array, has_windows: bool) -> tuple[bool, list[str]]:
+    """Whether the rows are samples in time, and a warning where a time column would mislead."""
+    timed = log.time is not None
+    if has_windows or (timed and flow.size > _MOST_IN_A_TIMED_TABLE):
+        return timed or flow.size >= _FEWEST_UNTIMED, []
+    plateaus = find_plateaus(flow)
+    on_plateaus = sum(plateau.length for plateau in plateaus)
+    if timed:
+        if on_plateaus > flow.size / 2 and _is_regular(log.time):
+            return True, []
+        return False, [
+            f"With only {flow.size} rows and no regularly sampled plateau, the file was read as a "
+            "table of steady readings, in spite of its time column."
+        ]
+    sizes = (log.diameter, log.length, log.degradation_time)
+    several_runs = any(len(set(labels)) > 1 for labels in log.labels.values()) or any(
+        np.unique(size).size > 1 for size in sizes if size is not None
+    )
+    dwells = on_plateaus > max(flow.size / 3, _ROWS_PER_PLATEAU * len(plateaus))
+    if several_runs or flow.size < _FEWEST_UNTIMED or not dwells:
+        return False, []
+    return True, [
+        "The file has no time column, but its flow dwells on plateaus, so it was read as a log "
+        "whose times count rows. For one point per row, give --column time=none."
+    ]
+
+
+def _is_regular(time: Array | None) -> bool:
+    """Whether a logger kept these times, rather than a person."""
+    steps = np.diff(time) if time is not None else np.empty(0)
+    return steps.size > 2 and bool(np.quantile(steps, 0.75) <= 2 * np.quantile(steps, 0.25))
+
+
+def _plateaus(
+    log: PipeLog, kind: str, pressure: Array, flows: list[float], spans: list[tuple[float, float]]
+) -> MeasuredLog:
+    channels = Channels(
+        file=log.source,
+        time=np.arange(1.0, pressure.size + 1) if log.time is None else log.time,
+        flow=getattr(log, kind),
+        flow_kind=kind,
+        pressure=pressure,
+        temperature=log.temperature,
+        timed=log.time is not None,
+    )
+    measured = steady_readings(channels, flows, spans)
+
+    def completed(reading: Reading) -> Reading:
+        assert reading.window is not None
+        rows = (channels.time >= reading.window[0]) & (channels.time <= reading.window[1])
+        columns = {name: getattr(log, name) for name in _CONDITIONS}
+        typical = {n: _typical(x[rows]) or _typical(x) for n, x in columns.items() if x is not None}
+        return replace(
+            reading,
+            pressure_kind=_pressure_kind(log),
+            place=f"{log.source}, plateau from {reading.start:.6g}",
+            conditions={name: value for name, value in typical.items() if value is not None},
+        )
+
+    return replace(measured, readings=tuple(map(completed, measured.readings)))
+
+
+def _rows(log: PipeLog, kind: str, pressure: Array, flows: list[float]) -> MeasuredLog:
+    def cell(name: str, row: int) -> float | None:
+        column = getattr(log, name)
+        return None if column is None or np.isnan(column[row]) else float(column[row])
+
+    def reading(row: int) -> Reading:
+        labels: dict[str, str | float] = {name: texts[row] for name, texts in log.labels.items()}
+        if (degradation := cell("degradation_time", row)) is not None:
+            labels["degradation"] = degradation
+        height = cell("manometer_reading", row)
+        return Reading(
+            flow=float(getattr(log, kind)[row]),
+            flow_kind=kind,
+            pressure_drop=float(pressure[row]),
+            pressure_drop_u=_MENISCUS * abs(pressure[row] / height) if height else 0.0,
+            pressure_kind=_pressure_kind(log),
+            temperature=cell("temperature", row),
+            place=log.place(row),
+            conditions={n: x for n in _CONDITIONS if (x := cell(n, row)) is not None},
+            labels=labels,
+        )
+
+    readings = less_zero_rows([reading(row) for row in range(pressure.size)])
+    kept = tuple(r for r in readings if is_listed(r.flow, flows))
+    if not kept:
+        raise DataError(f"{log.source}: no row is at one of the listed flows.")
+    return MeasuredLog(file=log.source, readings=kept, flow_kind=kind)
+
+
+def _calibrated(reading: Reading, transducer: Calibration) -> Reading:
+    low, high = transducer.voltage_range or (-math.inf, math.inf)
+    volts = (reading.pressure_drop + (reading.zero or 0) - transducer.offset) / transducer.slope
+    diagnostics = reading.diagnostics
+    if max(low - volts, volts - high) > 0.02 * (high - low):
+        diagnostics += (
+            f"The transducer read {volts:.3g} V, outside its calibration ({low:.3g} to "
+            f"{high:.3g} V), so this pressure is extrapolated.",
+        )
+    return replace(reading, calibration_u=transducer.rms, diagnostics=diagnostics)

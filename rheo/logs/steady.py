@@ -1,0 +1,213 @@
+"""From a time log to steady readings, each less its zero and with its reasons for doubt."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from rheo.diagnostics import Diagnostic
+from rheo.logs import isolation
+from rheo.logs.holds import LogStage, chosen_stage, rests_and_flows, without_blackouts
+from rheo.logs.means import Array, SteadyMean, resolution, steady_mean
+from rheo.logs.selection import refuse_reversed, select
+from rheo.logs.zero import zero_at
+from rheo.physics.readings import FLOW_UNITS, Channels, LeftOut, MeasuredLog, Reading, Trace
+from rheo.units import ZERO_CELSIUS
+
+_NOTABLE = 0.005  # a change in Cf
+_THINNED_STRETCHES = 600
+
+
+def steady_readings(
+    log: Channels, flows: Sequence[float] = (), windows: Sequence[tuple[float, float]] = ()
+) -> MeasuredLog:
+    """One reading for each steady plateau at one of the ``flows``, or for each time window."""
+    log = without_blackouts(log)
+    rests, flowing = rests_and_flows(log)
+    if windows:
+        flowing = [chosen_stage(log, window) for window in windows]
+    steps = resolution(log.flow), resolution(log.pressure)
+    readings = [_reading(log, stage, rests, steps) for stage in flowing]
+    judged = [_for_judging(r, stage) for r, stage in zip(readings, flowing, strict=True)]
+    refuse_reversed(log, judged)
+    left_out: list[LeftOut] = []
+    diagnostics: list[Diagnostic] = []
+    if not windows:
+        rest_scatter = max((rest.pressure.scatter for rest in rests), default=0.0)
+        readings, left_out, diagnostics = select(log, readings, judged, rest_scatter, flows)
+        diagnostics += [] if flows else _unsteady_stretches(log, rests, flowing)
+    diagnostics += [*_clipped_zero(log, rests, flowing, steps[1]), *_dead_thermometer(log)]
+    for start, end in (log.span(rest.rows) for rest in rests):
+        reason = "at rest, it gives the zero"
+        left_out.append(LeftOut(start=start, end=end, flow=0.0, kind="rest", reason=reason))
+    return MeasuredLog(
+        file=log.file,
+        readings=tuple(readings),
+        left_out=tuple(sorted(left_out, key=lambda stage: stage.start)),
+        flow=_thinned(log.time, log.flow),
+        pressure=_thinned(log.time, log.pressure),
+        flow_kind=log.flow_kind,
+        timed=log.timed,
+        diagnostics=tuple(diagnostics),
+    )
+
+
+def _reading(
+    log: Channels, stage: LogStage, rests: list[LogStage], steps: tuple[float, float]
+) -> Reading:
+    """``steps`` are the resolutions of the flow and of the pressure."""
+    start, end = log.span(stage.rows)
+    window = log.span(stage.window)
+    zero = zero_at(sum(window) / 2, [(sum(log.span(r.window)) / 2, r.pressure) for r in rests])
+    drop = replace(
+        stage.pressure,
+        mean=stage.pressure.mean - (zero.value or 0.0),
+        trend=stage.pressure.trend - zero.rate * (window[1] - window[0]),
+    )
+    unsettled = _unsettled(log, stage, drop)
+    offset = _flow_at_rest(rests)
+    temperature = None
+    if log.temperature is not None:
+        temperature = steady_mean(log.temperature[stage.window]) or steady_mean(log.temperature)
+    return Reading(
+        flow=stage.flow.mean,
+        flow_u=math.hypot(stage.flow.u, _rounding(stage.flow, steps[0]), offset),
+        flow_kind=log.flow_kind,
+        pressure_drop=drop.mean,
+        pressure_drop_u=math.hypot(
+            drop.u, _rounding(drop, steps[1]), drop.trend / 2 if unsettled else 0
+        ),
+        temperature=temperature.mean if temperature else None,
+        temperature_u=temperature.u if temperature else 0.0,
+        start=start,
+        end=end,
+        window=window,
+        zero=zero.value,
+        zero_u=zero.u,
+        zero_drift=zero.drift,
+        settled=not unsettled,
+        diagnostics=(
+            *zero.diagnostics(drop.mean),
+            *unsettled,
+            *_spikes(stage),
+            *_flow_offset(log, stage, offset),
+        ),
+    )
+
+
+def _unsettled(log: Channels, stage: LogStage, drop: SteadyMean) -> list[str]:
+    # The window is chosen to hide a drift, so a faint one in it counts if the plateau confirms it.
+    start = stage.rows.start + (stage.window.stop - stage.rows.start) // 3
+    wider = slice(min(start, stage.window.start), stage.window.stop)
+
+    def drifts(channel: SteadyMean, signal: Array, limit: float) -> bool:
+        faint = abs(channel.trend) > max(limit, 2 * channel.trend_u)
+        whole = steady_mean(signal[wider]) if faint else None
+        confirmed = (
+            whole is not None and whole.drifts(2 * limit) and whole.trend * channel.trend > 0
+        )
+        return channel.drifts(limit) or confirmed
+
+    channels = (("pressure drop", drop, log.pressure, 1), ("flow", stage.flow, log.flow, 2))
+    changes = [
+        f"the {name} changed by {100 * channel.trend / channel.mean:+.2g} %"
+        for name, channel, signal, power in channels
+        if channel.mean and drifts(channel, signal, _NOTABLE / power * abs(channel.mean))
+    ]
+    if not changes:
+        return []
+    return [
+        f"The plateau had not settled: {' and '.join(changes)} across the averaged window. Hold it "
+        "longer; a pressure drop that rises at a constant flow suggests a degrading polymer."
+    ]
+
+
+def _spikes(stage: LogStage) -> list[str]:
+    return [
+        f"{mean.spikes} of {mean.spikes + mean.count} {name} samples were dropped as spikes; check "
+        "for air in the lines or a loose wire."
+        for name, mean in (("pressure", stage.pressure), ("flow", stage.flow))
+        if mean.spikes > max(0.1 * mean.count, 3)
+    ]
+
+
+def _rounding(channel: SteadyMean, step: float) -> float:
+    """Averaging sees between a converter's steps only if the noise spans them."""
+    return step / 12**0.5 if channel.scatter < 0.4 * step else 0.0
+
+
+def _flow_at_rest(rests: list[LogStage]) -> float:
+    least = min((rest.flow for rest in rests), key=lambda flow: abs(flow.mean), default=None)
+    # A meter that cannot read below zero turns its noise into an offset of about the same size.
+    return least.mean if least and abs(least.mean) > least.scatter else 0.0
+
+
+def _flow_offset(log: Channels, stage: LogStage, offset: float) -> list[str]:
+    if abs(offset) <= _NOTABLE / 2 * stage.flow.mean:
+        return []
+    return [
+        f"The flow meter reads {offset:.3g} {FLOW_UNITS[log.flow_kind]} at rest. That is in the "
+        "uncertainty but was not subtracted; each 1 % of the flow is 2 % of Cf."
+    ]
+
+
+def _clipped_zero(
+    log: Channels, rests: list[LogStage], flowing: list[LogStage], step: float
+) -> list[str]:
+    """A transducer that cannot read below its limit hides a zero that lies there."""
+    floor = np.nanmin(log.pressure)
+    pinned = [
+        rest.flow.scatter > 0 and np.nanquantile(log.pressure[rest.window], 0.95) == floor
+        for rest in rests
+    ]
+    if not (pinned and all(pinned)) or np.median([s.pressure.scatter for s in flowing]) <= step:
+        return []
+    return [
+        "At rest the pressure stays at its lowest value with no noise, so the transducer may be "
+        "clipped there. Its true zero would then be lower, and every pressure drop too small."
+    ]
+
+
+def _dead_thermometer(log: Channels) -> list[str]:
+    if log.temperature is None or not np.allclose(log.temperature, ZERO_CELSIUS, rtol=0):
+        return []
+    return [
+        "The temperature is exactly 0 °C throughout, as from a channel that is not connected. "
+        "It sets the solvent's viscosity: if it is wrong, give --temperature."
+    ]
+
+
+def _unsteady_stretches(log: Channels, rests: list[LogStage], flowing: list[LogStage]) -> list[str]:
+    """Stretches that could have held a set-point, so that none is lost in silence."""
+    spans = sorted((stage.rows.start, stage.rows.stop) for stage in (*rests, *flowing))
+    held = np.median([stage.length for stage in flowing])
+    gaps = [slice(a[1], b[0]) for a, b in pairwise([(0, 0), *spans, (log.time.size, 0)])]
+    usual = np.median([gap.stop - gap.start for gap in gaps[1:-1]] or [0])  # a change of flow
+    long = [gap for gap in gaps if gap.stop - gap.start > min(2 * held, 0.7 * held + 2 * usual)]
+    return [
+        f"The flow never became steady between {start:.6g} and {end:.6g}{' s' * log.timed}, so "
+        "that stretch gives no point."
+        for start, end in map(log.span, long)
+    ]
+
+
+def _for_judging(reading: Reading, stage: LogStage) -> isolation.Stage:
+    return isolation.Stage(
+        flow=reading.flow,
+        drop=reading.pressure_drop,
+        drop_u=math.hypot(stage.pressure.u, reading.zero_u),
+        scatter=stage.pressure.scatter,
+        count=stage.pressure.count,
+    )
+
+
+def _thinned(time: Array, values: Array) -> Trace:
+    rows = np.flatnonzero(np.isfinite(values))
+    if rows.size > 2 * _THINNED_STRETCHES:
+        stretches = np.array_split(rows, _THINNED_STRETCHES)
+        rows = np.unique([s[pick(values[s])] for s in stretches for pick in (np.argmin, np.argmax)])
+    return Trace(time=time[rows], values=values[rows])

@@ -1,1 +1,0 @@
-"""The public function behind each single-stage command: read, measure, fit, return a result."""

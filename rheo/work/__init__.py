@@ -1,0 +1,1 @@
+"""Getting tasks done, from the cache or by workers. It knows no rheology."""
