@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from imaging.formats.findings import CineTrait
 from imaging.formats.footage import (
     Footage,
     FootageError,
@@ -70,10 +71,7 @@ def open_cine(path: Path) -> Footage:
     footage = reader(path, "Phantom CINE", layout, positions)
     _set_timing(footage, stamps, setup)
     if compression == 2:
-        footage.warnings += (
-            "The frames are a raw colour mosaic, read as grey levels; edges are less exact than "
-            "from a monochrome camera.",
-        )
+        footage.findings.append(CineTrait.COLOUR_MOSAIC)
     return footage
 
 
@@ -143,19 +141,13 @@ def _set_timing(footage: Footage, stamps: NDArray[np.float64] | None, setup: byt
         footage.fps = _header_rate(setup)
         footage.fps_source = "the CINE header" if footage.fps else None
         if footage.fps and footage.frames > 1:
-            footage.warnings += (
-                "The file has no usable time stamps, so the header's frame rate was used. If "
-                "frames were skipped on saving, give the rate of those that remain with --fps.",
-            )
+            footage.findings.append(CineTrait.NO_TIME_STAMPS)
         return
     interval = _even_interval(stamps)
     if interval is None:
         interval = float(np.median(np.diff(stamps)))
         footage.ticks = stamps / interval
-        footage.warnings += (
-            "The time stamps are unevenly spaced (frames were dropped or the rate changed), so "
-            "each frame was given its own time.",
-        )
+        footage.findings.append(CineTrait.UNEVEN_TIME_STAMPS)
     footage.fps, footage.fps_source = 1 / interval, "the CINE time stamps"
 
 

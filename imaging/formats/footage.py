@@ -10,6 +10,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from imaging.formats.findings import Finding
+
 Frame = NDArray[Any]
 """Grey levels, top row first, brighter is larger: uint8, uint16 or float32, in native order."""
 
@@ -37,7 +39,7 @@ class Footage(ABC):
         self.fps: float | None = None  # of the stored frames; never a playback rate
         self.fps_source: str | None = None
         self.ticks: NDArray[np.float64] | None = None  # times in frame intervals, if uneven
-        self.warnings: tuple[str, ...] = ()
+        self.findings: list[Finding] = []
 
     def read(self, index: int) -> Frame:
         return self.read_rows(index, 0, self.height)

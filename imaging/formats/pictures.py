@@ -35,7 +35,9 @@ def decoding(path: Path) -> Iterator[None]:
     except FootageError:
         raise
     except Exception as error:  # Pillow's decoders raise many unrelated types
-        cause = "it is not a picture" if "cannot identify" in str(error) else error
+        from PIL import UnidentifiedImageError
+
+        cause = "it is not a picture" if isinstance(error, UnidentifiedImageError) else error
         raise FootageError(f"{path} cannot be decoded: {cause}. Export it again.") from None
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from imaging.formats.findings import Gaps, NumberSteps, StrayPictures, UnusablePictures
 from imaging.formats.footage import Footage, FootageError, Frame, damaged
 from imaging.formats.numbering import Series
 from imaging.formats.pictures import grey_levels, open_picture
@@ -17,7 +18,6 @@ from imaging.formats.raw import Layout, read_bytes, read_rows, reading
 from imaging.formats.tiff_directory import is_tiff, pages
 
 _END_MARKS = (b"IEND\xaeB`\x82", b"\xff\xd9")  # of PNG and JPEG
-_MAX_NAMED = 5
 _MAX_UNUSABLE_SHARE = 0.2
 
 
@@ -38,15 +38,10 @@ class PictureSequence(Footage):
         self._pictures = list(pictures.values())
         self._set_ticks(series, list(pictures))
         if faults:
-            self.warnings += (
-                f"{len(faults)} of the frames cannot be used and were left out, the others keeping "
-                f"their times: {_some([series.names[index] for index in sorted(faults)])}. "
-                f"{faults[min(faults)]}",
-            )
+            names = tuple(series.names[index] for index in sorted(faults))
+            self.findings.append(UnusablePictures(names, faults[min(faults)]))
         if series.left_out:
-            self.warnings += (
-                f"Pictures outside the numbered series were ignored: {_some(series.left_out)}.",
-            )
+            self.findings.append(StrayPictures(tuple(series.left_out)))
 
     def _read_rows(self, index: int, start: int, stop: int) -> Frame:
         name, picture = self._files[index], self._pictures[index]
@@ -74,17 +69,10 @@ class PictureSequence(Footage):
         )
         advances = np.maximum(np.rint(steps / step), 1)
         if step > 1:
-            self.warnings += (
-                f"The frame numbers rise in steps of {step:g}. The frame rate is taken as that of "
-                f"the files: if the camera took {step:g} frames for each, divide its rate by that.",
-            )
+            self.findings.append(NumberSteps(float(step)))
         if gaps := np.flatnonzero(advances > 1).tolist():
-            places = [f"between {series.names[i]} and {series.names[i + 1]}" for i in gaps]
-            self.warnings += (
-                f"The sequence has {'a gap' if len(gaps) == 1 else f'{len(gaps)} gaps'}, with "
-                f"{(advances - 1).sum():.0f} of its frames missing: {_some(places)}. Times follow "
-                "the frame numbers.",
-            )
+            between = tuple((series.names[i], series.names[i + 1]) for i in gaps)
+            self.findings.append(Gaps(int((advances - 1).sum()), between))
         if gaps or len(kept) < len(numbers):
             self.ticks = np.concatenate([[0], np.cumsum(advances)])[kept]
 
@@ -151,8 +139,3 @@ def _examine_other(path: Path, tail: bytes) -> _Picture:
 def _common_shape(pictures: dict[int, _Picture]) -> tuple[int, int]:
     shapes = Counter(picture.shape for picture in pictures.values())
     return shapes.most_common(1)[0][0] if shapes else (0, 0)
-
-
-def _some(items: list[str]) -> str:
-    more = f" and {len(items) - _MAX_NAMED} more" if len(items) > _MAX_NAMED else ""
-    return ", ".join(items[:_MAX_NAMED]) + more

@@ -12,6 +12,7 @@ from typing import Any
 
 import cv2
 
+from imaging.formats.findings import UndecodedFrames
 from imaging.formats.footage import (
     Footage,
     FootageError,
@@ -42,10 +43,7 @@ class Video(Footage):
         frames = promised if self._can_seek else _count(path, decode=True)
         super().__init__(path, "video", frames, height, width)
         if frames < promised:
-            self.warnings += (
-                f"The video lists {promised} frames, but only {frames} can be decoded. If it is "
-                "damaged or frames were dropped, rather than trimmed, the times are wrong.",
-            )
+            self.findings.append(UndecodedFrames(promised, frames))
         self._lock = threading.Lock()
         self._open = ExitStack()
         self._capture: cv2.VideoCapture | None = None

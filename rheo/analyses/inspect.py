@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from imaging.formats import FootageError, is_footage, open_footage
+from rheo.analyses.filament.findings import footage_diagnostics
 from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError, UsageError
 from rheo.readers.columns.assignment import Assignment, assign
@@ -129,7 +130,7 @@ def _footage(path: FilePath) -> FootageContents:
                 height=footage.height,
                 width=footage.width,
                 fps=footage.fps,
-                diagnostics=footage.warnings,
+                diagnostics=footage_diagnostics(footage),
             )
     except FootageError as error:
         raise DataError(str(error)) from None

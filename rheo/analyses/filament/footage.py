@@ -12,6 +12,7 @@ from fits.thinning.events import find_events
 from imaging.formats import Footage
 from imaging.results import NeckTrack, ThinningEvent
 from imaging.track import track_neck
+from rheo.analyses.filament.findings import footage_diagnostics
 from rheo.analyses.filament.result import Snapshot
 from rheo.analyses.filament.settings import Settings
 from rheo.analyses.filament.trace import Thread, Trace
@@ -50,7 +51,12 @@ def trace_footage(
         video=footage.sequential,
         shift=track.width_shift * pixel,
         unsuitable=track.unsuitable,
-        diagnostics=(*footage.warnings, *rate_warnings, *track.warnings, *scale_warnings),
+        diagnostics=(
+            *footage_diagnostics(footage),
+            *rate_warnings,
+            *track.warnings,
+            *scale_warnings,
+        ),
     )
     return trace, track
 

@@ -5,6 +5,7 @@ import tifffile
 from PIL import Image
 
 from imaging.formats import FootageError, open_footage, source_files
+from imaging.formats.findings import Gaps, NumberSteps, StrayPictures
 from tests.imaging.formats.cameras import all_frames, noise_frames, photron_header
 
 GREY = {"photometric": "minisblack"}
@@ -104,7 +105,7 @@ def test_a_sequence_is_ordered_by_number_and_other_files_are_ignored(tmp_path, s
     assert np.array_equal(all_frames(tmp_path), frames)
     assert len(source_files(tmp_path)) == 12
     with open_footage(tmp_path) as footage:
-        assert (footage.fps, footage.ticks, footage.warnings) == (None, None, ())
+        assert (footage.fps, footage.ticks, footage.findings) == (None, None, [])
 
 
 def test_sixteen_bit_png_keeps_its_levels(tmp_path):
@@ -123,14 +124,14 @@ def test_a_gap_is_named_and_later_frames_keep_their_times(tmp_path):
     write_sequence(tmp_path, noise_frames(5), [f"f{n}.png" for n in (7, 8, 9, 13, 14)])
     with open_footage(tmp_path) as footage:
         assert footage.times(1000) == pytest.approx([0, 0.001, 0.002, 0.006, 0.007])
-        assert "3 of its frames missing: between f9.png and f13.png" in footage.warnings[0]
+        assert footage.findings == [Gaps(3, (("f9.png", "f13.png"),))]
 
 
-def test_numbers_in_even_steps_are_no_gap_but_earn_a_warning(tmp_path):
+def test_numbers_in_even_steps_are_no_gap_but_are_reported(tmp_path):
     write_sequence(tmp_path, noise_frames(4), [f"{n}.png" for n in (0, 10, 20, 30)])
     with open_footage(tmp_path) as footage:
         assert footage.ticks is None
-        assert "steps of 10" in footage.warnings[0]
+        assert footage.findings == [NumberSteps(10)]
 
 
 @pytest.mark.parametrize("suffix", ["tif", "png", "bmp", "jpg"])
@@ -144,7 +145,8 @@ def test_a_bad_frame_is_named_and_left_out(tmp_path, suffix, fault):
         bad.write_bytes(bad.read_bytes()[: -200 if fault == "cut" else 0])
     with open_footage(tmp_path) as footage:
         assert footage.ticks.tolist() == [0, 1, 3, 4, 5]
-        assert bad.name in footage.warnings[0]
+        assert footage.findings[0].names == (bad.name,)
+        assert bad.name in footage.findings[0].first_error
 
 
 @pytest.mark.parametrize("second", ["b_{}.png", "a1_{}.tif", "a2_{}.png"])
@@ -158,7 +160,7 @@ def test_a_background_picture_is_left_out_by_name(tmp_path):
     write_sequence(tmp_path, noise_frames(4), ["background.png", "f1.png", "f2.png", "f3.png"])
     with open_footage(tmp_path) as footage:
         assert footage.frames == 3
-        assert "background.png" in footage.warnings[0]
+        assert footage.findings == [StrayPictures(("background.png",))]
 
 
 @pytest.mark.parametrize(("described", "fps"), [(3, 4000), (30, None)])
@@ -172,5 +174,5 @@ def test_a_photron_header_times_only_the_pictures_it_describes(tmp_path, describ
 
 def test_the_real_sequence_matches_tifffile(real_footage):
     with open_footage(real_footage) as footage:
-        assert (footage.frames, footage.warnings) == (923, ())
+        assert (footage.frames, footage.findings) == (923, [])
         assert np.array_equal(footage.read(922), tifffile.imread(real_footage / "0922.tif"))

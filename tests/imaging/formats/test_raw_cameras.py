@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from imaging.formats import FootageError, is_footage, open_footage, source_files
 from imaging.formats.cine import linear_levels
+from imaging.formats.findings import CineTrait
 from tests.imaging.formats.cameras import (
     all_frames,
     noise_frames,
@@ -52,7 +53,7 @@ def test_a_real_text_header_gives_the_rate_of_the_saved_frames(corpus, tmp_path)
 def test_real_packed_cine_is_unpacked_and_linearised(corpus, monkeypatch):
     with open_footage(corpus / "filament/containers/chart1.cine") as footage:
         assert footage.read(0)[0, :4].tolist() == linear_levels()[[214, 149, 220, 155]].tolist()
-        assert "mosaic" in footage.warnings[0]
+        assert CineTrait.COLOUR_MOSAIC in footage.findings
         monkeypatch.setattr("imaging.formats.cine.linear_levels", lambda: np.arange(1024))
         assert footage.read(0).sum() == 1_232_758_329  # of the stored codes
 
@@ -108,21 +109,21 @@ def test_cine_time_stamps_overrule_the_header(tmp_path):
     rounded = np.round(np.arange(40) / 35087, 6)
     with open_footage(write_cine(tmp_path / "a.cine", noise_frames(40), 8, 90000, rounded)) as cine:
         assert cine.fps == pytest.approx(35087, rel=1e-3)
-        assert (cine.ticks, cine.warnings) == (None, ())
+        assert (cine.ticks, cine.findings) == (None, [])
 
 
 def test_dropped_cine_frames_keep_their_times(tmp_path):
     times = np.array([0, 1, 2, 3, 7, 8, 9]) / 2000
     with open_footage(write_cine(tmp_path / "a.cine", noise_frames(7), 8, times=times)) as cine:
         assert cine.times(cine.fps) == pytest.approx(times, abs=1e-8)
-        assert "unevenly" in cine.warnings[0]
+        assert cine.findings == [CineTrait.UNEVEN_TIME_STAMPS]
 
 
 @pytest.mark.parametrize("times", [None, [0, 0, 0], [0, 0, 0.01], [0, 0.02, 0.01]])
 def test_cine_without_usable_stamps_uses_the_header_and_says_so(tmp_path, times):
     with open_footage(write_cine(tmp_path / "a.cine", noise_frames(), 8, 90000, times)) as cine:
         assert cine.fps == 90000
-        assert "no usable time stamps" in cine.warnings[0]
+        assert cine.findings == [CineTrait.NO_TIME_STAMPS]
 
 
 @pytest.mark.parametrize(

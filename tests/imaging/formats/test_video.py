@@ -65,4 +65,4 @@ def test_the_decoder_writes_nothing_to_the_terminal(tmp_path):
 def test_real_videos_have_their_known_sizes(corpus, name, shape):
     with open_footage(corpus / "filament/footage" / name) as video:
         assert np.shape(list(video.iterate())) == (video.frames, video.height, video.width) == shape
-        assert (video.fps, video.warnings) == (None, ())
+        assert (video.fps, video.findings) == (None, [])
