@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rheo.diagnostics import about, diagnose
 from rheo.errors import DataError
 from rheo.physics.readings import Array
 from rheo.physics.transducer import Calibration, fit_calibration, sweep_directions
@@ -50,7 +51,7 @@ def calibrate(
     columns : dict, optional
         Which column is the ``pressure``, the ``voltage`` or the ``direction``.
     decimal : {".", ","}, optional
-        The decimal mark, where the file leaves it in doubt.
+        The decimal mark, where the file leaves it open.
 
     Returns
     -------
@@ -75,9 +76,10 @@ def calibrate(
         )
     except DataError as error:
         raise DataError(f"{table.source}: {error}") from None
-    skipped = [f"{np.sum(~usable)} readings lack a pressure or a voltage and were left out."]
-    diagnostics = (*found.diagnostics, *(() if usable.all() else skipped), *result.diagnostics)
-    return replace(result, diagnostics=diagnostics)
+    diagnostics = list(found.diagnostics)
+    if not usable.all():
+        diagnostics.append(diagnose("readings-incomplete.calibration", count=np.sum(~usable)))
+    return replace(result, diagnostics=about(path, [*diagnostics, *result.diagnostics]))
 
 
 def load_calibration(source: FilePath | Calibration) -> Calibration:

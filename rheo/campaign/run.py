@@ -16,7 +16,7 @@ from rheo.campaign.points.joining import Joined, join, possible
 from rheo.campaign.points.planning import Planner, PointPlan, log_use
 from rheo.campaign.publishing import check_output, draw_figures, publish
 from rheo.errors import DataError, UsageError
-from rheo.plots.maps.figure_set import map_warnings
+from rheo.plots.maps.figure_set import map_diagnostics
 from rheo.readers.tables.text import garbled_words
 from rheo.work.cache import Cache
 from rheo.work.cluster import Cluster
@@ -138,7 +138,7 @@ def _results(file: CampaignFile, joined: Joined, inputs: Inputs) -> CampaignResu
         points=joined.points,
         pipes=joined.pipes,
         problems=inputs.problems(),
-        diagnostics=tuple(dict.fromkeys([*of_file, *of_pipes, *map_warnings(joined.points)])),
+        diagnostics=tuple(dict.fromkeys([*of_file, *of_pipes, *map_diagnostics(joined.points)])),
         settings=file.as_written,
         versions=versions(),
         inputs=inputs.files(),

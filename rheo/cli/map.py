@@ -1,12 +1,17 @@
 """``rheo map``"""
 
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rheo.cli import options, printing
 from rheo.diagnostics.groups import Group
+
+if TYPE_CHECKING:
+    from rheo.plots.maps.figure_set import MapSet
 
 
 def command(
@@ -28,5 +33,5 @@ def command(
     return printing.show(maps, _summary, as_json)
 
 
-def _summary(maps: Any) -> str:
+def _summary(maps: MapSet) -> str:
     return "\n".join([f"Drew {maps.points} points:", *(f"  {name}" for name in maps.figures)])

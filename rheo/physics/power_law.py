@@ -7,19 +7,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import UsageError
 from rheo.physics.friction import LAMINAR_LIMIT, laminar_cf, log_law_cf
+from rheo.uncertain import Numeric
 
 METHODS = ("dodge-metzner", "shaver", "laminar")
 SURELY_TURBULENT = 1e4  # Shaver's most shear-thinning runs stayed laminar up to Re = 8920
 
-_SHAVER_REFUSED_BELOW, _SHAVER_FITTED_FROM = 0.41, 0.53
+_LEAST_INDEX_FITTED = {"dodge-metzner": 0.36, "shaver": 0.53}
+_HIGHEST_RE_FITTED = 1e5
+_SHAVER_REFUSED_BELOW = 0.41
 _SHAVER_BORES = (0.009, 0.0185)  # m
 
 
@@ -38,22 +40,22 @@ class PowerLaw:
                 f"The flow index must lie between 0.05 and 2, but is {self.flow_index:g}."
             )
 
-    def shear_rate(self, stress: Any) -> Any:
+    def shear_rate(self, stress: Numeric) -> Numeric:
         return (stress / self.consistency) ** (1 / self.flow_index)
 
-    def viscosity_at_stress(self, stress: Any) -> Any:
+    def viscosity_at_stress(self, stress: Numeric) -> Numeric:
         return stress / self.shear_rate(stress)
 
-    def viscosity_at_rate(self, rate: Any) -> Any:
+    def viscosity_at_rate(self, rate: Numeric) -> Numeric:
         return self.consistency * rate ** (self.flow_index - 1)
 
-    def reynolds(self, density: Any, velocity: Any, diameter: Any) -> Any:
+    def reynolds(self, density: Numeric, velocity: Numeric, diameter: Numeric) -> Numeric:
         """Metzner and Reed's (1955) number, for which laminar flow has ``Cf = 16 / Re``."""
         n = self.flow_index
         shape = 8 * (2 * (3 + 1 / n)) ** -n
         return shape * diameter**n * velocity ** (2 - n) * density / self.consistency
 
-    def laminar_velocity(self, wall_stress: Any, diameter: Any) -> Any:
+    def laminar_velocity(self, wall_stress: Numeric, diameter: Numeric) -> Numeric:
         """The bulk velocity of laminar flow at this wall stress."""
         return diameter / 2 * self.shear_rate(wall_stress) / (3 + 1 / self.flow_index)
 
@@ -145,7 +147,7 @@ def flow_from_mass_flow(
         DR=100 * (1 - cf / inelastic),
         diagnostics=(
             *_regime_warnings(used, re, cf),
-            *range_warnings(used, re, fluid.flow_index, diameter),
+            *range_diagnostics(used, re, fluid.flow_index, diameter),
         ),
     )
 
@@ -184,24 +186,25 @@ def flow_from_pressure_gradient(
     return replace(flow, diagnostics=(*flow.diagnostics, other))
 
 
-def range_warnings(method: str, reynolds: float, flow_index: float, diameter: float) -> list[str]:
-    """Where a law is used outside the conditions that it was fitted to."""
-    limits = {
-        "shaver": {
-            "a flow index of 0.53 to 1": flow_index >= _SHAVER_FITTED_FROM,
-            "Re up to 100,000": reynolds <= 1e5,
-            "tubes of 9 to 18 mm, and drag reduction does not scale with the bore": (
-                _SHAVER_BORES[0] <= diameter <= _SHAVER_BORES[1]
-            ),
-        },
-        "dodge-metzner": {
-            "a flow index of 0.36 to 1": 0.36 <= flow_index <= 1,
-            "Re up to 100,000": reynolds <= 1e5 or flow_index == 1,
-        },
+def range_diagnostics(
+    method: str, reynolds: float, flow_index: float, diameter: float, *, measured: bool = False
+) -> list[Diagnostic]:
+    """Where a law is used outside the conditions that it was fitted to.
+
+    No value of a ``measured`` run rests on Shaver's law, which it is only compared with.
+    """
+    if method not in LAWS:
+        return []
+    least, is_shaver = _LEAST_INDEX_FITTED[method], method == "shaver"
+    within = {
+        "index": least <= flow_index and (is_shaver or flow_index <= 1),
+        "reynolds": reynolds <= _HIGHEST_RE_FITTED or (not is_shaver and flow_index == 1),
+        "bore": not is_shaver or _SHAVER_BORES[0] <= diameter <= _SHAVER_BORES[1],
     }
+    code = "departure-range." if measured and is_shaver else "power-law-range."
     return [
-        f"This is outside the range of the {method.title()} law, which holds for {limit}."
-        for limit, met in limits.get(method, {}).items()
+        diagnose(code + limit, law=method.title(), limit=limit, least=least)
+        for limit, met in within.items()
         if not met
     ]
 

@@ -59,7 +59,7 @@ def reduce_power_law(
     diagnostics = [_UNCERTAIN] if regime == "uncertain" else []
     if not laminar:
         for law in power_law.LAWS:
-            diagnostics += power_law.range_warnings(law, re, index, pipe.diameter)
+            diagnostics += power_law.range_diagnostics(law, re, index, pipe.diameter, measured=True)
     if pipe.roughness or pipe.coil_diameter:
         diagnostics.append("The power-law friction laws are those of a smooth, straight pipe.")
     if laminar and abs(departures["laminar"]) > 2 * _STILL_LAMINAR:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.physics.readings import Array
 from rheo.record import Result
+from rheo.uncertain import Numeric
 
 _SAME_PRESSURE = 0.02  # of the span
 _POOR = 1.0  # % of full scale; laboratory transducers are sold at 0.05 to 0.5
@@ -18,7 +19,7 @@ _POOR = 1.0  # % of full scale; laboratory transducers are sold at 0.05 to 0.5
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Calibration(Result):
-    """``pressure = slope * voltage + offset``, in Pa and V."""
+    """A pressure transducer's line, ``pressure = slope * voltage + offset``, in Pa and V."""
 
     slope: float
     offset: float
@@ -34,7 +35,7 @@ class Calibration(Result):
     direction: Array = field(default_factory=lambda: np.empty(0), repr=False, compare=False)
     diagnostics: tuple[Diagnostic, ...] = ()
 
-    def __call__(self, voltage: Any) -> Any:
+    def __call__(self, voltage: Numeric) -> Numeric:
         return self.slope * voltage + self.offset
 
     def _content(self) -> dict[str, object]:
@@ -84,7 +85,7 @@ def fit_calibration(pressure: Array, voltage: Array, direction: Array) -> Calibr
         pressure=pressure,
         voltage=voltage,
         direction=direction,
-        diagnostics=tuple(_doubts(nonlinearity, hysteresis)),
+        diagnostics=tuple(_diagnostics(nonlinearity, hysteresis)),
     )
 
 
@@ -116,15 +117,11 @@ def _mean_curve(pressure: Array, residual: Array) -> tuple[Array, Array]:
     return levels, means
 
 
-def _doubts(nonlinearity: float | None, hysteresis: float | None) -> list[str]:
-    doubts = [
-        f"The {name} is {value:.2g} % of full scale, so a straight line describes this transducer "
-        "poorly. Check for a leak, trapped air or a misread point."
-        for name, value in (("non-linearity", nonlinearity), ("hysteresis", hysteresis))
-        if value is not None and value > _POOR
-    ]
+def _diagnostics(nonlinearity: float | None, hysteresis: float | None) -> Iterator[Diagnostic]:
+    for fault, percent in (("non-linearity", nonlinearity), ("hysteresis", hysteresis)):
+        if percent is not None and percent > _POOR:
+            yield diagnose("transducer-off-line", fault=fault, share=percent / 100)
     if nonlinearity is None:
-        doubts.append("Two pressures cannot show non-linearity; apply ten or so.")
+        yield diagnose("linearity-unknown")
     if hysteresis is None:
-        doubts.append("The pressure was not swept both up and down, so the hysteresis is unknown.")
-    return doubts
+        yield diagnose("hysteresis-unknown")

@@ -1,14 +1,14 @@
 """Any table with Reynolds numbers and friction factors, ``results.csv`` among them."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
 
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.readers.columns import roles
 from rheo.readers.columns.assignment import Assignment, Role, assign
 from rheo.readers.tables.table import read_table
-from rheo.readers.tables.tabular import Table
+from rheo.readers.tables.tabular import Floats, Table
 from rheo.readers.tables.text import FilePath
 
 
@@ -61,7 +61,7 @@ _FORMULA_GUARD = re.compile(r"^'(?= *[=+\-@\t\r])")  # added to our CSV for spre
 
 def read_friction_rows(
     path: FilePath, columns: Mapping[str, str] | None = None, decimal: str | None = None
-) -> list[dict[str, Any]]:
+) -> tuple[list[dict[str, float | str]], list[Diagnostic]]:
     """A dict for each row, keyed as results are. ``Cf`` is Fanning's, whatever the table holds."""
     table = read_table(path, decimal=decimal)
     every_role = (*FRICTION_ROLES, *_OPTIONAL, *_LABELS)
@@ -71,11 +71,11 @@ def read_friction_rows(
             f"{table.source} holds flows but no Re and no Cf. Reduce it first, with 'rheo pipe "
             "FILE -o DIR', and give the table that this writes."
         )
-    values: dict[str, Any] = {"Re": found.need("Re").values}
-    values["Cf"], remarks = fanning_in(found)
+    values: dict[str, Iterable[float | str]] = {"Re": found.need("Re").values}
+    values["Cf"], diagnostics = fanning_in(found)
     for role in _OPTIONAL:
         if role.name in found.doubts:
-            remarks.append(f"{table.source}: a column was not used: {found.doubts[role.name]}")
+            diagnostics.append(diagnose("map-column-unusable", why=found.doubts[role.name]))
         elif column := found.get(role.name):
             in_percent = role.name in _PERCENTAGES and column.unit == "%"
             values[role.name] = column.values * (100 if in_percent else 1)
@@ -83,9 +83,8 @@ def read_friction_rows(
         if column := found.get(role.name):
             values[role.name] = [_FORMULA_GUARD.sub("", label) for label in column.labels]
     read = found.warnings_for(role.name for role in FRICTION_ROLES)
-    shared = {"remarks": (*read, *remarks)}
     rows = zip(*values.values(), strict=True)
-    return [dict(zip(values, row, strict=True)) | shared for row in rows]
+    return [dict(zip(values, row, strict=True)) for row in rows], [*read, *diagnostics]
 
 
 def _holds_raw_readings(found: Assignment) -> bool:
@@ -102,8 +101,8 @@ def _conventions_in_brackets(table: Table) -> dict[str, str]:
     }
 
 
-def fanning_in(found: Assignment) -> tuple[Any, list[str]]:
-    """Fanning's factors among ``FRICTION_ROLES``, and a remark if they had to be converted."""
+def fanning_in(found: Assignment) -> tuple[Floats, list[Diagnostic]]:
+    """Fanning's factors among ``FRICTION_ROLES``, and a note if they had to be converted."""
     source = found.table.source
     factor = found.first_of("Cf", "darcy")
     if factor is None and (either := found.get("friction_factor")):
@@ -115,6 +114,4 @@ def fanning_in(found: Assignment) -> tuple[Any, list[str]]:
     factor = factor or found.need("Cf")
     if factor.role == "Cf":
         return factor.values, []
-    return factor.values / 4, [
-        f"{source}: '{factor.column.name}' holds Darcy factors; Cf is a quarter of them."
-    ]
+    return factor.values / 4, [diagnose("darcy-converted", column=factor.column.name)]

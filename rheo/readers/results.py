@@ -5,16 +5,22 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
+from rheo.diagnostics import Diagnostic, about
+from rheo.diagnostics.table import entries
 from rheo.errors import DataError, UsageError
-from rheo.readers.tables.text import read_text
+from rheo.readers.tables.text import FilePath, read_text
+from rheo.record import Json, Record
 
 FORMAT = 1
 """The newest layout of ``results.json`` that this release writes and reads."""
+
+WorstLevel = Literal["serious", "warning", "unknown"]
+"""Results from before there were codes give sentences alone, whose level is unknown."""
 
 _TEXTS, _FLAGS = ("test", "pipe", "polymer"), ("baseline", "synthetic", "baseline_flagged")
 
@@ -28,7 +34,7 @@ class ResultPoint:
     polymer: str = ""
     baseline: bool = False
     synthetic: bool = False
-    has_warnings: bool = False
+    worst_level: WorstLevel | None = None  # None if it carries notes at most
     baseline_flagged: bool = False  # its pipe's baseline is off the Newtonian line
     Re: float | None = None
     Re_u: float | None = None
@@ -56,19 +62,20 @@ class ResultPoint:
     nozzle: float | None = None
     solvent_viscosity: float | None = None
     zero_shear_viscosity: float | None = None
-    remarks: tuple[str, ...] = ()  # on how its table was read
+    source: str | None = field(default=None, compare=False)  # its file
+    of_table: tuple[Diagnostic, ...] = ()  # on how that was read
 
+
+Results = FilePath | Record | ResultPoint | Iterable[object]
+"""A path, a results object, a point, JSON or a DataFrame; or a list of any of these."""
 
 _NUMBERS = tuple(f.name for f in fields(ResultPoint) if f.type == "float | None")
 
 
 def read_points(
-    source: Any, *, columns: Mapping[str, str] | None = None, decimal: str | None = None
+    source: Results, *, columns: Mapping[str, str] | None = None, decimal: str | None = None
 ) -> list[ResultPoint]:
-    """Every point of a path, a results object, a point, a DataFrame, or a list of any of these.
-
-    ``columns`` and ``decimal`` settle what a table in a file leaves open.
-    """
+    """Every point. ``columns`` and ``decimal`` settle what a table in a file leaves open."""
     if isinstance(source, ResultPoint):
         return [source]
     if isinstance(source, str | os.PathLike):
@@ -81,14 +88,25 @@ def read_points(
         return _from_document(source, "The results")
     if not isinstance(source, Iterable):
         raise UsageError(f"Expected results, points or a path, not {type(source).__name__}.")
-    items = list(source)
+    items: list[Any] = list(source)  # JSON, or more results
     if all(isinstance(item, str | os.PathLike) for item in items):
         return _joined({Path(item): _from_file(Path(item), columns, decimal) for item in items})
     return [point for item in items for point in read_points(item)]
 
 
+def about_points(
+    points: Sequence[ResultPoint], diagnostics: Iterable[Diagnostic]
+) -> tuple[Diagnostic, ...]:
+    """Those on how the points were read, then these, whose source is the points' one file."""
+    files = {point.source for point in points}
+    of_tables = [found for point in points for found in point.of_table]
+    return about(files.pop() if len(files) == 1 else None, [*of_tables, *diagnostics])
+
+
 def _joined(by_file: dict[Path, list[ResultPoint]]) -> list[ResultPoint]:
     """Different files' tests stay apart though they share a name, as do pipes of another bore."""
+    if len(by_file) == 1:
+        return next(iter(by_file.values()))
     tests = [key for points in by_file.values() for key in {(p.pipe, p.test) for p in points}]
     stems_differ = len({path.stem for path in by_file}) == len(by_file)
     bores = {(p.pipe, p.diameter) for points in by_file.values() for p in points if p.diameter}
@@ -97,11 +115,11 @@ def _joined(by_file: dict[Path, list[ResultPoint]]) -> list[ResultPoint]:
     for path, points in by_file.items():
         origin = path.stem if stems_differ else f"{path.absolute().parent.name}/{path.name}"
         for point in points:
-            if len(by_file) > 1 and (not point.test or tests.count((point.pipe, point.test)) > 1):
+            if not point.test or tests.count((point.pipe, point.test)) > 1:
                 point = replace(point, test=f"{point.test} ({origin})" if point.test else origin)
-            if len(by_file) > 1 and point.diameter and names.count(point.pipe) > 1:
+            if point.diameter and names.count(point.pipe) > 1:
                 point = replace(point, pipe=f"{point.pipe} ({1000 * point.diameter:.4g} mm)")
-            joined.append(point)
+            joined.append(replace(point, of_table=tuple(d.at(origin) for d in point.of_table)))
     return joined
 
 
@@ -117,24 +135,27 @@ def _from_file(
     if path.suffix.lower() != ".json" and not start.startswith((b"{", b"[{")):
         from rheo.readers.friction_table import read_friction_rows
 
-        return _from_document(read_friction_rows(path, columns, decimal), str(path))
+        rows, diagnostics = read_friction_rows(path, columns, decimal)
+        return _from_document(rows, str(path), str(path), about(path, diagnostics))
     try:
         document = json.loads(read_text(path))
     except (ValueError, RecursionError) as error:
         raise DataError(
             f"{path} is not valid JSON ({error}). Run the command that made it again."
         ) from None
-    return _from_document(document, str(path))
+    return _from_document(document, str(path), str(path))
 
 
-def _from_document(document: Any, origin: str) -> list[ResultPoint]:
-    shared: dict[str, Any] = {}
-    pipes: Any = {}
+def _from_document(
+    document: object, origin: str, file: str | None = None, of_table: tuple[Diagnostic, ...] = ()
+) -> list[ResultPoint]:
+    shared: Json = {}
+    pipes: Json = {}
     rows = document
     if isinstance(document, Mapping):
         _check_format(document.get("format", FORMAT), origin)
         rows = document.get("points", [document])
-        pipes = document.get("pipes") if isinstance(document.get("pipes"), Mapping) else {}
+        pipes = document["pipes"] if isinstance(document.get("pipes"), Mapping) else {}
         shared["synthetic"] = document.get("synthetic")
     if not isinstance(rows, list | tuple) or not all(
         isinstance(row, Mapping) and not {"Re", "Cf", "DR"}.isdisjoint(row) for row in rows
@@ -150,11 +171,12 @@ def _from_document(document: Any, origin: str) -> list[ResultPoint]:
         inherited = {key: geometry.get(key) for key in ("diameter", "roughness", "coil_diameter")}
         if isinstance(baseline := geometry.get("baseline"), Mapping):
             inherited["baseline_flagged"] = baseline.get("flagged")
-        points.append(_point({**shared, **inherited, **row}, f"{origin}, point {number}"))
+        values = _fields({**shared, **inherited, **row}, f"{origin}, point {number}")
+        points.append(ResultPoint(**values, source=file, of_table=of_table))
     return points
 
 
-def _check_format(number: Any, origin: str) -> None:
+def _check_format(number: object, origin: str) -> None:
     if isinstance(number, int | float) and number > FORMAT:
         raise DataError(
             f"{origin} is in results format {number}, which is newer than this rheomap reads "
@@ -162,27 +184,42 @@ def _check_format(number: Any, origin: str) -> None:
         )
 
 
-def _point(row: Mapping[str, Any], place: str) -> ResultPoint:
-    values: dict[str, Any] = {key: _number(row.get(key), key, place) for key in _NUMBERS}
+def _fields(row: Json, place: str) -> Json:
+    values: Json = {key: _number(row, key, place) for key in _NUMBERS}
     values |= {key: _text(row.get(key)) for key in _TEXTS}
     values |= {key: _text(row.get(key)).lower() in ("true", "yes", "1") for key in _FLAGS}
-    remarks, labels = row.get("remarks"), row.get("labels")
-    values["has_warnings"] = bool(_text(row.get("warnings") or None))
-    if not values["test"] and isinstance(labels, Mapping):
+    values["worst_level"] = _worst_level(row.get("diagnostics"), row.get("warnings"))
+    if not values["test"] and isinstance(labels := row.get("labels"), Mapping):
         values["test"] = _text(labels.get("fluid"))
     if not values["pipe"] and values["diameter"]:
         values["pipe"] = f"{1000 * values['diameter']:.4g} mm"
-    return ResultPoint(**values, remarks=remarks if isinstance(remarks, tuple) else ())
+    return values
 
 
-def _text(value: Any) -> str:
+def _worst_level(diagnostics: object, sentences: object) -> WorstLevel | None:
+    """From JSON's objects, or from a table's cell of codes."""
+    if isinstance(diagnostics, list | tuple):
+        levels = [d.get("level") if isinstance(d, Mapping) else None for d in diagnostics]
+    else:
+        codes = _text(diagnostics).replace("|", " ").split()
+        levels = [entries()[code].level if code in entries() else None for code in codes]
+    if not levels:
+        return "unknown" if _text(sentences or None) else None
+    if "serious" in levels:
+        return "serious"
+    if any(level not in ("warning", "note") for level in levels):
+        return "unknown"
+    return "warning" if "warning" in levels else None
+
+
+def _text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:g}" if math.isfinite(value) else ""
     return "" if value is None else str(value)
 
 
-def _number(value: Any, key: str, place: str) -> float | None:
-    if value is None:
+def _number(row: Json, key: str, place: str) -> float | None:
+    if (value := row.get(key)) is None:
         return None
     try:
         number = float(value)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from rheo.diagnostics import Diagnostic
 from rheo.physics.friction import TURBULENT_LIMIT
-from rheo.physics.nozzles import nozzle_warnings
+from rheo.physics.nozzles import nozzle_diagnostics
 from rheo.physics.solvent import Solvent, water_density
 from rheo.readers.results import ResultPoint
 from rheo.resolver import ROOM_TEMPERATURE
@@ -35,7 +35,7 @@ def select_points(points: Sequence[ResultPoint], beta_at_wall: bool) -> Selectio
     with_plateau = [point for point in usable if point.zero_shear_viscosity]
     beta_at_wall = beta_at_wall or 2 * len(with_plateau) < len(usable)
     usable = usable if beta_at_wall else with_plateau
-    diagnostics = list(dict.fromkeys(remark for point in points for remark in point.remarks))
+    diagnostics = list(dict.fromkeys(remark for point in points for remark in point.of_table))
     if len(usable) < len(polymer):
         diagnostics.append(
             f"The calibration leaves out {len(polymer) - len(usable)} of {len(polymer)} points, "
@@ -119,4 +119,4 @@ def _doubts(points: Sequence[ResultPoint]) -> list[str]:
             f"The baseline of {' and '.join(flagged)} is off its Newtonian line. If the cause is "
             "the rig, the calibration carries that error."
         )
-    return diagnostics + nozzle_warnings(point.nozzle for point in points)
+    return diagnostics + nozzle_diagnostics(point.nozzle for point in points)

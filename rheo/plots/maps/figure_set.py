@@ -6,18 +6,17 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError
 from rheo.output.folder import OutputFolder
 from rheo.output.formats import file_stems
-from rheo.plots.maps.checks import map_warnings, unshown_warnings
+from rheo.plots.maps.checks import map_diagnostics, unshown_diagnostics
 from rheo.plots.maps.geometry import is_drawable
-from rheo.readers.results import ResultPoint, read_points
+from rheo.readers.results import ResultPoint, Results, about_points, read_points
 from rheo.record import Result
 
-__all__ = ["MapJob", "MapSet", "draw_maps", "map_files", "map_jobs", "map_warnings"]
+__all__ = ["MapJob", "MapSet", "draw_maps", "map_diagnostics", "map_files", "map_jobs"]
 
 # The end of each file's name: the function of kinds.py that draws it, and what it shows.
 _FIGURES = {
@@ -46,7 +45,7 @@ class MapJob:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class MapSet(Result):
-    """What :func:`draw_maps` wrote."""
+    """What :func:`draw_maps` wrote: how many ``points`` it drew, and the ``figures``' paths."""
 
     points: int
     figures: tuple[str, ...]
@@ -54,7 +53,7 @@ class MapSet(Result):
 
 
 def draw_maps(
-    results: Any,
+    results: Results,
     output: str | os.PathLike[str] = "figures",
     *,
     columns: Mapping[str, str] | None = None,
@@ -77,7 +76,7 @@ def draw_maps(
     Returns
     -------
     MapSet
-        ``points`` drawn, the paths of the ``figures``, and ``warnings``.
+        ``points`` drawn, the paths of the ``figures``, and ``diagnostics``.
     """
     points = read_points(results, columns=columns, decimal=decimal)
     jobs = map_jobs(points)
@@ -93,11 +92,11 @@ def draw_maps(
     return MapSet(
         points=sum(map(is_drawable, points)),
         figures=tuple(map(str, written)),
-        diagnostics=(*map_warnings(points), *unshown_warnings(points)),
+        diagnostics=about_points(points, [*map_diagnostics(points), *unshown_diagnostics(points)]),
     )
 
 
-def map_jobs(results: Any) -> list[MapJob]:
+def map_jobs(results: Results) -> list[MapJob]:
     """The figures that these results allow: those of each pipe, then those of all together."""
     points = [point for point in read_points(results) if is_drawable(point)]
     pipes = list(dict.fromkeys(point.pipe for point in points))

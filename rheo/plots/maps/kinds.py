@@ -22,14 +22,14 @@ from rheo.plots.maps.geometry import (
 )
 from rheo.plots.maps.mesh import contour_mesh
 from rheo.plots.style import COLOUR_MAP, FONT_SIZE, GREY, axes_or_new, series_style
-from rheo.readers.results import ResultPoint, read_points
+from rheo.readers.results import ResultPoint, Results, read_points
 
 _WI_LABELS = {"Wi": r"$Wi = \lambda\dot\gamma_w$", "Wi_bulk": r"$Wi_\mathrm{bulk} = 8\lambda V/D$"}
 _ON_FRICTION_AXES = ("Re", "Cf", "Re_u", "Cf_u")
 _HOLLOW = {"marker": "o", "color": "#444444", "markerfacecolor": "white"}
 
 
-def plot_friction(results: Any, ax: Axes | None = None, *, pipe: str | None = None) -> Axes:
+def plot_friction(results: Results, ax: Axes | None = None, *, pipe: str | None = None) -> Axes:
     """Draw Cf against Re: a series for each test, or for each pipe if there are several.
 
     Parameters
@@ -55,7 +55,7 @@ def plot_friction(results: Any, ax: Axes | None = None, *, pipe: str | None = No
 
 
 def plot_wi_points(
-    results: Any,
+    results: Results,
     ax: Axes | None = None,
     *,
     pipe: str | None = None,
@@ -85,7 +85,7 @@ def plot_wi_points(
 
 
 def plot_wi_contours(
-    results: Any,
+    results: Results,
     ax: Axes | None = None,
     *,
     pipe: str | None = None,
@@ -122,7 +122,7 @@ def plot_wi_contours(
 
 
 def plot_friction_against_wi(
-    results: Any, ax: Axes | None = None, *, pipe: str | None = None, quantity: str = "Wi_bulk"
+    results: Results, ax: Axes | None = None, *, pipe: str | None = None, quantity: str = "Wi_bulk"
 ) -> Axes:
     """Draw Cf against the Weissenberg number, with the series of :func:`plot_friction`.
 
@@ -150,7 +150,9 @@ def plot_friction_against_wi(
     return axes
 
 
-def plot_prandtl_karman(results: Any, ax: Axes | None = None, *, pipe: str | None = None) -> Axes:
+def plot_prandtl_karman(
+    results: Results, ax: Axes | None = None, *, pipe: str | None = None
+) -> Axes:
     """Draw 1/sqrt(Cf) against Re sqrt(Cf), where the Newtonian line and Virk's are straight.
 
     Parameters
@@ -178,7 +180,7 @@ def plot_prandtl_karman(results: Any, ax: Axes | None = None, *, pipe: str | Non
     return axes
 
 
-def _select(results: Any, pipe: str | None, quantity: str | None = None) -> list[ResultPoint]:
+def _select(results: Results, pipe: str | None, quantity: str | None = None) -> list[ResultPoint]:
     if quantity is not None and quantity not in _WI_LABELS:
         raise UsageError(f"quantity must be 'Wi' or 'Wi_bulk', not {quantity!r}.")
     points = read_points(results)

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import rheo
 from rheo.analyses.calibrate import load_calibration
+from tests.diagnosed import codes, values
 
 PSI = 6894.757293
 LEVELS = np.linspace(0, 1, 11)
@@ -67,10 +68,19 @@ def test_the_slopes_uncertainty_is_that_of_least_squares(write):
     assert result.slope_u == pytest.approx(covariance[0, 0] ** 0.5 / gain**2)
 
 
-def test_doubts(write):
-    one_way = rheo.calibrate(write({"p [psi]": LEVELS, "voltage [V]": volts(LEVELS, 1, bow=0.05)}))
+def test_a_bowed_line_swept_one_way(write):
+    path = write({"p [psi]": LEVELS, "voltage [V]": volts(LEVELS, 1, bow=0.05)})
+    one_way = rheo.calibrate(path)
     assert one_way.hysteresis is None
-    assert "non-linearity is" in one_way.warnings[0] and "up and down" in one_way.warnings[1]
+    assert codes(one_way) == ["transducer-off-line", "hysteresis-unknown"]
+    assert values(one_way, "transducer-off-line")["share"] == pytest.approx(0.6 * 0.0485)
+    assert {found.source for found in one_way.diagnostics} == {str(path)}
+
+
+def test_two_pressures_and_an_empty_cell(write):
+    line = rheo.calibrate(write({"p [psi]": [0, 1, 1, 0], "voltage [V]": [0, 5, None, 0]}))
+    assert values(line, "readings-incomplete") == {"count": 1}
+    assert line.nonlinearity is None and "linearity-unknown" in codes(line)
 
 
 @pytest.mark.parametrize(

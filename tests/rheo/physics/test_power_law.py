@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from rheo.errors import UsageError
 from rheo.physics import power_law
 from rheo.physics.power_law import PowerLaw, flow_from_mass_flow, flow_from_pressure_gradient
+from tests.diagnosed import codes
 
 FOOT, INCH, GPM = 0.3048, 0.0254, 63.0902e-6
 F2 = PowerLaw(consistency=0.222, flow_index=0.64)
@@ -36,7 +37,7 @@ def test_turbulent_laws(re, index, shaver, dodge_metzner):
 def test_prediction_of_run_f2():
     flow = flow_from_mass_flow(F2, 1000, 0.709 * INCH, 36 * GPM * 1000, "shaver")
     assert (flow.Re, flow.Cf, flow.pressure_gradient) == (near(13122), near(0.002897), near(25580))
-    assert (flow.regime, flow.warnings) == ("turbulent", ())
+    assert (flow.regime, flow.diagnostics) == ("turbulent", ())
 
 
 def test_laminar_profile():
@@ -59,13 +60,18 @@ def test_shavers_law_is_refused_outside_its_range(index):
 
 def test_ranges_are_named():
     flow = flow_from_mass_flow(PowerLaw(consistency=0.1, flow_index=0.5), 1000, 0.1, 90, "shaver")
-    for limit in ("0.53 to 1", "100,000", "9 to 18 mm"):
-        assert limit in " ".join(flow.warnings)
+    assert codes(flow) == ["power-law-range"] * 3
+    assert [found.values["limit"] for found in flow.diagnostics] == ["index", "reynolds", "bore"]
+
+
+def test_a_measured_run_rests_on_dodge_and_metzners_law_but_not_on_shavers():
+    found = (power_law.range_diagnostics(x, 2e5, 0.7, 0.018, measured=True) for x in power_law.LAWS)
+    assert list(map(codes, found)) == [["power-law-range"], ["departure-range"]]
 
 
 def test_both_branches_are_given_where_the_regime_is_uncertain():
     flow = flow_from_mass_flow(F2, 1000, 0.018, 1.0)
-    assert flow.regime == "uncertain" and "uncertain" in flow.warnings[0]
+    assert flow.regime == "uncertain" and len(flow.diagnostics) == 1
     assert flow.Cf_laminar == 16 / flow.Re < flow.Cf_turbulent
 
 

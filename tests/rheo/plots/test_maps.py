@@ -1,4 +1,5 @@
 import json
+import pathlib
 
 import numpy as np
 import pytest
@@ -11,11 +12,13 @@ from matplotlib.text import Text
 import rheo
 from rheo.errors import DataError, UsageError
 from rheo.plots.maps import kinds
-from rheo.plots.maps.figure_set import map_jobs, map_warnings
+from rheo.plots.maps.checks import unshown_diagnostics
+from rheo.plots.maps.figure_set import map_diagnostics, map_jobs
 from rheo.plots.maps.geometry import colour_levels, reference_lines
 from rheo.plots.maps.mesh import contour_mesh
 from rheo.plots.style import figure_bytes
 from rheo.readers.results import ResultPoint
+from tests.diagnosed import above_notes, codes, values
 
 AWKWARD = "=1+2 <b>$_{ 聚合物"
 FLOWS = (6e4, 7e4, 8e4, 9e4, 1e5)
@@ -133,7 +136,7 @@ def test_repeats_do_not_break_up_the_contours():
 def test_points_that_outline_no_area_are_shown_without_contours(points):
     ax = kinds.plot_wi_contours(points)
     assert "Too few neighbours for contours" in ax.get_legend_handles_labels()[1]
-    assert "but no contours" in map_warnings(points)[0]
+    assert codes(map_diagnostics(points)) == ["map-without-contours"]
 
 
 @given(st.lists(st.tuples(st.integers(0, 12), st.integers(0, 12)), max_size=25))
@@ -168,10 +171,47 @@ def test_the_set_has_each_figure_for_each_pipe_and_for_all():
 
 
 def test_points_left_off_mixed_nozzles_and_likely_darcy_factors_are_warned_of():
-    assert map_warnings(grid(nozzle=1e-3)) == ()
-    assert "45 of the 90 points" in map_warnings(grid() + grid(Re=None))[0]
-    assert "nozzles of 1 to 2 mm" in map_warnings(grid(nozzle=1e-3) + grid(nozzle=2e-3))[0]
-    assert "Darcy" in map_warnings(grid(levels=[4 * 0.0047173]))[-1]
+    assert map_diagnostics(grid(nozzle=1e-3)) == ()
+    left_off = map_diagnostics(grid() + grid(Re=None))
+    assert values(left_off, "points-not-drawn") == {"missing": 45, "count": 90}
+    mixed = map_diagnostics(grid(nozzle=1e-3) + grid(nozzle=2e-3))
+    assert values(mixed, "mixed-nozzles") == {"smallest": 1e-3, "largest": 2e-3, "ratio": 2}
+    assert above_notes(map_diagnostics(grid(levels=[4 * 0.0047173]))) == ["looks-like-darcy"]
+
+
+@pytest.mark.parametrize(
+    ("levels", "expected"),
+    [
+        ([None, None], []),
+        ([None, "warning"], [("points-warned", {"count": 1})]),
+        (["unknown", "warning"], [("points-warned", {"count": 2, "unknown": 1})]),
+        (["unknown", None, "serious"], [("points-serious", {"count": 2, "serious": 1})]),
+    ],
+)
+def test_the_maps_count_the_drawn_points_that_carry_more_than_notes(levels, expected):
+    points = [ResultPoint(Re=6e4, Cf=0.005, worst_level=level) for level in levels]
+    points.append(ResultPoint(worst_level="serious"))
+    assert [(found.code, found.values) for found in unshown_diagnostics(points)] == expected
+
+
+@pytest.mark.parametrize(("level", "exit_code"), [("warning", 0), ("serious", 1)])
+def test_a_strict_map_fails_on_a_serious_point(cli, tmp_path, level, exit_code):
+    results = tmp_path / "r.json"
+    point = {"Re": 6e4, "Cf": 0.005, "diagnostics": [{"code": "any", "level": level}]}
+    results.write_text(json.dumps([point]), "utf-8")
+    outcome = cli("map", results, "-o", tmp_path, "--json", "--strict")
+    assert outcome.code == exit_code and (tmp_path / "pipe_cf-re.png").is_file()
+    found = json.loads(outcome.stdout)["diagnostics"][-1]
+    assert (found["level"], found["source"]) == (level, str(results))
+
+
+def test_results_from_before_there_were_codes_are_mapped_whole(tmp_path):
+    stored = pathlib.Path(__file__).parents[1] / "campaign/format1/results.json"
+    points = json.loads(stored.read_text("utf-8"))["points"]
+    drawn = rheo.draw_maps(stored, tmp_path)
+    count = sum(bool(point["warnings"]) for point in points)
+    assert drawn.points == len(points)
+    assert values(drawn, "points-warned") == {"count": count, "unknown": count}
 
 
 def test_what_cannot_be_drawn_gets_a_message():
@@ -195,7 +235,7 @@ def test_a_table_of_readings_is_sent_to_rheo_pipe_whose_warnings_follow_it(
     outcome = cli("map", table, "-o", tmp_path)
     assert outcome.code == 1 and "rheo pipe" in outcome.stderr
     drawn = rheo.draw_maps([p for p in rheo.pipe(table) if p.pipe == "1 in"], tmp_path)
-    assert drawn.points == 9 and "hold warnings on" in drawn.warnings[-1]
+    assert drawn.points == 9 and codes(drawn)[-1] == "points-warned"
 
 
 def test_the_command_overwrites_nothing_and_refuses_empty_results(cli, tmp_path):

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from rheo.errors import DataError, RheoError
 from rheo.output.formats import csv_bytes
-from rheo.readers.friction_table import read_friction_rows
 from rheo.readers.results import read_points
+from tests.diagnosed import codes
 
 POINT = {
     "test": "=1+2 <b>$_{ 聚合物",
@@ -73,7 +73,7 @@ def test_every_form_of_results_gives_the_same_point(file):
 def test_a_darcy_factor_is_never_taken_for_fannings(file, header, cf):
     first, _ = read_points(file(f"{header}\n60000,0.02\n70000,0.019\n"))
     assert (first.Re, first.Cf) == (60000, cf)
-    assert any("Darcy" in remark for remark in first.remarks) == (cf == 0.005)
+    assert codes(first.of_table) == ["darcy-converted"] * (cf == 0.005)
 
 
 @pytest.mark.parametrize("name", ["f", "friction factor"])
@@ -113,7 +113,20 @@ def test_what_cannot_be_read_gets_a_message_that_names_the_file(file, content, m
         read_points(file(content, "input"))
 
 
-KEYS = st.sampled_from(["format", "points", "pipes", "pipe", "Re", "Cf", "diameter", "remarks"])
+KEYS = st.sampled_from(
+    [
+        "format",
+        "points",
+        "pipes",
+        "pipe",
+        "Re",
+        "Cf",
+        "diameter",
+        "diagnostics",
+        "level",
+        "warnings",
+    ]
+)
 LEAVES = st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=3)
 
 
@@ -127,6 +140,34 @@ def test_any_json_gives_points_or_a_message(file, document):
         assert all(point.Re is None or isinstance(point.Re, float) for point in points)
 
 
-def test_a_doubt_about_a_number_reaches_the_map(write):
-    rows = read_friction_rows(write('Re,Cf\n"60,000",0.005\n"80,000",0.0047\n'))
-    assert rows[0]["Re"] == 60_000 and "was read as 60000" in rows[0]["remarks"][0]
+def test_an_ambiguous_number_reaches_the_map(write):
+    path = write('Re,Cf\n"60,000",0.005\n"80,000",0.0047\n')
+    first, _ = read_points(path)
+    assert first.Re == 60_000 and [found.source for found in first.of_table] == [str(path)]
+
+
+def said(*codes_and_levels):
+    found = [{"code": code, "level": level, "message": "x"} for code, level in codes_and_levels]
+    return {"warnings": ["x"] * len(found), "diagnostics": found}
+
+
+NOTE, WARNING = ("map-without-wi", "note"), ("gas-density", "warning")
+
+
+@pytest.mark.parametrize(
+    ("carried", "level"),
+    [
+        (said(), None),
+        (said(NOTE), None),
+        (said(NOTE, WARNING), "warning"),
+        (said(WARNING, ("mixed-nozzles", "serious")), "serious"),
+        (said(NOTE, ("of-a-later-release", "graver")), "unknown"),
+        ({"warnings": ["From before there were codes."]}, "unknown"),
+        ({"warnings": []}, None),
+    ],
+)
+def test_a_points_worst_level_is_read_from_json_and_from_csv(file, carried, level):
+    rows = [{"Re": 6e4, "Cf": 0.005, "origins": {"density": "default"}} | carried] * 2
+    table = file(csv_bytes(rows, {}))
+    for results in (file(json.dumps(rows), "r.json"), table, pd.read_csv(table), rows):
+        assert [point.worst_level for point in read_points(results)] == [level] * 2
