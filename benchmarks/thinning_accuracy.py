@@ -12,8 +12,8 @@ import numpy as np
 
 from fits.thinning.events import Array, find_events
 from fits.thinning.fit import ExponentialFit, fit_thinning
-from tests.fits import thinning_models as models
-from tests.fits import thinning_traces as traces
+from known_truth import thinning_models as models
+from known_truth import thinning_traces as traces
 
 REPEATS = 20
 

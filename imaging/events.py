@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from imaging.outline import Indices
-from imaging.profiles import Array
+from imaging.optics.profiles import Array
 from imaging.results import ThinningEvent
+from imaging.scene.outline import Indices
 
 _LONGEST_DROPOUT = 5  # frames
 _FEWEST_FRAMES = 4

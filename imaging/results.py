@@ -22,13 +22,10 @@ class NeckTrack:
     """The neck in every frame of a recording. Lengths are in pixels, NaN where there is no neck."""
 
     width: NDArray[np.float64]
-    width_u: NDArray[np.float64]  # standard uncertainty, independent from frame to frame
     width_shift: NDArray[np.float64]  # one standard error that all frames share, with its sign
     reliable: NDArray[np.bool_]  # good enough to fit
     edges: NDArray[np.float64]  # [frame, side, (x, y)] in the whole frame; the neck lies midway
     events: tuple[ThinningEvent, ...] = ()
-    edge_floor: float | None = None  # narrower necks are measured from the light they remove
     needle_width: float | None = None
-    needle_width_u: float | None = None
     unsuitable: str | None = None  # why nothing could be measured, as a sentence
     warnings: tuple[str, ...] = ()

@@ -169,7 +169,7 @@ def _is_long(bins: Bins, windows: Windows, corner: Mask, sharp: Mask) -> Mask:
 
 
 def _rate_before(bins: Bins, variance: Array, reach: float) -> Array:
-    """The fastest thinning, beyond doubt, that ends within ``reach`` above each bin."""
+    """The fastest thinning, beyond the noise, that ends within ``reach`` above each bin."""
     fall = bins.log[:, None] - bins.log  # from the bin of the row to that of the column
     lapse = bins.time - bins.time[:, None]
     sure_fall = fall - 2 * np.sqrt(variance[:, None] + variance)

@@ -91,7 +91,7 @@ def _capture(path: Path) -> Iterator[cv2.VideoCapture]:
         if name.isascii():
             capture = cv2.VideoCapture(name, cv2.CAP_FFMPEG)
         else:  # OpenCV cannot open every such name on Windows, but Python can
-            stream: Any = stack.enter_context(path.open("rb"))
+            stream: Any = stack.enter_context(path.open("rb"))  # OpenCV's stubs lack files
             capture = cv2.VideoCapture(stream, cv2.CAP_FFMPEG, [])
         stack.callback(capture.release)
         if not capture.isOpened():

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import cv2
 import numpy as np
@@ -68,7 +67,7 @@ class SyntheticFootage:
         self._stations = np.rint((self._along - start) / _OUTLINE_STEP).astype(np.intp)
         self._z = (start + _OUTLINE_STEP * np.arange(self._stations.max() + 1)) / scene.needle
 
-    def frame(self, index: int) -> NDArray[Any]:
+    def frame(self, index: int) -> NDArray[np.uint8 | np.uint16]:
         scene = self.scene
         picture = 1 - (1 - scene.liquid) * self._shadow(index)
         if scene.blur:
@@ -81,7 +80,7 @@ class SyntheticFootage:
         levels = np.rint((1 - picture if scene.negative else picture) * (2**scene.bits - 1))
         return levels.astype(np.uint8 if scene.bits == 8 else np.uint16)
 
-    def __iter__(self) -> Iterator[NDArray[Any]]:
+    def __iter__(self) -> Iterator[NDArray[np.uint8 | np.uint16]]:
         return map(self.frame, range(self.frames))
 
     def write_mraw(self, path: Path) -> None:

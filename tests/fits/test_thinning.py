@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from fits.thinning.events import find_events
 from fits.thinning.fit import ExponentialFit, NoRegime, fit_rows, fit_thinning
-from tests.fits import thinning_models as models
-from tests.fits import thinning_traces as traces
+from known_truth import thinning_models as models
+from known_truth import thinning_traces as traces
 
 
 def fit_all(time, diameter):

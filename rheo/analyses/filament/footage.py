@@ -10,8 +10,8 @@ import numpy as np
 
 from fits.thinning.events import find_events
 from imaging.formats import Footage
+from imaging.neck.track import track_neck
 from imaging.results import NeckTrack, ThinningEvent
-from imaging.track import track_neck
 from rheo.analyses.filament.findings import footage_diagnostics
 from rheo.analyses.filament.result import Snapshot
 from rheo.analyses.filament.settings import Settings

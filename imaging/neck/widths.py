@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imaging.fringes import Check, check_light
-from imaging.outline import Indices, Mask
-from imaging.profiles import EDGE_REACH, Array, Optics, Readings
+from imaging.optics.fringes import Check, check_light
+from imaging.optics.profiles import EDGE_REACH, Array, Optics, Readings
+from imaging.scene.outline import Indices, Mask
 
 _HANDOVER = 1.4  # the two measures are blended from the floor up to this many times the floor
 _FEWEST_FRAMES = 4
@@ -31,7 +31,6 @@ _LARGEST_FACTOR = 1.5  # of width over light removed, where no sharp frame tells
 @dataclass(frozen=True, slots=True)
 class NeckWidths:
     width: Array
-    width_u: Array
     shift: Array
     reliable: Mask
     floor: float | None  # None if no frame has sharp edges
@@ -39,8 +38,8 @@ class NeckWidths:
     mismatch: float | None  # relative, between light and fringes, if they were compared
 
 
-def combine(readings: Readings, doubt: Array, optics: Optics) -> NeckWidths:
-    """``doubt`` is any error in the widths that the readings are already known to share."""
+def combine(readings: Readings, known_shift: Array, optics: Optics) -> NeckWidths:
+    """``known_shift`` is any error in the widths that the readings are already known to share."""
     light = np.where(readings["light"] > 0, readings["light"], np.nan)
     edge = np.where(light > 0, readings["right"] - readings["left"], np.nan)
     floor = _floor(edge, readings, optics)
@@ -61,10 +60,10 @@ def combine(readings: Readings, doubt: Array, optics: Optics) -> NeckWidths:
     offset += (
         _LIGHT_DRIFT * width * np.log(np.maximum((floor or np.nanmax(width, initial=1)) / width, 1))
     )
-    error = np.sqrt(width_u**2 + (factor * readings["blemish"]) ** 2 + doubt**2)
+    error = np.sqrt(width_u**2 + (factor * readings["blemish"]) ** 2 + known_shift**2)
     reliable = (width >= max(_THINNEST, check.limit)) & (error < _LARGEST_ERROR * width)
-    shift = offset + check.doubt + doubt + _overreach(edge, readings)
-    return NeckWidths(width, width_u, shift, reliable, floor, check.too_faint, check.mismatch)
+    shift = offset + check.shift + known_shift + _overreach(edge, readings)
+    return NeckWidths(width, shift, reliable, floor, check.too_faint, check.mismatch)
 
 
 def _overreach(edge: Array, readings: Readings) -> float:
@@ -103,8 +102,7 @@ def _from_pale_rims(
     # Half the depth of a pale rim lies outside the edge. Thinner necks are all rim, and opaque.
     offset = _PALE_OFFSET * optics.blur
     width = np.where(apart, edge - offset, np.minimum(edge - offset, 1.3 * light)).clip(min=0.1)
-    width_u = _steadied(2 * np.sqrt(EDGE_REACH) * readings["noise"] / readings["depth"])
-    return NeckWidths(width, width_u, np.full(len(edge), offset / 2), apart, floor, False, None)
+    return NeckWidths(width, np.full(len(edge), offset / 2), apart, floor, False, None)
 
 
 def _narrowest(edge: Array, among: Indices) -> Indices:

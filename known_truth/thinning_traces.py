@@ -1,6 +1,10 @@
 """Synthetic diameter traces of known relaxation time, in pixels against frames."""
 
 import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
 
 STARTS = ("inertial", "straight start", "gradual", "none")
 CORNERS = ("sharp", "rounded")
@@ -20,7 +24,9 @@ IMPOSTORS = (
 )
 
 
-def elastic_trace(rng, start, corner, end, noise, points=None):
+def elastic_trace(
+    rng: Generator, start: str, corner: str, end: str, noise: str, points: int | None = None
+) -> tuple[Array, Array, float]:
     """Time, diameter and the true relaxation time."""
     points = points or int(np.exp(rng.uniform(np.log(20), np.log(2000))))
     span = rng.uniform(1.0, 2.8) if start in STARTS[:2] else rng.uniform(1.8, 3.0)
@@ -35,10 +41,10 @@ def elastic_trace(rng, start, corner, end, noise, points=None):
     return t[keep] - t[keep][0], measured(rng, diameter[keep], noise), 1 / (3 * rate)
 
 
-def _ending(rng, end, strain):
+def _ending(rng: Generator, end: str, strain: Array) -> Array | float:
     """The factor by which the thread falls below the exponential; the regime ends at zero."""
     if end == "break":
-        return strain <= 0
+        return np.where(strain <= 0, 1.0, 0.0)
     if end == "linear":
         after = np.maximum(strain, 0)
         return np.maximum(1 - rng.uniform(1, 4) * after, 0) * np.exp(after)
@@ -47,7 +53,9 @@ def _ending(rng, end, strain):
     return 1
 
 
-def _with_start(rng, start, corner, strain, thread, onset):
+def _with_start(
+    rng: Generator, start: str, corner: str, strain: Array, thread: Array, onset: float
+) -> Array:
     if start == "none":
         return thread
     before = np.maximum(-strain, 0)
@@ -65,7 +73,7 @@ def _with_start(rng, start, corner, strain, thread, onset):
     return np.where(strain < 0, fall, thread) * (1 + 0.1 * rounding)
 
 
-def impostor_trace(rng, kind, noise):
+def impostor_trace(rng: Generator, kind: str, noise: str) -> tuple[Array, Array]:
     """Time and diameter of thinning that has no exponential regime."""
     points = int(np.exp(rng.uniform(np.log(25), np.log(3000))))
     t = np.arange(int(1.2 * points)) + rng.uniform()
@@ -89,7 +97,7 @@ def impostor_trace(rng, kind, noise):
     return t, measured(rng, nozzle * shapes[kind], noise)
 
 
-def measured(rng, diameter, noise):
+def measured(rng: Generator, diameter: Array, noise: str) -> Array:
     """The diameter as a camera gives it: noisy, with dropouts, and zero once it is too thin."""
     scatter = rng.standard_normal(len(diameter))
     if noise == "absolute":

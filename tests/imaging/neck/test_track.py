@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from imaging.track import track_neck
-from tests.imaging import drawings
-from tests.imaging.drawings import NECK, NEEDLE, InMemory, draw, film
+from imaging.neck.track import track_neck
+from tests.imaging.neck import drawings
+from tests.imaging.neck.drawings import NECK, NEEDLE, InMemory, draw, film
 
 
 def track(frames, **options):
@@ -127,7 +127,7 @@ def test_a_long_recording_is_read_only_near_the_neck_and_alike_by_any_threads(mo
     alone = track_neck(footage, threads=1)
     assert footage.rows_read < 0.3 * footage.frames * footage.height
     assert_true_widths(alone, NECK.repeat(30))
-    monkeypatch.setattr("imaging.follow._SLOW_READ", 0)
+    monkeypatch.setattr("imaging.neck.follow._SLOW_READ", 0)
     np.testing.assert_array_equal(track_neck(footage, threads=3).width, alone.width)
 
 

@@ -12,9 +12,9 @@ from functools import partial
 import numpy as np
 
 from imaging.formats import Footage
-from imaging.outline import Indices
-from imaging.profiles import Array, Optics, Readings, measure
-from imaging.setting import Setting
+from imaging.optics.profiles import Array, Optics, Readings, measure
+from imaging.optics.setting import Setting
+from imaging.scene.outline import Indices
 
 _FULL_SCALES = 2.0 ** np.array([0, 8, 10, 12, 14, 16])
 _CUT_LIGHTS = np.geomspace(0.25, 10, 14)  # light removed by the threads fitted, over the blur
@@ -32,7 +32,7 @@ _RAMP = np.array(  # the integral of the normal distribution function
 @dataclass(frozen=True, slots=True)
 class Restored:
     readings: Readings
-    doubt: Array  # px, shared by all frames
+    shift: Array  # px: one standard error that all frames share
     exposure: float  # the background over full scale; 1 if any excess is harmless
 
 
@@ -50,8 +50,8 @@ def restore(footage: Footage, readings: Readings, setting: Setting) -> Restored:
     if exposure < _HARMLESS or misfit > 0.8 * plain_misfit:
         return untouched
     if misfit > _DECISIVE * plain_misfit:
-        doubt = _undo(readings, model, setting)["light"] - _undo(readings, plain, setting)["light"]
-        return Restored(readings, doubt, exposure)
+        shift = _undo(readings, model, setting)["light"] - _undo(readings, plain, setting)["light"]
+        return Restored(readings, shift, exposure)
     restored = _undo(readings, model, setting)
     model[0] += 0.005 + 0.1 * (exposure - 1)  # for a blur that is not quite Gaussian
     return Restored(

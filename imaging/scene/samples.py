@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from imaging.formats import Footage, Frame
-from imaging.view import Box, Picture
+from imaging.scene.view import Box, Picture
 
 _SAMPLES = 12
 _BISECTIONS = 8

@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.footage_accuracy import DISTORTED, SCENES, film, measure
+from known_truth.footage_scenes import DISTORTED, SCENES, film, measure
 
 
 @pytest.mark.parametrize("scene", [name for name in SCENES if name not in DISTORTED])

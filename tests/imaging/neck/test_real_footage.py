@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from imaging.formats import open_footage
-from imaging.track import track_neck
+from imaging.neck.track import track_neck
 
 
 @pytest.fixture(scope="module")

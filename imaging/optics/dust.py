@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 
 from imaging.formats import Frame
-from imaging.lighting import fit_smooth_light
-from imaging.outline import Mask, Outline
-from imaging.setting import Setting
-from imaging.view import Picture, rows_of
+from imaging.optics.lighting import fit_smooth_light
+from imaging.optics.setting import Setting
+from imaging.scene.outline import Mask, Outline
+from imaging.scene.view import Picture, rows_of
 
 _REACH = 64  # px from the axis: wider necks are measured by edges, which dust hardly moves
 _FAINTEST = 0.008

@@ -8,13 +8,13 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from imaging.outline import Mask, Outline, flanking_width, trace_outline
-from imaging.view import Axis, Box, View
+from imaging.scene.outline import Mask, Outline, flanking_width, trace_outline
+from imaging.scene.view import Axis, Box, View
 
 _ROUNDS = 5
 _SETTLED = math.radians(0.3)
 _ON_AXIS = 1.5  # px of the small silhouettes
-_SYMMETRIC = 0.85  # share of rows centred on an axis that leaves no doubt about it
+_SYMMETRIC = 0.85  # share of rows centred on an axis that settles the matter
 _FEWEST_ROWS = 8
 _LARGEST_STEP = 0.25
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from numpy.typing import NDArray
 
-from imaging.view import Picture
+from imaging.scene.view import Picture
 
 _DEGREE = 4
 _ROUNDS = 4

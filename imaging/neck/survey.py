@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
-from imaging.axis import find_axis, thinning
-from imaging.dust import refine_backlight
 from imaging.formats import Footage, Frame
-from imaging.lighting import brightness, fit_backlight, opacity_of
-from imaging.locate import Neck, locate_neck
-from imaging.needle import find_needle, measure_needle, still_rows
-from imaging.negative import either_way
-from imaging.outline import DARK, Mask
-from imaging.profiles import Optics
-from imaging.samples import pick_samples, shrink
-from imaging.setting import Setting
-from imaging.view import Axis, Box, Picture, View
+from imaging.neck.locate import Neck, locate_neck
+from imaging.optics.dust import refine_backlight
+from imaging.optics.lighting import brightness, fit_backlight, opacity_of
+from imaging.optics.profiles import Optics
+from imaging.optics.setting import Setting
+from imaging.optics.tones import either_way
+from imaging.scene.axis import find_axis, thinning
+from imaging.scene.needle import find_needle, still_rows
+from imaging.scene.outline import DARK, Mask, Outline
+from imaging.scene.samples import pick_samples, shrink
+from imaging.scene.view import Axis, Box, Picture, View, rows_of
 
 _PROBES = (12, 200)  # frames looked at: the second time only if the first showed no thinning
 _LONG = 500  # frames, in which the first few could have missed the thinning of a neck they show
@@ -36,7 +37,7 @@ class UnsuitableError(Exception):
 class Survey:
     footage: Footage  # with the liquid dark
     setting: Setting
-    needle: tuple[float, float] | None  # width and its uncertainty
+    needle: float | None  # its width
     thins: bool  # whether the few frames already show that
 
 
@@ -79,12 +80,32 @@ def _survey(footage: Footage, frames: list[Frame], box: Box) -> Survey:
         )
     setting = replace(setting, optics=replace(setting.optics, blur=_blur(necks)))
     thinnest = min(necks, key=lambda neck: neck.reading["light"][0])
-    rows = find_needle(outlines, thinnest.band.start // setting.step, setting)
-    needle = None if rows is None else measure_needle(frames, outlines, rows, setting)
+    rows = find_needle(
+        outlines, thinnest.band.start // setting.step, setting.view.columns, setting.step
+    )
+    needle = None if rows is None else _needle_width(frames, outlines, rows, setting)
     backlight = refine_backlight(frames, outlines, [not neck for neck in found], setting)
     view = replace(setting.view, box=inner.within(box))
     thins = thinning([neck.reading["light"][0] for neck in necks]) > _CLEAR_THINNING
     return Survey(footage, replace(setting, view=view, backlight=backlight), needle, thins)
+
+
+def _needle_width(
+    frames: list[Frame], outlines: list[Outline], rows: slice, setting: Setting
+) -> float:
+    """Medians ignore liquid that wets part of it."""
+    left = np.median([outline.left[rows] for outline in outlines])
+    right = np.median([outline.right[rows] for outline in outlines])
+    halo, reads = setting.optics.halo, [rows_of(frame) for frame in frames]
+    level = setting.coarse(frames[0])[1]
+    ends = np.unique(np.linspace(rows.start, rows.stop - 1, 6).astype(int)) * setting.step
+    readings = np.concatenate(
+        [
+            setting.read_across(reads, range(start, stop), left - halo, right + halo, level)
+            for start, stop in pairwise(ends)
+        ]
+    )
+    return float(np.median(readings["right"] - readings["left"]))
 
 
 def _first_setting(frames: list[Frame]) -> tuple[Setting, Box]:

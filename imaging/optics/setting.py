@@ -10,10 +10,10 @@ import cv2
 import numpy as np
 
 from imaging.formats import Frame
-from imaging.lighting import brightness
-from imaging.outline import DARK, Mask, Outline, bridge_gaps, trace_outline
-from imaging.profiles import FLANK, Optics, Readings, measure
-from imaging.view import Picture, ReadRows, View
+from imaging.optics.lighting import brightness
+from imaging.optics.profiles import FLANK, Optics, Readings, measure
+from imaging.scene.outline import DARK, Mask, Outline, bridge_gaps, trace_outline
+from imaging.scene.view import Picture, ReadRows, View
 
 _COARSE_ROWS = 300
 _CURVATURE_REMOVED = 0.8  # all of it would overshoot where a uniform thread flares into a drop

@@ -1,36 +1,55 @@
-"""Footage in which the liquid is bright on a dark ground, turned into the usual kind."""
+"""Footage whose grey levels must be mapped first: negatives, and those under a gamma curve."""
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Iterator
 
 import numpy as np
 
 from imaging.formats import Footage, Frame
-from imaging.samples import shrink
+from imaging.scene.samples import shrink
 
+GAMMA = 2.2
+_LIGHT = (255 * np.linspace(0, 1, 256) ** GAMMA).astype(np.float32)
 _PARTLY_DARK, _MOSTLY_DARK = 0.25, 0.55  # shares that are never lit
 
 
-class Negative(Footage):
-    """The same frames, each pixel taken from ``white``."""
-
-    def __init__(self, footage: Footage, white: float) -> None:
+class _Mapped(Footage):
+    def __init__(self, footage: Footage) -> None:
         super().__init__(footage.path, footage.kind, footage.frames, footage.height, footage.width)
         self.sequential = footage.sequential
-        self._footage, self._white = footage, np.float32(white)
+        self._footage = footage
 
-    def invert(self, frame: Frame) -> Frame:
-        return self._white - frame.astype(np.float32)
+    @abstractmethod
+    def mapped(self, frame: Frame) -> Frame: ...
 
     def iterate(self, start: int = 0, stop: int | None = None, step: int = 1) -> Iterator[Frame]:
-        return map(self.invert, self._footage.iterate(start, stop, step))
+        return map(self.mapped, self._footage.iterate(start, stop, step))
 
     def _read_rows(self, index: int, start: int, stop: int) -> Frame:
-        return self.invert(self._footage.read_rows(index, start, stop))
+        return self.mapped(self._footage.read_rows(index, start, stop))
 
     def close(self) -> None:
         """The footage belongs to whoever opened it."""
+
+
+class Linearised(_Mapped):
+    """The same 8-bit frames without the usual gamma curve, proportional to the light again."""
+
+    def mapped(self, frame: Frame) -> Frame:
+        return _LIGHT.take(frame)
+
+
+class Negative(_Mapped):
+    """Bright liquid on a dark ground made the usual kind: each pixel is taken from ``white``."""
+
+    def __init__(self, footage: Footage, white: float) -> None:
+        super().__init__(footage)
+        self._white = np.float32(white)
+
+    def mapped(self, frame: Frame) -> Frame:
+        return self._white - frame.astype(np.float32)
 
 
 def either_way(footage: Footage, samples: list[Frame]) -> Iterator[tuple[Footage, list[Frame]]]:
@@ -50,6 +69,6 @@ def either_way(footage: Footage, samples: list[Frame]) -> Iterator[tuple[Footage
         yield footage, samples
     if negative_first or min(never_lit, np.mean(brightest < dark)) > _PARTLY_DARK:
         negative = Negative(footage, 1.1 * high)
-        yield negative, [negative.invert(frame) for frame in samples]
+        yield negative, [negative.mapped(frame) for frame in samples]
     if negative_first:
         yield footage, samples

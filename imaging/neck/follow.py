@@ -17,11 +17,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from imaging.formats import Footage, Frame
-from imaging.locate import Neck, locate_neck
-from imaging.profiles import Readings, no_readings
-from imaging.samples import changed_pixels, thumbnail
-from imaging.setting import Setting
-from imaging.view import Picture
+from imaging.neck.locate import Neck, locate_neck
+from imaging.optics.profiles import Readings, no_readings
+from imaging.optics.setting import Setting
+from imaging.scene.samples import changed_pixels, thumbnail
+from imaging.scene.view import Picture
 
 ReadFrameRows = Callable[[int, int, int], Frame]
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import ndtr
 
-from imaging.profiles import Optics, measure
+from imaging.optics.profiles import Optics, measure
 
 COLUMNS = np.arange(120)
 middles, blurs = st.floats(55, 65), st.floats(0.7, 1.5)

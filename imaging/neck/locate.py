@@ -9,10 +9,10 @@ import cv2
 import numpy as np
 
 from imaging.formats import Frame
-from imaging.outline import Indices, Mask, Outline, Widths, flanking_width
-from imaging.profiles import FAINTEST, Array, Readings, row_medians, without_core
-from imaging.setting import Setting
-from imaging.view import Picture, ReadRows, rows_of
+from imaging.optics.profiles import FAINTEST, Array, Readings, row_medians, without_core
+from imaging.optics.setting import Setting
+from imaging.scene.outline import Indices, Mask, Outline, Widths, flanking_width
+from imaging.scene.view import Picture, ReadRows, rows_of
 
 _BAND_LENGTHS = (2, 4, 8, 16, 32, 48)  # rows
 _PRECISE = 0.001  # relative noise at which more rows are not worth reading

@@ -9,18 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from imaging.events import find_events
-from imaging.follow import follow_neck
 from imaging.formats import Footage
-from imaging.gamma import GAMMA, Linearised
-from imaging.negative import Negative
-from imaging.overexposure import Restored, restore
-from imaging.profiles import Array
+from imaging.neck.follow import follow_neck
+from imaging.neck.survey import Survey, UnsuitableError, survey
+from imaging.neck.widths import NeckWidths, combine
+from imaging.optics.overexposure import Restored, restore
+from imaging.optics.profiles import Array
+from imaging.optics.tones import GAMMA, Linearised, Negative
 from imaging.results import NeckTrack
-from imaging.survey import Survey, UnsuitableError, survey
-from imaging.view import Box
-from imaging.widths import NeckWidths, combine
+from imaging.scene.view import Box
 
-_PLAIN = 8  # px: in usable footage, a neck this wide is hardly ever in doubt
+_PLAIN = 8  # px: in usable footage, a neck this wide is hardly ever unreliable
 _SUSPECT, _AGREED = 0.02, 0.01  # relative mismatch between light and fringes
 _OTHER_CURVE = 0.15  # share of the correction by which the camera's curve may differ
 _UNCLEAN = (
@@ -60,7 +59,7 @@ def _measure(
     scene = survey(footage, box)
     readings = follow_neck(scene.footage, scene.setting, threads, progress)
     restored = restore(scene.footage, readings, scene.setting)
-    widths = combine(restored.readings, restored.doubt, scene.setting.optics)
+    widths = combine(restored.readings, restored.shift, scene.setting.optics)
     return _Measured(restored, widths, scene)
 
 
@@ -83,8 +82,8 @@ def _without_gamma(footage: Footage, box: Box, threads: int, plain: _Measured) -
         or not abs(_excess_power(linear)) < excess / 3
     ):
         return None
-    doubt = _OTHER_CURVE * np.nan_to_num(linear.widths.width - plain.widths.width)
-    return linear._replace(widths=replace(linear.widths, shift=linear.widths.shift + doubt))
+    error = _OTHER_CURVE * np.nan_to_num(linear.widths.width - plain.widths.width)
+    return linear._replace(widths=replace(linear.widths, shift=linear.widths.shift + error))
 
 
 def _excess_power(measured: _Measured) -> float:
@@ -118,23 +117,19 @@ def _track(restored: Restored, widths: NeckWidths, scene: Survey) -> NeckTrack:
     width = np.where(kept, widths.width, np.nan)
     middle = (readings["left"] + readings["right"]) / 2
     sides = middle[:, None] + width[:, None] * (-0.5, 0.5)
-    needle_width, needle_width_u = scene.needle or (None, None)
     return NeckTrack(
         width=width,
-        width_u=np.where(kept, widths.width_u, np.nan),
         width_shift=np.where(kept, widths.shift, np.nan),
         reliable=kept & widths.reliable,
         edges=scene.setting.view.to_frame(readings["row"][:, None], sides),
         events=events,
-        edge_floor=widths.floor,
-        needle_width=needle_width,
-        needle_width_u=needle_width_u,
+        needle_width=scene.needle,
         warnings=tuple(_warnings(restored, widths, scene)) if events else (),
     )
 
 
 def _is_unclean(widths: NeckWidths, depth: Array) -> bool:
-    """Whether wide necks are mostly in doubt, or jump about in width and in darkness too."""
+    """Whether wide necks are mostly unreliable, or jump about in width and in darkness too."""
     wide = widths.width > _PLAIN
     if wide.sum() < 3:
         return False
@@ -177,7 +172,6 @@ def _nothing(frames: int, reason: str) -> NeckTrack:
     missing = np.full(frames, np.nan)
     return NeckTrack(
         width=missing,
-        width_u=missing,
         width_shift=missing,
         reliable=np.zeros(frames, dtype=bool),
         edges=np.full((frames, 2, 2), np.nan),

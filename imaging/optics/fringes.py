@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from imaging.profiles import EDGE_REACH, Array, Optics, Readings
+from imaging.optics.profiles import EDGE_REACH, Array, Optics, Readings
 
 _FEWEST_FRAMES = 4
 _STEPS = 3  # in which the two measures are compared
@@ -25,7 +25,7 @@ _TOO_FAINT = (0.05, 0.08)
 @dataclass(frozen=True, slots=True)
 class Check:
     width: Array  # for frames below the floor
-    doubt: Array  # px, shared by all frames
+    shift: Array  # px: one standard error that all frames share
     limit: float = 0  # where the fringes give out, if the light cannot go on from there
     too_faint: bool = False
     mismatch: float | None = None  # relative, between the two measures, if they were compared
@@ -51,11 +51,11 @@ def check_light(readings: Readings, from_light: Array, floor: float, optics: Opt
     # What the two measures disagree by may go on growing, and faster where nothing checks it.
     rate = 0.3 * np.clip(mismatch - _ALWAYS, 0, _TOO_DARK[0]) / np.log(floor / limit)
     below = np.log(floor / from_light.clip(max=floor)) + np.log(limit / from_light.clip(max=limit))
-    doubt = rate * from_light * below
+    shift = rate * from_light * below
     too_faint = not too_dark and mismatch > _TOO_FAINT[0]
     trust = float(np.interp(mismatch, _TOO_DARK if too_dark else _TOO_FAINT, (0, 1)))
     width = from_light * np.exp(trust * np.where(fringed >= limit, difference, middles[0]))
-    return Check(width, doubt, limit if too_dark and trust == 1 else 0, too_faint, mismatch)
+    return Check(width, shift, limit if too_dark and trust == 1 else 0, too_faint, mismatch)
 
 
 def _fringe_widths(readings: Readings, floor: float) -> Array:

@@ -1,0 +1,1 @@
+"""What the light and the camera did to the picture, and reading widths through that."""

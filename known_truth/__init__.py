@@ -1,0 +1,1 @@
+"""Synthetic inputs with a known truth, shared by the tests and the benchmarks."""
