@@ -10,7 +10,7 @@ import numpy as np
 
 from imaging.formats import FootageError, is_footage, open_footage
 from rheo.analyses.filament.findings import footage_diagnostics
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, about, distinct
 from rheo.errors import DataError, UsageError
 from rheo.readers.columns.assignment import Assignment, assign
 from rheo.readers.columns.roles import FLOW_ROLES, PIPE_LOG_ROLES, PRESSURE_ROLES
@@ -96,9 +96,9 @@ def inspect(
     path : str or path
         The file, or a folder of frames. Its format is told from its content.
     columns : mapping of str to str, optional
-        Role to column, as in ``{"pressure_drop": "dP2 [psi]"}``, to try before another stage.
+        Role to column, as in ``{"pressure_drop": "dP2 [psi]"}``, to try before another analysis.
     decimal : {".", ","}, optional
-        The decimal mark, where the file leaves it in doubt.
+        The decimal mark, where the file leaves it open.
 
     Returns
     -------
@@ -145,7 +145,7 @@ def _is_pipe_log(table: Table) -> bool:
 def _table(path: FilePath, found: Assignment) -> TableContents:
     table = found.table
     notes = [*found.diagnostics, *(note for column in table.columns for note in column.diagnostics)]
-    notes += [f"{doubt[:1].upper()}{doubt[1:]}." for doubt in found.doubts.values()]
+    notes += found.passed_over(found.unusable)
     return TableContents(
         file=str(path),
         format=table.format,
@@ -156,7 +156,7 @@ def _table(path: FilePath, found: Assignment) -> TableContents:
             for column in table.columns
             if not column.numeric
         ),
-        diagnostics=tuple(dict.fromkeys(notes)),
+        diagnostics=about(path, notes),
     )
 
 
@@ -177,7 +177,7 @@ def _export(path: FilePath, verdicts: list[Verdict]) -> TableContents:
             for verdict in verdicts
             if verdict.instead
         ),
-        diagnostics=tuple(dict.fromkeys(note for curve in curves for note in curve.diagnostics)),
+        diagnostics=distinct(note for curve in curves for note in curve.diagnostics),
     )
 
 

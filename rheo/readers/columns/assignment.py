@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.errors import DataError
-from rheo.readers.columns.found import Found, first_cell, in_role, unit_in_cells
+from rheo.readers.columns.found import Found, column_option, first_cell, in_role, unit_in_cells
 from rheo.readers.columns.matching import (
     Fit,
     Role,
@@ -27,16 +28,18 @@ __all__ = ["Assignment", "Found", "Role", "assign"]
 
 SAME_CLOCK = 1.5  # s; one of two may count whole seconds
 _ALIKE = {"time": SAME_CLOCK, "temperature": 1.0}  # in SI: how far two columns may differ
+# Each of these is the unit of one quantity; a pressure or a temperature may be of anything.
+_TELLING_KINDS = ("time", "mass_flow", "volume_flow", "shear_rate", "viscosity", "torque")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Assignment:
-    """The columns of a table by role. A doubt is raised only when its role is asked for."""
+    """The columns of a table by role. An unusable one is an error only when it is asked for."""
 
     table: Table
     roles: Mapping[str, Role]
     found: Mapping[str, Found]
-    doubts: Mapping[str, str]  # why a role's column cannot be used
+    unusable: Mapping[str, str]  # why a role's column cannot be used
     misfits: Mapping[str, Column]  # with a role's name, but the unit of something else
     fits: Mapping[str, Fit]  # how well each role's best column fits it
 
@@ -45,21 +48,39 @@ class Assignment:
         return {role: found.column.header for role, found in self.found.items()}
 
     @property
-    def diagnostics(self) -> tuple[str, ...]:
-        return self.warnings_for(self.roles)
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        return self.diagnostics_for(self.roles)
 
-    def warnings_for(self, roles: Iterable[str]) -> tuple[str, ...]:
-        sentences = list(self.table.diagnostics)
+    def diagnostics_for(self, roles: Iterable[str]) -> tuple[Diagnostic, ...]:
+        """The table's own, and those of the columns of these roles."""
+        said = list(self.table.diagnostics)
         for role in roles:
             if role in self.found:
-                sentences += self.found[role].diagnostics
+                said += self.found[role].diagnostics
             elif role in self.misfits:
-                sentences.append(f"{self._misfit(role)}, so it was not used.")
-        return tuple(sentences)
+                header, words = quoted(self.misfits[role].header), self.roles[role].words
+                said.append(diagnose("column-unused.unit", column=header, quantity=words))
+        return about(self.table.file, said)
+
+    def passed_over(self, roles: Iterable[str]) -> tuple[Diagnostic, ...]:
+        """For a caller that can do without these roles: why any of them is unusable."""
+        said = (
+            diagnose("column-unused.unusable", quantity=self.roles[role].words, reason=reason)
+            for role in roles
+            if (reason := self.unusable.get(role))
+        )
+        return about(self.table.file, said)
+
+    # Former names, until their callers have moved.
+    warnings_for = diagnostics_for
+
+    @property
+    def doubts(self) -> Mapping[str, str]:
+        return self.unusable
 
     def get(self, role: str) -> Found | None:
-        if role in self.doubts:
-            raise DataError(f"{self.table.source}: {self.doubts[role]}")
+        if role in self.unusable:
+            raise DataError(f"{self.table.source}: {self.unusable[role]}")
         return self.found.get(role)
 
     def first_of(self, *roles: str) -> Found | None:
@@ -78,21 +99,22 @@ class Assignment:
     def lack(self, *roles: str) -> str:
         """What to tell a user whose table has none of these."""
         role = self.roles[roles[0]]
-        unit = f" [{example_unit(role.kinds[0])}]" if role.kinds not in ((), ("number",)) else ""
+        unit = example_unit(role.kinds[0]) if role.kinds not in ((), ("number",)) else None
         if not self.table.headed:
             return (
                 f"it has no header, so say which column holds the {role.words}, and in what "
-                f'unit, as in --column "{role.name}=2{unit}"'
+                f"unit, as in {column_option(role.name, 2, unit)}"
             )
         headers = listed([column.header for column in self.table.columns])
-        cause = next((f" ({self._misfit(name)})" for name in roles if name in self.misfits), "")
-        return (
-            f"no column holds the {role.words}{cause}; its columns are {headers}. "
-            f'Name one with --column "{role.name}=NAME{unit}"'
+        causes = (
+            f" ({quoted(self.misfits[name].header)} is not in a unit of {self.roles[name].words})"
+            for name in roles
+            if name in self.misfits
         )
-
-    def _misfit(self, role: str) -> str:
-        return f"{quoted(self.misfits[role].header)} is not in a unit of {self.roles[role].words}"
+        return (
+            f"no column holds the {role.words}{next(causes, '')}; its columns are {headers}. "
+            f"Name one with {column_option(role.name, 'NAME', unit)}"
+        )
 
 
 def assign(
@@ -104,7 +126,7 @@ def assign(
     """
     found, settled = _overridden(table, roles, overrides or {})
     used = {id(column) for column in settled.values()}
-    doubts: dict[str, str] = {}
+    unusable: dict[str, str] = {}
     misfits, best = {}, {}
     filled = list(filter(_has_content, table.columns))
     fits = {
@@ -113,7 +135,7 @@ def assign(
         if role.name not in settled
     }
     for level in (Fit.NAME, Fit.VAGUE_NAME, Fit.UNIT):
-        for role in [role for role in fits if role.name not in found.keys() | doubts.keys()]:
+        for role in [role for role in fits if role.name not in found.keys() | unusable.keys()]:
             named = [c for grade, c in fits[role] if grade == level and id(c) not in used]
             rivals = [column for column in named if _can_play(role, column, level, roles)]
             if (
@@ -134,8 +156,8 @@ def assign(
             used.update(map(id, rivals))
             try:
                 found[role.name] = _sole(role, rivals, level, table)
-            except DataError as doubt:
-                doubts[role.name] = str(doubt)
+            except DataError as error:
+                unusable[role.name] = str(error)
     if any(role.name == "viscosity" for role in fits) and "viscosity" not in found:
         kinematic = [c for c in filled if "kinematic_viscosity" in kinds_of(c.unit or "")]
         misfits |= {"viscosity": kinematic[0]} if kinematic else {}
@@ -145,7 +167,7 @@ def assign(
         if not any(fit(role, column) and kind_of(role, column.unit) for role in roles)
     }
     by_name = {role.name: role for role in roles}
-    return Assignment(table, by_name, found, doubts, misfits, best)
+    return Assignment(table, by_name, found, unusable, misfits, best)
 
 
 def _has_measure(column: Column) -> bool:
@@ -187,29 +209,25 @@ def _sole(role: Role, rivals: list[Column], level: Fit, table: Table) -> Found:
     if role.kinds and not all(_agree(role, column, first) for column in others):
         names = [column.name for column in table.columns]
         choice = first.name if names.count(first.name) == 1 else table.columns.index(first) + 1
-        taps = role.name == "pressure_drop" and len(others) == 1 and choice == first.name
-        difference = (
-            f', or for two taps\' own pressures, --column "{role.name}={choice} - {others[0].name}"'
-        )
+        advice = f"choose one, as in {column_option(role.name, choice)}"
+        if role.name == "pressure_drop" and len(others) == 1 and choice == first.name:
+            difference = column_option(role.name, f"{choice} - {others[0].name}")
+            advice += f", or for two taps' own pressures, {difference}"
         raise DataError(
             f"{len(rivals)} columns could hold the {role.words}: "
-            f"{listed([column.header for column in rivals])}; "
-            f'choose one, as in --column "{role.name}={choice}"{difference if taps else ""}'
+            f"{listed([column.header for column in rivals])}; {advice}"
         )
     found = in_role(role, first, None)
+    taken = {"column": quoted(first.header), "role": role.name, "quantity": role.words}
     if others and found.kind == "temperature":
-        note = (
-            f"Of {len(rivals)} temperatures that agree within {_ALIKE['temperature']:g} K, "
-            f"{quoted(first.header)} was used; --column {role.name}=NAME names another."
+        count, within = len(rivals), _ALIKE["temperature"]
+        return found.noting(
+            diagnose("column-assumed.temperature", count=count, within=within, **taken)
         )
-        return replace(found, diagnostics=(*found.diagnostics, note))
     if level > Fit.UNIT:
         return found
-    note = (
-        f"{quoted(first.header)} was taken for the {role.words} by its unit alone; "
-        f"--column {role.name}=NAME names another."
-    )
-    return replace(found, diagnostics=(*found.diagnostics, note))
+    code = "column-assumed.unit" if found.kind in _TELLING_KINDS else "column-guessed.unit"
+    return found.noting(diagnose(code, **taken))
 
 
 def _agree(role: Role, column: Column, first: Column) -> bool:
@@ -245,8 +263,8 @@ def _overridden(
         if column is None:
             headers = listed([column.header for column in table.columns])
             raise DataError(
-                f"{table.source}: --column {name}={choice} names no single column; give the name "
-                f"or the number of one of {headers}"
+                f"{table.source}: {column_option(name, choice)} names no single column; give the "
+                f"name or the number of one of {headers}"
             )
         role = next((role for role in meant if kind_of(role, unit or column.unit)), meant[0])
         try:

@@ -3,10 +3,11 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError, UsageError
 from rheo.readers.columns.matching import Role, kind_of
 from rheo.readers.tables.cells import clock_column
@@ -19,7 +20,10 @@ from rheo.readers.tables.numbers import (
     to_numbers,
 )
 from rheo.readers.tables.tabular import Column, Floats, quoted
+from rheo.spelling import option
 from rheo.units import LARGEST, conversion, example_unit, is_unit_of, kinds_of, same_unit
+
+_SURELY_CELSIUS = 45.0  # as many °F are colder than a laboratory's liquid
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -39,6 +43,14 @@ class Found:
         if self.column.text is not None:
             return tuple(self.column.text)
         return tuple("" if np.isnan(value) else f"{value:.12g}" for value in self.column.values)
+
+    def noting(self, *diagnostics: Diagnostic) -> Self:
+        return replace(self, diagnostics=(*self.diagnostics, *diagnostics))
+
+
+def column_option(role: str, choice: str | int, unit: str | None = None) -> str:
+    """``--column "ROLE=NAME [UNIT]"``, or the campaign's key for it."""
+    return option("column", f"{role}={choice} [{unit}]" if unit else f"{role}={choice}")
 
 
 def first_cell(column: Column) -> str:
@@ -61,30 +73,29 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
     if not column.numeric:
         raise DataError(_not_numbers(role, column))
     unit, diagnostics = given_unit or column.unit, list(column.diagnostics)
-    option = f'--column "{role.name}={column.name} [{example_unit(role.kinds[0])}]"'
+    example = column_option(role.name, column.name, example_unit(role.kinds[0]))
     if unit is None and role.assume is None and "number" not in role.kinds:
         raise DataError(
             f"{quoted(column.name)} has no unit, and none is guessed; write it in the header, "
-            f"or give it as in {option}"
+            f"or give it as in {example}"
         )
     if unit is None and "time" in role.kinds and (likely := _unit_of_dates(column.values)):
         raise DataError(
             f"{quoted(column.name)} has no unit, and its values look like dates in {likely}; "
-            f'give --column "{role.name}={column.name} [{likely}]" if they are, or else [s]'
+            f"give {column_option(role.name, column.name, likely)} if they are, or else [s]"
         )
     if unit is None and role.assume not in (None, "1", "-"):
-        diagnostics.append(
-            f"{quoted(column.name)} has no unit, so {role.assume} was assumed; "
-            f'--column "{role.name}={column.name} [UNIT]" gives another.'
-        )
+        diagnostics.append(unit_assumed(role, column))
     if (
         given_unit
         and column.unit
         and kinds_of(column.unit)
         and not same_unit(given_unit, column.unit)
     ):
-        diagnostics.append(f"{quoted(column.header)} was read in {given_unit}, as asked.")
-    diagnostics += _pressure_doubts(role, column, (unit or "").lower())
+        diagnostics.append(
+            diagnose("unit-overruled", column=quoted(column.header), unit=given_unit)
+        )
+    diagnostics += _misleading_pressure(role, column, (unit or "").lower())
     unit = unit or role.assume or "1"
     kind = kind_of(role, unit) or next(
         (kind for kind in role.kinds if is_unit_of(unit, kind)), role.kinds[0]
@@ -92,13 +103,13 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
     try:
         convert = conversion(unit, kind)
     except UsageError as error:
-        raise DataError(f"in {quoted(column.name)}, {error}. Give it as in {option}") from None
+        raise DataError(f"in {quoted(column.name)}, {error}. Give it as in {example}") from None
     with np.errstate(over="ignore"):
         values = convert(column.values)
     if (huge := (values >= LARGEST) | (values <= -LARGEST)).any():
+        first, name = column.values[huge][0], quoted(column.name)
         diagnostics.append(
-            f"Values such as {column.values[huge][0]:g} in {quoted(column.name)} were left out, "
-            "as that is how instruments mark an overload."
+            diagnose("cells-skipped.overload", value=first, column=name, count=huge.sum())
         )
         values[huge] = np.nan
     values[np.abs(values) < 1 / LARGEST] = 0.0
@@ -112,16 +123,27 @@ def in_role(role: Role, column: Column, given_unit: str | None) -> Found:
     )
 
 
-def _pressure_doubts(role: Role, column: Column, unit: str) -> list[str]:
+def unit_assumed(role: Role, column: Column) -> Diagnostic:
+    """A note where the assumption is safe, and else a warning."""
+    safe = role.safe_to_assume or (
+        "temperature" in role.kinds and not (column.values > _SURELY_CELSIUS).any()
+    )
+    return diagnose(
+        "unit-assumed" if safe else "unit-guessed",
+        column=quoted(column.name),
+        name=column.name,
+        role=role.name,
+        unit=role.assume,
+    )
+
+
+def _misleading_pressure(role: Role, column: Column, unit: str) -> list[Diagnostic]:
+    header = quoted(column.header)
     if role.name == "pressure_drop" and unit in ("psia", "bara"):
-        return [f"{quoted(column.header)} is an absolute pressure, but was read as a drop."]
+        return [diagnose("pressure-absolute", column=header)]
     height = re.fullmatch(r"(mm|cm|in)\W*hg", unit)
     if height and role.name in ("pressure_drop", "impact_pressure"):
-        return [
-            f"{quoted(column.header)} was read as a pressure. If it is a height of mercury under "
-            f'water, that is 8 % too much: give --column "manometer_reading={column.name} '
-            f'[{height[1]}]" and --manometer mercury.'
-        ]
+        return [diagnose("mercury-height", column=header, name=column.name, unit=height[1])]
     return []
 
 
@@ -153,15 +175,16 @@ def _not_numbers(role: Role, column: Column) -> str:
     if is_stamp(cell) and column.start is None:
         return (
             f"dates such as {quoted(cell)} in {quoted(column.name)} are ambiguous, as either the "
-            f'day or the month could come first; give --column "{role.name}={column.name} '
-            '[dd/mm/yyyy]" or [mm/dd/yyyy]'
+            "day or the month could come first; give "
+            f"{column_option(role.name, column.name, 'dd/mm/yyyy')} or [mm/dd/yyyy]"
         )
     if role.name == "time":
         return (
             f"times such as {quoted(cell)} in {quoted(column.name)} cannot be read; write them as "
-            "seconds or as 2024-03-01 10:00:00, or for steady readings give --column time=none"
+            "seconds or as 2024-03-01 10:00:00, or for steady readings give "
+            f"{column_option('time', 'none')}"
         )
     return (
         f"{quoted(column.name)} holds text such as {quoted(cell)}, not numbers; put any unit in "
-        f"the header, or leave the column out with --column {role.name}=none"
+        f"the header, or leave the column out with {column_option(role.name, 'none')}"
     )

@@ -35,14 +35,15 @@ _DERIVED = frozenset(
 
 @dataclass(frozen=True, slots=True)
 class Role:
-    """What a stage wants from a table, and how to know its column."""
+    """What an analysis wants from a table, and how to know its column."""
 
     name: str
     kinds: tuple[str, ...] = ()  # of unit, as in rheo.units; none for a column of labels
     aliases: tuple[str, ...] = ()  # case, accents, spaces and punctuation do not count
     vague: tuple[str, ...] = ()  # aliases that give way to a column with a better name
-    assume: str | None = None  # the unit taken, with a warning, if none is written
-    by_unit: bool = False  # whether the only column with a fitting unit is taken, with a warning
+    assume: str | None = None  # the unit taken, with a diagnostic, if none is written
+    safe_to_assume: bool = False  # no other unit is in use, or no result depends on it
+    by_unit: bool = False  # whether the only column with a fitting unit is taken
     unless: tuple[str, ...] = ()  # words that rule out taking a column by its unit
     exclusive: bool = False  # whether "dp" beside "dp upstream" is ambiguous
 

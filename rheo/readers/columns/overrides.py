@@ -11,6 +11,7 @@ from rheo.errors import UsageError
 from rheo.readers.columns.matching import Role, key_of, name_fit
 from rheo.readers.tables.headers import name_words, split_header
 from rheo.readers.tables.tabular import Column, Table
+from rheo.spelling import option
 from rheo.units import same_unit
 
 
@@ -30,7 +31,7 @@ def roles_called(name: str, roles: Sequence[Role]) -> list[Role]:
         near = difflib.get_close_matches(name, names, 1)
         hint = f"did you mean {near[0]}? " if near else ""
         raise UsageError(
-            f"--column: '{name}' is not a role; {hint}The roles are {', '.join(names)}"
+            f"{option('column')}: '{name}' is not a role; {hint}The roles are {', '.join(names)}"
         )
     return sorted(meant, key=lambda role: key_of(role.name) != key_of(name))
 
@@ -63,9 +64,13 @@ def _difference(table: Table, choice: str) -> tuple[Column | None, str | None]:
         return None, None
     if not np.array_equal(np.asarray(a.times), np.asarray(b.times)):
         return None, None
-    name, diagnostics = f"{a.name} - {b.name}", a.diagnostics + b.diagnostics
     return replace(
-        a, name=name, values=a.values - b.values, text=None, diagnostics=diagnostics
+        a,
+        name=f"{a.name} - {b.name}",
+        unit=a.unit and re.sub("(?i)(?<=psi|bar)a$", "", a.unit),  # no longer absolute
+        values=a.values - b.values,
+        text=None,
+        diagnostics=a.diagnostics + b.diagnostics,
     ), unit
 
 

@@ -151,7 +151,7 @@ CONDITION_ROLES = (TEMPERATURE, DIAMETER, LENGTH, COIL_DIAMETER, DENSITY, VISCOS
 LABEL_ROLES = (PIPE, TEST, FLUID, RUN, FLAG)
 _DURATIONS = names("degrad, collect, relax, resid, dura, fill, mix, age, shear, wall, outlet")
 PIPE_LOG_ROLES = (
-    replace(TIME, by_unit=True, unless=_DURATIONS),
+    replace(TIME, safe_to_assume=True, by_unit=True, unless=_DURATIONS),
     *PRESSURE_ROLES,
     *MANOMETER_ROLES,
     *FLOW_ROLES,

@@ -6,12 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.readers.columns.assignment import SAME_CLOCK, Assignment, Found
 from rheo.readers.columns.matching import Fit, fit, kind_of
 from rheo.readers.columns.roles import TIME
 from rheo.readers.tables.clock import DAY
 from rheo.readers.tables.tabular import Column, Floats, Integers, Start, Table
+from rheo.spelling import option
 from rheo.units import conversion
 
 _LONGEST_GAP = 5  # usual steps; a value is never made up across more
@@ -22,6 +24,7 @@ class Signal:
     """One quantity at the rising times at which it was read."""
 
     source: str
+    role: str
     time: Floats
     values: Floats
     rows: Integers
@@ -68,10 +71,11 @@ def signal_of(found: Found, assignment: Assignment) -> Signal:
         raise DataError(
             f"{table.place(rows[np.argmax(falls) + 1])}: the time runs backwards; if the file "
             "holds several logs, split it, and if its rows are steady readings, give "
-            "--column time=none"
+            f"{option('column', 'time=none')}"
         )
     return Signal(
         source=table.source,
+        role=found.role,
         time=time if rises.all() else _spread(time, table.source),
         values=values,
         rows=rows,
@@ -80,21 +84,18 @@ def signal_of(found: Found, assignment: Assignment) -> Signal:
     )
 
 
-def aligned(signal: Signal, base: Signal) -> tuple[Signal, tuple[str, ...]]:
+def aligned(signal: Signal, base: Signal) -> tuple[Signal, tuple[Diagnostic, ...]]:
     """The signal with its times counted from the same moment as those of ``base``."""
     if signal.source == base.source or (signal.start is None and base.start is None):
         return signal, ()
     if signal.start is None or base.start is None:
         if not (signal.absolute or base.absolute):
             return signal, ()
-        warning = (
-            f"Only one of {base.source} and {signal.source} has clock times, so they were joined "
-            "as if they began at the same moment."
-        )
-        return replace(signal, time=signal.time + base.time[0] - signal.time[0]), (warning,)
+        unmatched = diagnose("clocks-unmatched", quantity=signal.role.replace("_", " "))
+        return replace(signal, time=signal.time + base.time[0] - signal.time[0]), (unmatched,)
     delay = signal.start.seconds - base.start.seconds
     # A date that can be read two ways is the one on which the other file was logged.
-    shifts = (0.0, signal.start.doubt, -base.start.doubt)
+    shifts = (0.0, signal.start.if_month_first, -base.start.if_month_first)
     delay = min((delay + shift for shift in shifts), key=abs)
     if not (signal.start.dated and base.start.dated):
         delay = (delay + DAY / 2) % DAY - DAY / 2
@@ -155,7 +156,7 @@ def _spread(time: Floats, source: str) -> Floats:
     if len(ticks) < 2:
         raise DataError(
             f"{source}: every row has the same time; if they are steady readings, give "
-            "--column time=none"
+            f"{option('column', 'time=none')}"
         )
     steps = np.diff(ticks)
     widths = np.minimum(np.append(steps, np.inf), np.median(steps))

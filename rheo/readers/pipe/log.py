@@ -3,12 +3,11 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, about, diagnose, distinct
 from rheo.errors import DataError, UsageError
 from rheo.readers.columns.assignment import Assignment, Found, assign
 from rheo.readers.columns.matching import name_fit
@@ -20,6 +19,7 @@ from rheo.readers.tables.headers import name_words
 from rheo.readers.tables.table import read_table
 from rheo.readers.tables.tabular import Floats, Integers, Table
 from rheo.readers.tables.text import FilePath
+from rheo.spelling import option
 
 _Reading = tuple[Found, Assignment]  # a quantity, and the table that it came from
 _LONGEST_STEADY_TABLE = 50
@@ -89,14 +89,11 @@ def read_pipe_log(
     readings = [pressure, flow, *conditions.values()]
     is_log = len(files) > 1 or _is_log(*flow)
     log = _time_log(readings) if is_log else _steady_table(readings)
-    notes = [note for a in assignments for note in a.warnings_for(_mishaps(a, is_log))]
-    notes += [note for found, _ in readings for note in found.diagnostics]
+    said = [each for a in assignments for each in a.diagnostics_for(_mishaps(a, is_log))]
+    said += [each for found, a in readings for each in about(a.table.file, found.diagnostics)]
+    said += about(pressure[1].table.file, log.diagnostics)
     taken = {found.role: found.column.header for found, _ in readings}
-    return replace(
-        log,
-        columns=log.columns | taken,
-        diagnostics=tuple(dict.fromkeys([*notes, *log.diagnostics])),
-    )
+    return replace(log, columns=log.columns | taken, diagnostics=distinct(said))
 
 
 def _assigned(tables: list[Table], overrides: Mapping[str, str]) -> list[Assignment]:
@@ -123,7 +120,7 @@ def _only(candidates: list[tuple[Found | None, Assignment]], role: str) -> _Read
         what = "flow" if role == "mass_flow" else "pressure"
         raise DataError(
             f"{sources} each hold a {what}; files that are joined must hold different "
-            f"quantities, or --column {role}=NAME must say which to use"
+            f"quantities, or {option('column', f'{role}=NAME')} must say which to use"
         )
     return having[0]
 
@@ -141,7 +138,7 @@ def _is_log(flow: Found, assignment: Assignment) -> bool:
 
 
 def _mishaps(assignment: Assignment, is_log: bool) -> list[str]:
-    """Roles whose warnings matter although no reading carries them."""
+    """Roles whose diagnostics matter although no reading carries them."""
     unused = [
         role for role in ("temperature", "density", "viscosity") if role in assignment.misfits
     ]
@@ -158,12 +155,13 @@ def _steady_table(readings: list[_Reading]) -> PipeLog:
     labels = {r.name: found for r in LABEL_ROLES if (found := assignment.get(r.name))}
     if "fluid" in labels and _counts_rows(labels["fluid"].values):  # a logger's "sample"
         del labels["fluid"]
-    arrays: dict[str, Any] = {found.role: found.values[rows] for found, _ in readings}
+    arrays = {found.role: found.values[rows] for found, _ in readings}
     return PipeLog(
         source=table.source,
         lines=table.lines[rows],
         labels={role: _picked(found.labels, rows) for role, found in labels.items()},
         columns={role: found.column.header for role, found in labels.items()},
+        diagnostics=(),
         **arrays,
     )
 
@@ -186,25 +184,25 @@ def _time_log(readings: list[_Reading]) -> PipeLog:
     if not whole.any():
         raise DataError(f"{base.source}: no pressure was read while the flow was being logged")
     kept = slice(None) if whole.all() else whole
-    arrays: dict[str, Any] = {
-        found.role: array[kept] for (found, _), array in zip(readings, values, strict=True)
-    }
+    arrays = {found.role: array[kept] for (found, _), array in zip(readings, values, strict=True)}
     assignment = readings[0][1]
     lines = assignment.table.lines[base.rows]
     return PipeLog(
         source=base.source,
         lines=lines[kept],
         time=base.time[kept],
+        labels={},
         columns={"time": assignment.need("time").column.header},
         diagnostics=sum(notes, ()) + _left_out(lines, whole),
         **arrays,
     )
 
 
-def _left_out(lines: Integers, kept: NDArray[np.bool_]) -> tuple[str, ...]:
+def _left_out(lines: Integers, kept: NDArray[np.bool_]) -> tuple[Diagnostic, ...]:
     if kept.mean() > 0.99:  # two loggers never start and stop at quite the same moment
         return ()
+    lost = lines[~kept]
+    count, total = len(lost), len(lines)
     return (
-        f"{(~kept).sum()} of {len(kept)} pressure readings, the first on line {lines[~kept][0]}, "
-        "have no flow logged near their time and were left out.",
+        diagnose("flow-not-logged", count=count, total=total, line=lost[0], share=count / total),
     )

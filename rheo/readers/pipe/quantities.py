@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from rheo.diagnostics import diagnose
 from rheo.errors import DataError
 from rheo.readers.columns.assignment import Assignment, Found
+from rheo.readers.columns.found import column_option, unit_assumed
 from rheo.readers.columns.matching import Fit
-from rheo.readers.columns.roles import CONDITION_ROLES, FLOW_ROLES
+from rheo.readers.columns.roles import CONDITION_ROLES, FLOW_ROLES, TIME
 from rheo.readers.tables.tabular import Floats, quoted
 from rheo.units import conversion
 
@@ -24,10 +26,9 @@ def pressure_in(assignment: Assignment) -> Found | None:
         low = assignment.need("leg_low")
         return _derived(found, low, "manometer_reading", found.values - low.values)
     if found is not None and found.role == "head":
-        note = f"{quoted(found.column.header)} was read as a head of water at 1000 kg/m³."
+        found = found.noting(diagnose("head-of-water", column=quoted(found.column.header)))
         pressure = conversion("mH2O", "pressure")(found.values)
-        diagnostics = (*found.diagnostics, note)
-        return replace(found, role="pressure_drop", values=pressure, diagnostics=diagnostics)
+        return replace(found, role="pressure_drop", values=pressure)
     return found
 
 
@@ -52,11 +53,12 @@ def _stopwatch(collected: Found, assignment: Assignment) -> Found | None:
     steps = np.diff(time.values[np.isfinite(time.values)])
     if (steps >= 0).all() and (steps > 0).sum() > 1:
         return None
-    note = (
-        f"{quoted(time.column.header)} was taken for the time in which "
-        f"{quoted(collected.column.header)} was collected."
-    )
-    return replace(time, diagnostics=(*time.diagnostics, note))
+    if any(said.code == "unit-assumed" for said in time.diagnostics):  # now the flow depends on it
+        time = replace(
+            time, diagnostics=(*time.column.diagnostics, unit_assumed(TIME, time.column))
+        )
+    column, catch = quoted(time.column.header), quoted(collected.column.header)
+    return time.noting(diagnose("column-assumed.stopwatch", column=column, collected=catch))
 
 
 def conditions_in(assignment: Assignment, pressure_role: str) -> list[Found]:
@@ -76,13 +78,11 @@ def lack_of(role: str, assignment: Assignment) -> str:
     if collected := assignment.found.get("collected"):
         return (
             f"it has no flow; if {quoted(collected.column.header)} was collected over a known "
-            "time, name that column with --column collection_time=NAME"
+            f"time, name that column with {column_option('collection_time', 'NAME')}"
         )
     lack = assignment.lack(*(flow.name for flow in FLOW_ROLES)).replace("mass flow", "flow")
     return f"{lack} (or volume_flow, or velocity)"
 
 
 def _derived(first: Found, second: Found, role: str, values: Floats) -> Found:
-    return replace(
-        first, role=role, values=values, diagnostics=first.diagnostics + second.diagnostics
-    )
+    return replace(first, role=role, values=values).noting(*second.diagnostics)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.readers.columns.assignment import Assignment
 from rheo.readers.rheometers import sweeps
 from rheo.readers.rheometers.geometry import Geometry
@@ -29,7 +29,7 @@ class FlowCurve:
     diagnostics: tuple[Diagnostic, ...] = ()
 
 
-def curves_of(step: Step, columns: Assignment, notes: tuple[str, ...]) -> list[FlowCurve]:
+def curves_of(step: Step, columns: Assignment, notes: tuple[Diagnostic, ...]) -> list[FlowCurve]:
     """One curve for each branch, up or down, whether or not its rate sweeps."""
     rate, measure = columns.need("shear_rate").values, columns.need("viscosity", "stress")
     viscosity = measure.values if measure.role == "viscosity" else measure.values / rate
@@ -39,9 +39,8 @@ def curves_of(step: Step, columns: Assignment, notes: tuple[str, ...]) -> list[F
     complete = np.flatnonzero(np.isfinite(product))
     branches = [complete[branch] for branch in sweeps.branches(rate[complete], step.whole_sample)]
     name = step.name or "table"
-    notes += columns.warnings_for(["shear_rate", measure.role, "temperature"])
-    if "temperature" in columns.doubts:
-        notes += (f"No temperature was read: {columns.doubts['temperature']}.",)
+    notes += columns.diagnostics_for(["shear_rate", measure.role, "temperature"])
+    notes += columns.passed_over(["temperature"])
     return [
         FlowCurve(
             name=f"{name} / branch {number}" if branches[1:] else name,
@@ -67,20 +66,17 @@ def _median(values: Floats) -> float | None:
     return float(np.nanmedian(values)) if np.isfinite(values).any() else None
 
 
-def _disagreement(stress: Floats, product: Floats) -> tuple[str, ...]:
+def _disagreement(stress: Floats, product: Floats) -> tuple[Diagnostic, ...]:
     """A wrong unit shows as a steady factor between the stress and rate times viscosity."""
     usable = (stress > 0) & (product > 0)
     ratio = _median(product[usable] / stress[usable]) or 1.0
     if 0.7 < ratio < 1.4:  # corrections for parallel plates stay within this
         return ()
-    return (
-        f"The viscosity column, which was used, is {ratio:.3g} times stress over shear rate; "
-        "check the units in the header.",
-    )
+    return (diagnose("stress-mismatch", ratio=ratio, gap=np.log(ratio)),)
 
 
-def _drift(kelvin: Floats) -> tuple[str, ...]:
+def _drift(kelvin: Floats) -> tuple[Diagnostic, ...]:
     known = kelvin[np.isfinite(kelvin)]
     if not known.size or np.ptp(known) <= _STEADY_TEMPERATURE:
         return ()
-    return (f"The temperature changed by {np.ptp(known):.1f} K during the sweep.",)
+    return (diagnose("sweep-temperature-drift", change=np.ptp(known)),)

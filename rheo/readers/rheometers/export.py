@@ -13,8 +13,8 @@ from rheo.readers.tables.text import FilePath, first_bytes, is_json, read_text
 from rheo.readers.tables.workbook import is_workbook, read_workbook
 
 
-def read_steps(path: FilePath, decimal: str | None) -> tuple[list[Step], tuple[str, ...]]:
-    """The steps, and warnings about the file as a whole."""
+def read_steps(path: FilePath, decimal: str | None) -> tuple[list[Step], tuple[Diagnostic, ...]]:
+    """The steps, and diagnostics about the file as a whole."""
     check_decimal(decimal)
     start, source = first_bytes(path), str(path)
     diagnostics: tuple[Diagnostic, ...] = ()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rheo.diagnostics import Diagnostic, about
 from rheo.errors import DataError
 from rheo.readers.columns.assignment import Assignment, assign
 from rheo.readers.columns.overrides import applies_to
@@ -64,11 +65,15 @@ def survey(
         steps[0] = replace(steps[0], calculated=False)
     parts = [part for step in steps for part in parts_of(step, overrides)]
     with np.errstate(all="ignore"):
-        return [_judge(part, overrides, notes, alone=len(parts) == 1) for part in parts]
+        return [_judge(path, part, overrides, notes, alone=len(parts) == 1) for part in parts]
 
 
 def _judge(
-    step: Step, overrides: Mapping[str, str], notes: tuple[str, ...], alone: bool
+    path: FilePath,
+    step: Step,
+    overrides: Mapping[str, str],
+    notes: tuple[Diagnostic, ...],
+    alone: bool,
 ) -> Verdict:
     if step.calculated:
         return Verdict(step, None, instead="a table that an analysis calculated")
@@ -87,5 +92,9 @@ def _judge(
         curve: sweeps.why_no_sweep(curve.shear_rate, curve.stress, timed)
         for curve in curves_of(step, found, notes + assumed)
     }
-    curves = tuple(curve for curve, reason in reasons.items() if reason is None)
+    curves = tuple(
+        replace(curve, diagnostics=about(path, curve.diagnostics))
+        for curve, reason in reasons.items()
+        if reason is None
+    )
     return Verdict(step, found, curves, None if curves else next(iter(reasons.values())))

@@ -4,11 +4,13 @@ from itertools import permutations
 
 import numpy as np
 
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.readers.tables.tabular import Floats, Table
+from rheo.spelling import option
 
 
-def guess_columns(table: Table) -> tuple[dict[str, str], tuple[str, ...]]:
-    """Overrides by column number, and the warning that says what was assumed."""
+def guess_columns(table: Table) -> tuple[dict[str, str], tuple[Diagnostic, ...]]:
+    """Overrides by column number, and the diagnostic that says what was assumed."""
     numeric = {str(n): c.values for n, c in enumerate(table.columns, 1) if c.numeric}
     if len(numeric) == 2:
         rate, other = numeric
@@ -24,8 +26,8 @@ def guess_columns(table: Table) -> tuple[dict[str, str], tuple[str, ...]]:
         }
     else:
         return {}, ()
-    options = " ".join(f'--column "{role}={choice}"' for role, choice in guess.items())
-    return guess, (f"The table has no header, so it was read as if with {options}; check that.",)
+    options = " ".join(option("column", f"{role}={choice}") for role, choice in guess.items())
+    return guess, (diagnose("column-guessed.headerless", options=options),)
 
 
 def _slope(rate: Floats, other: Floats) -> float:

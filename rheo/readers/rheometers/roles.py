@@ -17,6 +17,7 @@ SHEAR_RATE = Role(
     ),
     names("rate, strain rate, apparent shear rate, wall shear rate, shear, gamma, gdot, D"),
     assume="1/s",
+    safe_to_assume=True,
     by_unit=True,
     unless=(*_NOT_STEADY, *names("freq, speed, drehzahl, omega, extens, elong")),
 )

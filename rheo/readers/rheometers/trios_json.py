@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from rheo.readers.rheometers.geometry import geometry_from
 from rheo.readers.rheometers.steps import Step
 from rheo.readers.tables import limits
 from rheo.readers.tables.tabular import Column, Table
+from rheo.record import Json
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
@@ -22,7 +22,7 @@ def trios_json_steps(text: str, source: str) -> list[Step]:
     try:
         results = document["Results"].get("Processed") or document["Results"]["Original"]
         names = {step["Id"]: str(step["Name"]) for step in results.get("ResultsSteps") or []}
-        groups: dict[Any, list[tuple[int, dict[str, Any]]]] = {}
+        groups: dict[str, list[tuple[int, Json]]] = {}
         for number, row in enumerate(results["Rows"], 1):
             step = row.get("Results Step Id") or row.get("Procedure Step Id")
             groups.setdefault(step, []).append((number, row))
@@ -38,7 +38,7 @@ def trios_json_steps(text: str, source: str) -> list[Step]:
         ) from None
 
 
-def _parse(text: str, source: str) -> Any:
+def _parse(text: str, source: str) -> Json:
     if len(text) > limits.MAX_JSON_BYTES:
         raise DataError(
             f"{source}: it is past the limit of {limits.MAX_JSON_BYTES / 1e6:.0f} MB for JSON; "
@@ -58,7 +58,7 @@ def _parse(text: str, source: str) -> Any:
         raise DataError(f"{place}: the JSON is damaged or cut short; export it again") from None
 
 
-def _table(rows: list[tuple[int, dict[str, Any]]], source: str) -> Table:
+def _table(rows: list[tuple[int, Json]], source: str) -> Table:
     keys = dict.fromkeys(key for _, row in rows for key in row)
     if len(keys) > limits.MAX_COLUMNS or len(keys) * len(rows) > limits.MAX_IRREGULAR_CELLS:
         raise DataError(f"{source}: it is past the limit on columns or cells; export fewer")
@@ -74,7 +74,7 @@ def _table(rows: list[tuple[int, dict[str, Any]]], source: str) -> Table:
     return Table(source=source, columns=tuple(columns), lines=lines, format="TRIOS JSON")
 
 
-def _settings(node: Any, parent: str) -> Iterator[tuple[str, str]]:
+def _settings(node: object, parent: str) -> Iterator[tuple[str, str]]:
     """The geometry's entries, spelt as the text export spells them."""
     for item in node if isinstance(node, list) else ():
         yield from _settings(item, parent)

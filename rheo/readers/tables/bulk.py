@@ -22,6 +22,8 @@ from rheo.readers.tables.text import count_of
 
 WORTHWHILE_CHARACTERS = 1_000_000  # below this, importing pandas costs more than it saves
 
+_Parsed = NDArray[Any]  # a column as pandas leaves it: numbers, text or both
+
 _STRETCH = 500
 # Infinities are dropped afterwards: listing them would take pandas off its fast path.
 _MARKERS = [marker for marker in MISSING if "inf" not in marker]
@@ -92,7 +94,7 @@ def _is_remark(cell: object) -> bool:
     return isinstance(cell, str) and not (is_number(cell.strip()) or is_stamp(cell.strip()))
 
 
-def _cells(column: NDArray[Any], empty: NDArray[np.bool_], mark: str | None) -> Cells:
+def _cells(column: _Parsed, empty: NDArray[np.bool_], mark: str | None) -> Cells:
     if column.dtype.kind in "fiu":
         return Converted(_finite(column), np.empty(0, np.intp), [])
     sample = (column[~empty] if empty.any() else column)[:: len(column) // 1000 + 1]
@@ -101,31 +103,30 @@ def _cells(column: NDArray[Any], empty: NDArray[np.bool_], mark: str | None) -> 
     return _mostly_numbers(column, mark)
 
 
-def _mostly_numbers(column: NDArray[Any], mark: str | None) -> Converted:
+def _mostly_numbers(column: _Parsed, mark: str | None) -> Converted:
     """One stray word makes pandas leave a long stretch as text; most of that converts at once."""
     values, left = np.full(len(column), np.nan), list[int]()
     for start in range(0, len(column), _STRETCH):
-        stretch: Any = column[start : start + _STRETCH]
+        stretch = column[start : start + _STRETCH]
         try:
-            if mark == ",":  # float() would take a thousands separator for a decimal point
-                stretch = [_pointed(cell) for cell in stretch]
-            values[start : start + _STRETCH] = stretch
+            values[start : start + _STRETCH] = _pointed(stretch) if mark == "," else stretch
         except (ValueError, OverflowError):
             left += range(start, min(start + _STRETCH, len(column)))
     return Converted(_finite(values), np.array(left, np.intp), _as_text(column[left], mark))
 
 
-def _as_text(column: NDArray[Any], mark: str | None) -> list[str]:
+def _as_text(column: _Parsed, mark: str | None) -> list[str]:
     try:
         return list(map(str.strip, column.tolist()))
     except TypeError:  # pandas converted a stretch of it
         return [c.strip() if isinstance(c, str) else as_cell(c, mark or ".") for c in column]
 
 
-def _pointed(cell: Any) -> Any:
-    return cell.replace(".", "?").replace(",", ".") if isinstance(cell, str) else cell
+def _pointed(cells: _Parsed) -> list[str | float]:
+    """For decimal commas. ``float`` would take their thousands separator for a decimal point."""
+    return [c.replace(".", "?").replace(",", ".") if isinstance(c, str) else c for c in cells]
 
 
-def _finite(column: NDArray[Any]) -> Floats:
+def _finite(column: _Parsed) -> Floats:
     values = np.asarray(column, float)
     return np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values

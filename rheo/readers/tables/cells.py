@@ -6,11 +6,13 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
-from rheo.errors import DataError
+from rheo.diagnostics import diagnose
+from rheo.errors import AmbiguousDecimal, DataError
 from rheo.readers.tables import limits, numbers
 from rheo.readers.tables.blocks import Heading
 from rheo.readers.tables.clock import AmbiguousDate, is_stamp, read_clock
 from rheo.readers.tables.tabular import Column, Floats, Integers, Row, quoted
+from rheo.spelling import option
 
 _SAMPLE = 1000
 
@@ -105,17 +107,14 @@ def clock_column(labels: Column, layout: str | None) -> Column:
         return labels
     if clock is None:
         return labels
-    note = (
-        f"The times in {quoted(labels.name)} were read as hours and minutes; if they are minutes "
-        f'and seconds, give --column "time={labels.name} [mm:ss]".'
-    )
+    assumed = diagnose("clock-assumed", column=quoted(labels.name), name=labels.name)
     return replace(
         labels,
         unit="s" if clock.has_time else None,
         values=clock.seconds,
         numeric=clock.has_time,
         start=clock.start,
-        diagnostics=(note,) if clock.assumed_hours else (),
+        diagnostics=(assumed,) if clock.assumed_hours else (),
     )
 
 
@@ -134,28 +133,26 @@ def _number_column(labels: Column, cells: Sequence[str], body: Body, marks: Mark
         row = next(n for n, cell in enumerate(cells) if numbers.marks_shown([cell]) - {marks.given})
         raise DataError(
             f"{body.source}, line {body.lines[row]}: {quoted(cells[row])} does not have the "
-            f"decimal mark '{marks.given}' that --decimal gives; leave that option out"
+            f"decimal mark '{marks.given}' that {option('decimal')} gives; leave that option out"
         )
     mark = Marks(marks.given, frozenset(own) or marks.shown).mark
     try:
         values = numbers.to_numbers(cells, mark)
-    except numbers.AmbiguousNumber as doubt:
-        cell = cells[doubt.row]
-        raise DataError(
-            f"{body.source}, line {body.lines[doubt.row]}: {quoted(cell)} in {quoted(labels.name)} "
-            f"is ambiguous, as the comma could be a decimal mark or a thousands separator; give "
-            f"--decimal , for {cell.replace(',', '.')} or --decimal . for {cell.replace(',', '')}"
+    except numbers.AmbiguousNumber as error:
+        cell, line = cells[error.row], body.lines[error.row]
+        raise AmbiguousDecimal(
+            f"{body.source}, line {line}: {quoted(cell)} in {quoted(labels.name)} is ambiguous, as "
+            "the comma could be a decimal mark or a thousands separator; give "
+            f"{option('decimal', ',')} for {cell.replace(',', '.')} or "
+            f"{option('decimal', '.')} for {cell.replace(',', '')}"
         ) from None
-    diagnostics = []
+    column = replace(labels, values=values, numeric=True)
     sure = marks.given or (own and len(marks.shown) < 2)
     grouped = numbers.first_grouped(cells, mark) if mark and not sure else None
-    if grouped is not None:
-        diagnostics.append(
-            f"{quoted(cells[grouped])} in {quoted(labels.name)} (line {body.lines[grouped]}) was "
-            f"read as {values[grouped]:g}, since the decimal mark beside it is '{mark}'; "
-            f"--decimal {mark} confirms that."
-        )
-    return replace(labels, values=values, numeric=True, diagnostics=tuple(diagnostics))
+    if grouped is None:
+        return column
+    where = _cell_at(grouped, column, cells, body)
+    return column.noting(diagnose("thousands-assumed", value=values[grouped], mark=mark, **where))
 
 
 def _with_strays_noted(column: Column, cells: Sequence[str], body: Body) -> Column:
@@ -163,9 +160,10 @@ def _with_strays_noted(column: Column, cells: Sequence[str], body: Body) -> Colu
     strays = [row for row in empty if not numbers.is_missing(cells[row])]
     if not strays:
         return column
-    others = f", as were {len(strays) - 1} more such cells" if len(strays) > 1 else ""
-    note = (
-        f"{quoted(cells[strays[0]])} in {quoted(column.name)} (line {body.lines[strays[0]]}) is "
-        f"not a number and was left out{others}."
-    )
-    return replace(column, diagnostics=(*column.diagnostics, note))
+    code = "cells-skipped.several" if strays[1:] else "cells-skipped.one"
+    where = _cell_at(strays[0], column, cells, body)
+    return column.noting(diagnose(code, count=len(strays), others=len(strays) - 1, **where))
+
+
+def _cell_at(row: int, column: Column, cells: Sequence[str], body: Body) -> dict[str, str | int]:
+    return {"cell": quoted(cells[row]), "column": quoted(column.name), "line": body.lines[row]}

@@ -89,9 +89,9 @@ def read_clock(cells: Sequence[str], layout: str | None = None) -> Clock | None:
     if not matches:
         return None
     dated = any(match["a"] for match in matches)
-    doubt = 0.0
+    shift = 0.0
     if dated:
-        doubt = 0.0 if layout[:1] in ("d", "m") else _doubt(day_first, month_first)
+        shift = 0.0 if layout[:1] in ("d", "m") else _month_first_shift(day_first, month_first)
         seconds = _with_dates(seconds, day_first, month_first, layout)
     known = np.isfinite(seconds)
     if not known.any():
@@ -104,7 +104,7 @@ def read_clock(cells: Sequence[str], layout: str | None = None) -> Clock | None:
     short = any(m["hour"] and not (m["second"] or m["half"] or m["a"]) for m in matches)
     return Clock(
         np.round(seconds - first, 6),
-        Start(seconds=first, dated=dated, doubt=doubt),
+        Start(seconds=first, dated=dated, if_month_first=shift),
         has_time=any(match["hour"] for match in matches),
         assumed_hours=short and not layout and not in_minutes,
     )
@@ -189,7 +189,7 @@ def _since_1970(year: Floats, month: Floats, day: Floats) -> Floats:
     return np.where(possible, first.astype(np.int64) + day - 1, np.nan)
 
 
-def _doubt(day_first: Floats, month_first: Floats) -> float:
+def _month_first_shift(day_first: Floats, month_first: Floats) -> float:
     """How much later the whole log would be with the month first, if nothing tells which it is."""
     shifts = (month_first - day_first)[np.isfinite(day_first)]
     return DAY * float(shifts[0]) if shifts.size and (shifts == shifts[0]).all() else 0.0

@@ -8,6 +8,7 @@ import numpy as np
 
 from rheo.errors import UsageError
 from rheo.readers.tables.tabular import Floats
+from rheo.spelling import option
 
 MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", "?", ".", "na", "n/a", "n.a.", "nan", "-nan", "null", "none"}
@@ -35,7 +36,7 @@ class AmbiguousNumber(ValueError):
 
 def check_decimal(decimal: str | None) -> None:
     if decimal not in (None, ".", ","):
-        raise UsageError(f"--decimal must be '.' or ',', not '{decimal}'")
+        raise UsageError(f"{option('decimal')} must be '.' or ',', not '{decimal}'")
 
 
 def is_number(cell: str) -> bool:
@@ -53,7 +54,7 @@ def as_cell(value: float, mark: str = ".") -> str:
 
 
 def marks_shown(cells: Iterable[str]) -> set[str]:
-    """The decimal marks that some cell leaves no doubt about, as ``0,5`` does and ``1,234`` not."""
+    """The decimal marks that some cell shows plainly, as ``0,5`` does and ``1,234`` not."""
     marks = set()
     for cell in cells:
         if "," in cell or ("." in cell and "." not in marks):

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.readers.tables import bulk
 from rheo.readers.tables.blocks import Block, find_blocks
-from rheo.readers.tables.cells import Marks, body_of, build_columns, marks_in
+from rheo.readers.tables.cells import Body, Marks, body_of, build_columns, marks_in
 from rheo.readers.tables.delimited import SPACES, find_separator, split_text
 from rheo.readers.tables.numbers import is_number
 from rheo.readers.tables.tabular import Sheet, Table
@@ -30,8 +31,8 @@ def table_from_text(text: str, source: str, decimal: str | None) -> Table:
     return replace(table, diagnostics=table.diagnostics + diagnostics)
 
 
-def prepared(text: str, decimal: str | None) -> tuple[str, str, tuple[str, ...]]:
-    """The text that is to be split, its separator, and warnings about it."""
+def prepared(text: str, decimal: str | None) -> tuple[str, str, tuple[Diagnostic, ...]]:
+    """The text that is to be split, its separator, and diagnostics about it."""
     # A spreadsheet that opened the file as a single column saves each line in quotes.
     lines = list(filter(None, text[:5000].split("\n")[:-1]))
     if lines and all(map(_QUOTED_LINE.fullmatch, lines)) and not is_number(lines[-1][1:-1]):
@@ -41,7 +42,7 @@ def prepared(text: str, decimal: str | None) -> tuple[str, str, tuple[str, ...]]
     return text, separator, diagnostics + garbled_words(text)
 
 
-def without_cut_line(text: str, separator: str) -> tuple[str, tuple[str, ...]]:
+def without_cut_line(text: str, separator: str) -> tuple[str, tuple[Diagnostic, ...]]:
     """Drop a last row that ends early with no line end: its last number may have lost digits."""
     *above, last = text[-_HEAD_CHARACTERS:].split("\n")[-_ROWS_COMPARED - 1 :]
     widths = [line.count(separator) for line in above[-3:] if line]
@@ -52,9 +53,7 @@ def without_cut_line(text: str, separator: str) -> tuple[str, tuple[str, ...]]:
         return text, _may_be_cut(ending, endings)
     if not any(is_number(cell.strip()) for cell in last.split(separator)):
         return text, ()
-    line = text.count("\n") + 1
-    warning = f"The file ends in the middle of line {line}, which was left out."
-    return text[: -len(last)], (warning,)
+    return text[: -len(last)], (diagnose("file-truncated", line=text.count("\n") + 1),)
 
 
 def _has_lost_digits(cell: str, above: list[str]) -> bool:
@@ -75,11 +74,11 @@ def _has_lost_digits(cell: str, above: list[str]) -> bool:
     return len(cell) < min(map(len, above)) - 1 and (fixed or not rounded)
 
 
-def _may_be_cut(cell: str, above: list[str]) -> tuple[str, ...]:
+def _may_be_cut(cell: str, above: list[str]) -> tuple[Diagnostic, ...]:
     numbers = len(above) == _ROWS_COMPARED and all(map(is_number, [cell, *above]))
     if not (numbers and re.search(r"[.,]\d*[1-9]$", cell) and len(cell) < min(map(len, above)) - 2):
         return ()
-    return (f"The last number, {cell}, is shorter than those above; check that the file is whole.",)
+    return (diagnose("last-number-short", cell=cell),)
 
 
 def main_table(sheets: Sequence[Sheet], source: str, decimal: str | None) -> Table:
@@ -97,8 +96,9 @@ def main_table(sheets: Sequence[Sheet], source: str, decimal: str | None) -> Tab
     *others, (sheet, block) = sorted(tables.values(), key=lambda found: found[1].size)
     names = {name for name, _ in block.headings}
     diagnostics = tuple(
-        f"Only the largest table was read; another starts at {where.source}, line "
-        f"{other.first_line}."
+        diagnose("table-skipped.sheet", sheet=where.name, line=other.first_line)
+        if sheets[1:]
+        else diagnose("table-skipped.line", line=other.first_line)
         for where, other in others[-3:]
         if other.size > 100 and (other.rows[1:] or any(name in names for name, _ in other.headings))
     )
@@ -108,9 +108,12 @@ def main_table(sheets: Sequence[Sheet], source: str, decimal: str | None) -> Tab
 
 def block_table(sheet: Sheet, block: Block, marks: Marks) -> Table:
     _check_widths(sheet, block)
-    body = body_of(block.rows, len(block.headings), sheet.source)
+    return _table(block, body_of(block.rows, len(block.headings), sheet.source), marks)
+
+
+def _table(block: Block, body: Body, marks: Marks) -> Table:
     return Table(
-        source=sheet.source,
+        source=body.source,
         columns=build_columns(block.headings, body, marks),
         lines=body.lines,
         headed=bool(block.headings),
@@ -122,15 +125,12 @@ def no_numbers(source: str) -> DataError:
     return DataError(f"{source}: it holds no table of numbers; check that it is the right file")
 
 
-def _unnamed_cells(block: Block) -> tuple[str, ...]:
+def _unnamed_cells(block: Block) -> tuple[Diagnostic, ...]:
     """Some programs start each row with its number, and leave no room for it in the header."""
     width = len(block.headings)
     if not width or not all(any(map(is_number, row.cells[width:])) for row in block.rows):
         return ()
-    return (
-        f"The rows have more cells than the {width} names on line {block.first_line}, which were "
-        "given to the columns from the left; if that is wrong, give every column a name.",
-    )
+    return (diagnose("columns-unnamed", names=width, line=block.first_line),)
 
 
 def _check_widths(sheet: Sheet, block: Block) -> None:
@@ -169,15 +169,9 @@ def _long_table(text: str, separator: str, source: str, decimal: str | None) -> 
     )
     if body is None:
         return None
-    columns = build_columns(block.headings, body, marks)
-    first = next((column for column in columns if column.numeric), None)
+    table = _table(block, body, marks)
+    first = next((column for column in table.columns if column.numeric), None)
     # Text in the leading column may be a new header or a total, which need the row-by-row reader.
     if first is None or (first.diagnostics and np.isnan(first.values).any()):
         return None
-    return Table(
-        source=source,
-        columns=columns,
-        lines=body.lines,
-        headed=bool(block.headings),
-        diagnostics=_unnamed_cells(block),
-    )
+    return table

@@ -1,5 +1,8 @@
 """The one way in for tables and logs. The format is told from the content, never the name."""
 
+from dataclasses import replace
+
+from rheo.diagnostics import about
 from rheo.errors import DataError
 from rheo.readers.tables.lvm import is_lvm, read_lvm
 from rheo.readers.tables.numbers import check_decimal
@@ -13,9 +16,14 @@ from rheo.readers.tables.workbook import is_workbook, read_workbook
 def read_table(path: FilePath, *, decimal: str | None = None) -> Table:
     """The table in a text file, workbook, LabVIEW measurement file or TDMS file.
 
-    ``decimal`` is ``"."`` or ``","``, and is needed only where a file leaves it in doubt.
+    ``decimal`` is ``"."`` or ``","``, and is needed only where a file leaves it open.
     """
     check_decimal(decimal)
+    table = _table(path, decimal)
+    return replace(table, file=str(path), diagnostics=about(path, table.diagnostics))
+
+
+def _table(path: FilePath, decimal: str | None) -> Table:
     start = first_bytes(path)
     if is_workbook(start):
         return main_table(read_workbook(path, start), str(path), decimal)

@@ -34,7 +34,7 @@ class Start:
 
     seconds: float  # since 1970 if dated, else since midnight
     dated: bool
-    doubt: float = 0.0  # seconds to add if, in a date such as 03/04/2024, the month comes first
+    if_month_first: float = 0.0  # seconds to add, where a date such as 03/04/2024 leaves that open
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -60,6 +60,9 @@ class Column:
         ending = self.name.rstrip(")]").replace("_per_", "/").replace("_", " ")
         return not ending.endswith((f" {self.unit}", f"({self.unit}", f"[{self.unit}"))
 
+    def noting(self, diagnostic: Diagnostic) -> Self:
+        return replace(self, diagnostics=(*self.diagnostics, diagnostic))
+
     def take(self, rows: slice) -> Self:
         return replace(
             self,
@@ -71,7 +74,8 @@ class Column:
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Table:
-    source: str
+    source: str  # as messages name it, perhaps with its sheet
+    file: str | None = None  # as diagnostics do
     columns: tuple[Column, ...]
     lines: Integers  # where each row stands in the file
     format: str = "table"

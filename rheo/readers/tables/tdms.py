@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from rheo.diagnostics import diagnose
 from rheo.errors import DataError
 from rheo.readers.tables import limits
 from rheo.readers.tables.headers import split_header
@@ -17,10 +18,11 @@ from rheo.readers.tables.plain import no_numbers
 from rheo.readers.tables.tabular import Column, Floats, Start, Table
 from rheo.readers.tables.text import FilePath
 
+_Channel: TypeAlias = Any  # npTDMS has no types
+
 _LEAD_IN = 28  # bytes before each segment's metadata
 _BIG_ENDIAN = 1 << 6
 _NEVER_CLOSED = 2**64 - 1  # stands for a segment's length until LabVIEW has finished writing it
-_UNFINISHED = "The logger stopped without closing this file; the samples that it holds were read."
 
 
 def is_tdms(start: bytes) -> bool:
@@ -49,7 +51,7 @@ def read_tdms(path: FilePath) -> Table:
         raise _damaged(path) from None
     if not columns:
         raise no_numbers(str(path))
-    diagnostics = () if closed else (_UNFINISHED,)
+    diagnostics = () if closed else (diagnose("file-not-closed"),)
     lines = np.arange(1, len(columns[0].values) + 1)
     return Table(
         source=str(path), columns=columns, lines=lines, format="TDMS", diagnostics=diagnostics
@@ -86,7 +88,7 @@ def _check_size(path: FilePath, lengths: list[int]) -> None:
         )
 
 
-def _columns(channels: list[Any]) -> tuple[Column, ...]:
+def _columns(channels: list[_Channel]) -> tuple[Column, ...]:
     length = max(map(len, channels), default=0)
     names = [channel.name for channel in channels]
     columns = [_column(c, length, qualify=names.count(c.name) > 1) for c in channels]
@@ -105,11 +107,11 @@ def _columns(channels: list[Any]) -> tuple[Column, ...]:
     return (Column(name="time", unit="s", values=time, start=start), *columns)
 
 
-def _column(channel: Any, length: int, qualify: bool) -> Column:
+def _column(channel: _Channel, length: int, qualify: bool) -> Column:
     name = f"{channel.group_name}/{channel.name}" if qualify else channel.name
     data = channel[:]
     if data.dtype.kind == "M":
-        start = Start(seconds=float(_since_1970(data[0])), dated=True)
+        start = Start(seconds=_since_1970(data[0]), dated=True)
         seconds = (data - data[0]) / np.timedelta64(1, "s")
         return Column(name=name, unit="s", values=_padded(seconds, length), start=start)
     stated = channel.properties.get("unit_string") or channel.properties.get("NI_UnitDescription")
@@ -117,23 +119,23 @@ def _column(channel: Any, length: int, qualify: bool) -> Column:
     return Column(name=name, unit=unit, values=_padded(data, length))
 
 
-def _since_1970(moment: Any) -> Any:
-    return (moment - np.datetime64("1970-01-01")) / np.timedelta64(1, "s")
+def _since_1970(moment: np.datetime64) -> float:
+    return float((moment - np.datetime64("1970-01-01")) / np.timedelta64(1, "s"))
 
 
-def _began(channel: Any) -> float:
+def _began(channel: _Channel) -> float:
     """Seconds since 1970; zero for a relative time, which is stored as 1904."""
     moment = channel.properties.get("wf_start_time")
-    return max(float(_since_1970(moment)), 0.0) if isinstance(moment, np.datetime64) else 0.0
+    return max(_since_1970(moment), 0.0) if isinstance(moment, np.datetime64) else 0.0
 
 
-def _times(channel: Any, origin: float, length: int) -> Floats:
+def _times(channel: _Channel, origin: float, length: int) -> Floats:
     delay = _began(channel) - origin if origin and _began(channel) else 0.0
     first = delay + float(channel.properties.get("wf_start_offset", 0.0))
     return _padded(first + channel.properties["wf_increment"] * np.arange(len(channel)), length)
 
 
-def _padded(data: Any, length: int) -> Floats:
+def _padded(data: Floats, length: int) -> Floats:
     values = np.full(length, np.nan)
     values[: len(data)] = np.where(np.isfinite(data), data, np.nan)
     return values
@@ -141,7 +143,7 @@ def _padded(data: Any, length: int) -> Floats:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """npTDMS logs to the console by itself; what matters is in the table's warnings."""
+    """npTDMS logs to the console by itself; what matters is in the table's diagnostics."""
     from nptdms.log import log_manager
 
     level = log_manager.log_level

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.readers.tables import limits
 
@@ -62,13 +63,11 @@ def read_text(path: FilePath) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def garbled_words(text: str) -> tuple[str, ...]:
-    """A warning if another code page was read as cp1252, which turns words into runs of accents."""
+def garbled_words(text: str) -> tuple[Diagnostic, ...]:
+    """Says if another code page was read as cp1252, which turns words into runs of accents."""
     runs = _ACCENTS.findall(text, 0, 20_000)
     run = next((run for run in runs if len(set(run)) > 3 or "\ufffd" in run), None)
-    if run is None:
-        return ()
-    return (f"Letters such as '{run[:12]}' look garbled; save the file as UTF-8 to keep them.",)
+    return () if run is None else (diagnose("text-garbled", letters=run[:12]),)
 
 
 def is_json(text: str) -> bool:

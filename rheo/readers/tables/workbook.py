@@ -8,13 +8,15 @@ import sys
 import zipfile
 import zlib
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from rheo.errors import DataError
 from rheo.readers.tables import limits, workbook_process
 from rheo.readers.tables.numbers import as_cell
 from rheo.readers.tables.tabular import Row, Sheet
 from rheo.readers.tables.text import FilePath
+
+_Grid = list[list[str | float]]
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -38,7 +40,7 @@ def read_workbook(path: FilePath, start: bytes) -> list[Sheet]:
     ]
 
 
-def _rows(first_line: int, grid: list[list[Any]]) -> list[Row]:
+def _rows(first_line: int, grid: _Grid) -> list[Row]:
     rows = (
         Row(line, [cell.strip() if isinstance(cell, str) else as_cell(cell) for cell in cells])
         for line, cells in enumerate(grid, first_line)
@@ -46,7 +48,8 @@ def _rows(first_line: int, grid: list[list[Any]]) -> list[Row]:
     return [row for row in rows if any(row.cells)]
 
 
-def _parse(path: FilePath) -> Any:
+def _parse(path: FilePath) -> list[tuple[str, int, _Grid]]:
+    """Each sheet's name, first line and cells."""
     caps = (str(limits.MAX_IRREGULAR_CELLS), str(limits.MAX_WORKBOOK_MEMORY))
     command = [sys.executable, "-P", workbook_process.__file__, os.fspath(path), *caps]
     # A small workbook that takes long is damaged, so it need not be given the full time.

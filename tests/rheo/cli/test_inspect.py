@@ -2,6 +2,8 @@ import csv
 
 import pytest
 
+from tests.diagnosed import codes
+
 
 @pytest.fixture
 def log(tmp_path):
@@ -21,10 +23,10 @@ def test_channels_are_in_the_files_own_units(cli, log):
     ]
 
 
-def test_a_doubt_is_a_warning_that_an_override_settles(cli, log):
-    doubtful = cli("inspect", log)
-    assert doubtful.code == 0
-    assert '--column "pressure_drop=dP1"' in doubtful.stderr
+def test_an_ambiguity_is_a_warning_that_an_override_settles(cli, log):
+    ambiguous = cli("inspect", log, "--json")
+    assert (ambiguous.code, codes(ambiguous.json)) == (0, ["column-unused"])
+    assert "--column pressure_drop=dP1" in ambiguous.stderr
     settled = cli("inspect", log, "--column", "pressure_drop=dP2", "--json").json
     assert [c["role"] for c in settled["channels"]] == [
         "time",

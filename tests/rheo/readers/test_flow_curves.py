@@ -8,6 +8,7 @@ import pytest
 
 from rheo.errors import DataError
 from rheo.readers.rheometers.flow_curves import read_flow_curves
+from tests.diagnosed import codes
 
 UP = np.logspace(-1, 3, 9)
 DOWN, HELD = UP[::-1], np.full(9, 50.0)
@@ -139,21 +140,26 @@ def test_layouts(write, layout):
     for curve, rates in zip(curves, expected, strict=True):
         np.testing.assert_allclose(curve.shear_rate, rates)
         np.testing.assert_allclose(curve.viscosity, 2 / np.sqrt(rates))
-        assert bool(curve.warnings) <= any(
-            word in layout for word in ("no header", "units", "font")
-        )
+        allowed = {"column-assumed"} if "units" in layout or "font" in layout else set()
+        guessed = "no header" in layout or "font" in layout
+        assert set(codes(curve)) <= allowed | ({"column-guessed"} if guessed else set())
 
 
 @pytest.mark.parametrize(
-    ("text", "warning"),
+    ("header", "layout", "expected"),
     [
-        (rows("{rate},{eta}"), "no header"),
-        ("rate,viscosity\n" + rows("{rate},{eta}"), "Pa·s was assumed"),
-        ("rate [1/s],stress [Pa],eta [Pa.s]\n" + rows("{rate},{stress},{milli}"), "check the unit"),
+        ("", "{rate},{eta}", ["column-guessed"]),
+        ("rate,viscosity\n", "{rate},{eta}", ["unit-assumed", "unit-guessed"]),
+        ("rate [1/s],stress [Pa],eta [Pa.s]\n", "{rate},{stress},{milli}", ["stress-mismatch"]),
+        ("rate [1/s],eta [Pa.s],T [C]\n", "{rate},{eta},2{n}", ["sweep-temperature-drift"]),
+        ("rate [1/s],eta [Pa.s],T1 [C],T2 [C]\n", "{rate},{eta},20,30", ["column-unused"]),
     ],
 )
-def test_what_was_assumed_is_said(write, text, warning):
-    assert warning in " ".join(read_flow_curves(write(text))[0].warnings)
+def test_what_was_assumed_or_is_amiss_is_said(write, header, layout, expected):
+    path = write(header + rows(layout))
+    (curve,) = read_flow_curves(path)
+    assert codes(curve) == expected
+    assert {found.source for found in curve.diagnostics} == {str(path)}
 
 
 def test_a_stress_ramp_is_a_curve_although_its_rate_is_noise_below_yield(write):

@@ -6,6 +6,7 @@ from rheo.errors import DataError
 from rheo.readers.pipe.log import read_pipe_log
 from rheo.readers.tables import bulk
 from rheo.readers.tables.table import read_table
+from tests.diagnosed import codes
 
 OPENING = "LabVIEW Measurement\t\nSeparator\tTab\nDecimal_Separator\t,\n***End_of_Header***\t\n"
 
@@ -80,5 +81,5 @@ def test_a_tdms_file_that_was_never_closed_gives_its_samples_and_says_so(tdms, w
     last_segment = content.rindex(b"TDSm")
     content[last_segment + 12 : last_segment + 20] = b"\xff" * 8
     table = read_table(write(bytes(content)))
-    assert "without closing" in table.warnings[0]
+    assert codes(table) == ["file-not-closed"]
     assert len(table.lines) == len(read_table(tdms).lines)

@@ -3,6 +3,8 @@ import pytest
 
 from rheo.errors import DataError, UsageError
 from rheo.readers.pipe.log import read_pipe_log
+from rheo.spelling import spelled_as
+from tests.diagnosed import above_notes, codes, values
 
 PSI, GPM, INCH_OF_WATER = 6894.757, 6.309020e-5, 249.0889  # NIST SP 811
 
@@ -55,7 +57,7 @@ def test_columns_are_known_by_name_and_unit(write, header, expected):
         ("t,x,flow [kg/s]", "no column holds the pressure", {"pressure_drop": "x [psi]"}),
     ],
 )
-def test_a_doubt_names_the_option_that_settles_it(write, header, message, columns):
+def test_an_ambiguity_names_the_option_that_settles_it(write, header, message, columns):
     path = write(ones(header))
     with pytest.raises(DataError, match=f"{message}.*--column"):
         read_pipe_log(path)
@@ -69,11 +71,52 @@ def test_a_misspelt_role_gets_the_nearest(write):
 
 
 @pytest.mark.parametrize(
-    ("header", "warning"),
-    [("t,pressure [psia],flow [gpm]", "absolute"), ("t,PT1 [psi],flow [gpm]", "by its unit alone")],
+    ("header", "code"),
+    [
+        ("t [s],pressure [psia],flow [gpm]", "pressure-absolute"),
+        ("t [s],PT1 [psi],flow [gpm]", "column-guessed"),
+        ("t [s],dp [psi],FT1 [gpm]", "column-assumed"),
+        ("t [s],head [cm],flow [gpm]", "head-of-water"),
+        ("t [s],dp [psi],flow [gpm],T1 [C],T2 [C]", "column-assumed"),
+        ("t,dp [psi],flow [gpm]", "unit-assumed"),
+    ],
 )
-def test_a_doubtful_pressure_is_read_with_a_warning(write, header, warning):
-    assert warning in " ".join(read_pipe_log(write(ones(header))).warnings)
+def test_what_was_assumed_of_a_column_is_said(write, header, code):
+    assert codes(read_pipe_log(write(ones(header)))) == [code]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("flow [kg/s],dp [Pa],temp\n1,5,21\n", []),
+        ("flow [kg/s],dp [Pa],temp\n1,5,68\n", ["unit-guessed"]),
+        ("Mass (kg),Time (s),dp (Pa)\n10,20,5\n12,12,9\n", []),
+        ("Mass (kg),Time,dp (Pa)\n10,20,5\n12,12,9\n", ["unit-guessed"]),
+    ],
+)
+def test_a_missing_unit_is_a_warning_only_if_it_could_change_a_number(write, text, expected):
+    assert above_notes(read_pipe_log(write(text))) == expected
+
+
+def test_the_difference_of_two_absolute_pressures_is_a_drop(write):
+    path = write("flow [kg/s],P1 [psia],P2 [psia]\n1.5,16,15\n")
+    log = read_pipe_log(path, columns={"pressure_drop": "P1 - P2"})
+    assert (log.pressure_drop[0], codes(log)) == (pytest.approx(PSI), [])
+
+
+def test_each_diagnostic_of_a_joined_log_names_its_own_file(write):
+    pressure = write("t [s],PT1 [Pa]\n" + "".join(f"{t},1\n" for t in range(5)))
+    flow = write("t [s],Q [gpm]\n" + "".join(f"{t},1\n" for t in range(5)) + "5")
+    log = read_pipe_log([pressure, flow])
+    sources = {found.code: found.source for found in log.diagnostics}
+    assert sources == {"file-truncated": str(flow), "column-guessed": str(pressure)}
+    assert values(log, "file-truncated") == {"line": 7}
+
+
+def test_messages_name_options_as_the_caller_spells_them(write):
+    with spelled_as({"column": "columns"}), pytest.raises(DataError) as error:
+        read_pipe_log(write(ones("t,dp,flow [kg/s]")))
+    assert 'columns.pressure_drop = "dp [Pa]"' in str(error.value)
 
 
 @pytest.mark.parametrize(
@@ -154,7 +197,7 @@ def test_no_flow_is_made_up_across_a_long_gap(write):
     flow = "t [s],Q [gpm]\n" + "".join(f"{t},1\n" for t in [*range(10), *range(30, 40)])
     log = read_pipe_log([write(pressure), write(flow)])
     assert not ((log.time > 10) & (log.time < 29)).any()
-    assert "no flow logged" in log.warnings[0]
+    assert values(log, "flow-not-logged") == {"count": 18, "total": 40, "line": 13, "share": 0.45}
 
 
 def test_files_from_different_runs_are_not_joined(write):
@@ -210,12 +253,13 @@ def test_a_viscosity_is_used_under_any_name(write, header):
 def test_a_property_that_cannot_be_used_is_not_passed_over_in_silence(write, header):
     log = read_pipe_log(write(f"flow [kg/s],dp [Pa],{header}\n1,5,4\n"))
     assert log.viscosity is None and log.density is None
-    assert "so it was not used" in log.warnings[0]
+    assert codes(log) == ["column-unused"]
 
 
 def test_a_height_of_mercury_is_told_from_a_pressure(write):
     path = write("flow [kg/s],reading (cm Hg)\n0.11,38.8\n")
-    assert any('"manometer_reading=reading [cm]"' in w for w in read_pipe_log(path).warnings)
+    said = values(read_pipe_log(path), "mercury-height")
+    assert (said["name"], said["unit"]) == ("reading", "cm")
     log = read_pipe_log(path, columns={"manometer_reading": "reading [cm]"})
     assert log.manometer_reading == pytest.approx([0.388])
 
@@ -231,4 +275,4 @@ def test_durations_in_days_overloads_and_names_in_camel_case(write):
     assert log.time == pytest.approx([0, 172_801])
     assert log.pressure_drop == pytest.approx([5000, 5000])
     assert log.temperature == pytest.approx([298.15, 298.15])
-    assert any("overload" in warning for warning in log.warnings)
+    assert values(log, "cells-skipped")["value"] == 9.9e37

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rheo.errors import DataError
+from rheo.errors import AmbiguousDecimal, DataError
 from rheo.readers.tables import bulk
 from rheo.readers.tables.table import read_table
+from tests.diagnosed import codes, values
 
 CLEAN = "time [s],dp [Pa],T [°C]\n0,1234.5,20.1\n0.5,-0.25,20.2\n1,3e-2,20.3\n"
 COLUMNS = [
@@ -77,7 +78,7 @@ def test_empty_cells_keep_their_place(write):
 
 def test_an_ambiguous_comma_names_the_option_that_settles_it(write):
     path = write("t;dp\n0;1,234\n1;2,345\n")
-    with pytest.raises(DataError, match=r"line 2: '1,234'.*--decimal"):
+    with pytest.raises(AmbiguousDecimal, match=r"line 2: '1,234'.*--decimal"):
         read_table(path)
     assert read_table(path, decimal=",").columns[1].values[0] == 1.234
     assert read_table(path, decimal=".").columns[1].values[0] == 1234
@@ -91,7 +92,7 @@ def test_cells_that_may_have_slipped_are_refused(write):
 def test_a_last_row_that_was_cut_is_left_out(write):
     table = read_table(write(f"{CLEAN}1.5,12"))
     assert contents(table) == COLUMNS
-    assert "middle of line 5" in table.warnings[0]
+    assert values(table, "file-truncated") == {"line": 5}
 
 
 @pytest.mark.parametrize(
@@ -154,7 +155,7 @@ def test_the_fast_reader_agrees_with_the_careful_one(write, monkeypatch, separat
     assert careful.columns[1].values[699 + ("10:" in oddity)] == 699 / 8
     np.testing.assert_array_equal(fast.lines, careful.lines)
     for ours, theirs in zip(fast.columns, careful.columns, strict=True):
-        assert (ours.header, ours.warnings) == (theirs.header, theirs.warnings)
+        assert (ours.header, ours.diagnostics) == (theirs.header, theirs.diagnostics)
         np.testing.assert_array_equal(ours.values, theirs.values)
 
 
@@ -164,49 +165,56 @@ def test_rows_are_kept_when_their_labels_turn_from_numbers_to_words(write):
 
 
 @pytest.mark.parametrize(
-    ("text", "warning"),
+    ("text", "code", "expected"),
     [
-        ("t\tdp\n1\t0\t5\n2\t1\t5\n", "more cells than the 2 names"),
-        ("t;dp\n0.5;1,234\n", "was read as 1234"),
-        ("t;dp\n0.5;1.234\n1.5;1,5\n", "was read as 1234"),
-        ("t,dp\n0,1\n1,OVER\n2,1\n", "'OVER' in 'dp' (line 3)"),
-        ("t,dp [Pa],Q\n0,1,2\n1,1,2\nt,dp [psi],Q\n2,1,2\n", "Only the largest table"),
+        ("t\tdp\n1\t0\t5\n2\t1\t5\n", "columns-unnamed", {"names": 2}),
+        ("t;dp\n0.5;1,234\n", "thousands-assumed", {"value": 1234}),
+        ("t;dp\n0.5;1.234\n1.5;1,5\n", "thousands-assumed", {"value": 1234}),
+        ("t,dp\n0,1\n1,OVER\n2,1\n", "cells-skipped", {"cell": "'OVER'", "line": 3}),
+        ("t,dp [Pa],Q\n0,1,2\n1,1,2\nt,dp [psi],Q\n2,1,2\n", "table-skipped", {"line": 4}),
     ],
 )
-def test_a_doubtful_reading_is_not_made_in_silence(write, text, warning):
+def test_an_unsure_reading_is_not_made_in_silence(write, text, code, expected):
     table = read_table(write(text))
-    assert warning in " ".join([*table.warnings, *table.columns[1].warnings])
+    said = values([*table.diagnostics, *table.columns[1].diagnostics], code)
+    assert expected.items() <= said.items()
+
+
+def test_a_sheets_diagnostics_have_the_workbook_as_their_source(workbook):
+    path = workbook(a=[["t", "dp"], [0, 1], [1, 2]], b=[["t", "dp"], [0, 1], [1, 2], [2, 3]])
+    (skipped,) = read_table(path).diagnostics
+    assert (skipped.source, skipped.values) == (str(path), {"sheet": "a", "line": 1})
 
 
 @pytest.mark.parametrize(
     ("label", "encoding"), [("труба", "cp1251"), ("细管道", "gbk"), ("Größe", "cp1252")]
 )
-def test_words_in_another_code_page_earn_a_warning(write, label, encoding):
+def test_words_in_another_code_page_are_pointed_out(write, label, encoding):
     table = read_table(write(f"pipe,dp\n{label},1.5\n", encoding))
     assert table.columns[1].values.tolist() == [1.5]
-    assert bool(table.warnings) == (encoding != "cp1252")
+    assert codes(table) == ([] if encoding == "cp1252" else ["text-garbled"])
 
 
 @pytest.mark.parametrize(
-    ("form", "last", "rows", "words"),
+    ("form", "last", "rows", "code"),
     [
-        (".6g", "", 12, "middle of line 14"),
-        (".6g", "0.00", 12, "middle of line 14"),
-        (".4e", "1.42", 12, "middle of line 14"),
-        (".4e", "1.4264e-0", 12, "middle of line 14"),
-        (".9f", "0.0014", 12, "middle of line 14"),
-        (".6g", "0.001", 13, "check that the file is whole"),
+        (".6g", "", 12, "file-truncated"),
+        (".6g", "0.00", 12, "file-truncated"),
+        (".4e", "1.42", 12, "file-truncated"),
+        (".4e", "1.4264e-0", 12, "file-truncated"),
+        (".9f", "0.0014", 12, "file-truncated"),
+        (".6g", "0.001", 13, "last-number-short"),
         (".6g", "1000", 13, None),
         (".6g", "1E+03", 13, None),
         (".4e", "9876", 13, None),
         (".6g", "0.0014265", 13, None),
     ],
 )
-def test_a_file_that_ends_inside_its_last_number(write, form, last, rows, words):
+def test_a_file_that_ends_inside_its_last_number(write, form, last, rows, code):
     above = "".join(f"{n},{0.00142641 + 2e-5 * n:{form}}\n" for n in range(12))
     table = read_table(write(f"rate,viscosity\n{above}12,{last}"))
     assert len(table) == rows
-    assert words in table.warnings[0] if words else not table.warnings
+    assert codes(table) == ([code] if code else [])
 
 
 @pytest.mark.parametrize("room_on_disk", [True, False])
@@ -219,4 +227,4 @@ def test_a_long_table_drops_infinities_and_needs_no_room_on_disk(write, monkeypa
     if not room_on_disk:
         monkeypatch.setattr(bulk.Path, "write_bytes", full)
     column = read_table(path).columns[1]
-    assert (column.count, np.nansum(column.values), column.warnings) == (2, 4.0, ())
+    assert (column.count, np.nansum(column.values), column.diagnostics) == (2, 4.0, ())
