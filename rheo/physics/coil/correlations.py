@@ -22,7 +22,8 @@ class Correlation:
     author: str
     formula: Callable[..., float]
     limits: dict[str, tuple[float, float]] = field(default_factory=dict)  # on Re, k, De or Re k²
-    caveat: str = ""
+    range_known: bool = True
+    sample: str = ""  # the one solution that it was fitted to; empty for a Newtonian law
 
     def broken_limits(self, re: float, k: float) -> dict[str, tuple[float, float]]:
         values = {"Re": re, "k": k, "De": re * math.sqrt(k), "Re k²": re * k**2}
@@ -77,8 +78,7 @@ def _sukkuea(solution: str, a: float, b: float, c: float) -> Correlation:
         f"Sukkuea's (2009) fit for {solution}",
         lambda re, k: a * k**b * re**c,
         {"Re": (3000, 20000), "k": (0.0119, 0.024)},
-        f"Sukkuea's fit describes one sample of {solution} in a 7.14 mm bore, with Re from the "
-        "solution's viscosity. It does not carry over to other polymers or bores.",
+        sample=solution,
     )
 
 
@@ -91,7 +91,7 @@ TRANSITIONS = {
     "ito": Correlation(
         "Ito's (1959) transition",
         _from_fluids("helical_transition_Re_Ito"),
-        {"k": (1 / 860, 1 / 15)},
+        {"k": (0.00116, 0.0667)},  # 1/860 to 1/15
     ),
     "schmidt": Correlation(
         "Schmidt's (1967) transition", _from_fluids("helical_transition_Re_Schmidt")
@@ -141,7 +141,7 @@ _NEWTONIAN_TURBULENT = {
         "Cremer and Davies's (1957) turbulent law",
         lambda re, k: float(blasius_cf(re)) * math.exp(2 * math.pi * k),
         {"Re": (0, 1e5)},
-        "The range of Cremer and Davies's correlation is not known; check it against another.",
+        range_known=False,
     ),
 }
 

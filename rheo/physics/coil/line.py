@@ -1,17 +1,19 @@
-"""The friction line of a coiled tube: which correlation applies at a Reynolds number, and doubts.
+"""The friction line of a coiled tube: which correlation applies at each Reynolds number.
 
 By default this is the Newtonian line, with Srinivasan's transition and Mishra and Gupta's friction
 on both sides of it. Both tend to the straight tube as the coil opens out.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.physics.coil.correlations import LAMINAR, TRANSITIONS, TURBULENT, Correlation
+from rheo.uncertain import Number, Numeric
 
 DEFAULT_METHOD = "mishra-gupta"
 DEFAULT_TRANSITION = "srinivasan"
@@ -21,16 +23,16 @@ _LEAST_SPREAD = 0.02  # as careful water data scatter about the straight pipe's 
 _LONE_SPREAD = 0.1  # where there is no second correlation to compare with
 
 
-def curvature_ratio(diameter: Any, coil_diameter: Any) -> Any:
+def curvature_ratio(diameter: Numeric, coil_diameter: Numeric) -> Numeric:
     return diameter / coil_diameter
 
 
-def curvature_diameter(coil_diameter: Any, pitch: Any) -> Any:
+def curvature_diameter(coil_diameter: Numeric, pitch: float) -> Numeric:
     """The flat coil that bends as tightly as this helix (Mishra and Gupta 1979)."""
     return coil_diameter * (1 + (pitch / (math.pi * coil_diameter)) ** 2)
 
 
-def helix_length(turns: Any, coil_diameter: Any, pitch: Any) -> Any:
+def helix_length(turns: Number, coil_diameter: Number, pitch: float) -> Number:
     return turns * ((math.pi * coil_diameter) ** 2 + pitch**2) ** 0.5
 
 
@@ -47,7 +49,7 @@ class CoilLine:
         return TRANSITIONS[self.transition].formula(self.curvature)
 
     def cf(self, reynolds: ArrayLike) -> NDArray[np.float64]:
-        """Answers at any positive Reynolds number; :meth:`warnings` says where to doubt it."""
+        """Answers at any positive Reynolds number; :meth:`diagnostics` says where it may fail."""
         one = np.vectorize(lambda re: self.correlation(re).formula(re, self.curvature), "d")
         return one(np.asarray(reynolds, dtype=float))
 
@@ -67,42 +69,51 @@ class CoilLine:
         logs = [
             math.log(law.formula(reynolds, self.curvature))
             for law in laws.values()
-            if not law.caveat and not law.broken_limits(reynolds, self.curvature)
+            if law.range_known
+            and not law.sample
+            and not law.broken_limits(reynolds, self.curvature)
         ]
         return max(float(np.std(logs, ddof=1)), _LEAST_SPREAD) if len(logs) > 1 else _LONE_SPREAD
 
-    def diagnostics(self, reynolds: float) -> tuple[str, ...]:
-        """A sentence for each range that this flow is outside, naming the range."""
+    def diagnostics(self, reynolds: float) -> tuple[Diagnostic, ...]:
+        """One for each range that this flow is outside, naming the range."""
         law, k = self.correlation(reynolds), self.curvature
-        words = {"k": f"curvature ratio, {k:.3g},"}
-        outside = [
-            f"{used.author} holds for {_range(symbol, low, high)}; this "
-            f"{words.get(symbol, symbol)} is outside that range."
-            for used in (TRANSITIONS[self.transition], law)
-            for symbol, (low, high) in used.broken_limits(reynolds, k).items()
-        ]
-        return (*self._wrong_regime(reynolds), *outside, *filter(None, [law.caveat]))
+        found = list(self._wrong_regime(reynolds))
+        for used in (TRANSITIONS[self.transition], law):
+            for symbol, (low, high) in used.broken_limits(reynolds, k).items():
+                name = f"correlation-range.{'k' if symbol == 'k' else _form(low, high)}"
+                found.append(
+                    diagnose(name, law=used.author, symbol=symbol, low=low, high=high, k=k)
+                )
+        if not law.range_known:
+            found.append(diagnose("correlation-range.unknown", law=law.author))
+        if law.sample:
+            found.append(diagnose("sample-specific-fit", sample=law.sample))
+        return tuple(found)
 
-    def _wrong_regime(self, reynolds: float) -> list[str]:
+    def _wrong_regime(self, reynolds: float) -> Iterator[Diagnostic]:
         critical = self.critical_reynolds
         laminar = reynolds < critical
         if self.method in (LAMINAR if laminar else TURBULENT):
-            return []
+            return
         asked, used = (TURBULENT if laminar else LAMINAR)[self.method], self.correlation(reynolds)
-        flow = f"laminar (Re < {critical:.0f})" if laminar else f"turbulent (Re > {critical:.0f})"
-        flow = f"The flow in this coil is {flow}"
         if asked is used:
-            return [f"{flow}, yet in the stated range of {used.author}."]
+            yield diagnose("coil-regime-ambiguous.disputed", critical=critical, law=used.author)
+            return
         low, high = asked.limits.get("Re", (0, critical))
-        stated = _range("Re", low or critical, high) if laminar else _range("Re", low, critical)
-        return [
-            f"{flow}, outside the range of {asked.author}, {stated}. "
-            f"{used.author} was used instead."
-        ]
+        low, high = (low or critical, high) if laminar else (0, critical)
+        yield diagnose(
+            f"correlation-replaced.{_form(low, high)}",
+            critical=critical,
+            asked=asked.author,
+            used=used.author,
+            low=low,
+            high=high,
+        )
 
 
-def _range(symbol: str, low: float, high: float) -> str:
-    start, end = (f"{x:.0f}" if x >= 100 else f"{x:.3g}" for x in (low, high))
+def _form(low: float, high: float) -> str:
+    """Which variant of a message can show this range."""
     if high == math.inf:
-        return f"{symbol} > {start}"
-    return f"{start} < {symbol} < {end}" if low else f"{symbol} < {end}"
+        return "above"
+    return "between" if low else "below"
