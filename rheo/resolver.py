@@ -54,11 +54,12 @@ SETTINGS = {
     "surface_tension": _Setting("surface_tension", "72 mN/m", 1e-6, 2.0),
 }
 ROOM_TEMPERATURE = ZERO_CELSIUS + 20
+FLUID = ("viscosity", "consistency", "flow_index")
 
 _DEFAULTS = {"temperature": ROOM_TEMPERATURE, "roughness": 0.0}
 _SIZES = ("diameter", "length", "short_length", "coil_diameter")
 # Ways to say one thing: whichever source states any of a group speaks for all of it.
-_ALTERNATIVES = (("viscosity", "consistency", "flow_index"), ("wall_stress", "friction_velocity"))
+_ALTERNATIVES = (FLUID, ("wall_stress", "friction_velocity"))
 _ROUNDING = 0.01  # two statements of one value differ by this much when typed to three digits
 _SAME_TEMPERATURE = 0.5  # K: about that share of water's viscosity
 
@@ -152,6 +153,14 @@ class Conditions:
         if value is None:
             raise DataError(f"The {_words(name)} is missing.")
         return value
+
+    def without(self, names: Iterable[str]) -> Conditions:
+        """Where something that is no single number was given in their place, such as a sweep."""
+        dropped = [name for name in names if name in self.values]
+        return Conditions(
+            {name: value for name, value in self.values.items() if name not in dropped},
+            (*self.diagnostics, *map(column_replaced, dropped)),
+        )
 
     def number(self, name: str) -> float | None:
         value = self.get(name)

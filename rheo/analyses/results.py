@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import asdict, dataclass, field, replace
 
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, about, diagnose, distinct
+from rheo.diagnostics.groups import Group, groups
 from rheo.output.folder import MAKER
 from rheo.physics.drag import Baseline
 from rheo.physics.pipe import POINT_UNITS, Pipe, PipePoint
 from rheo.readers.results import FORMAT
-from rheo.record import Result
+from rheo.record import Json, Record, Result, grouped
 
+UNUSABLE = "file-unusable"
 CAMPAIGN_UNITS = POINT_UNITS | {
     "concentration": "kg/kg",
     "degradation": "s",
@@ -41,6 +41,8 @@ class CampaignPoint(PipePoint):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PipeSummary(Result):
+    """A pipe's geometry and its measured baseline."""
+
     geometry: Pipe
     baseline: Baseline | None  # None if no baseline test was run in this pipe
 
@@ -58,21 +60,28 @@ class PipeSummary(Result):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Problem:
+class Problem(Record):
     """A file that could not be used or paired, and the tests that lack values because of it."""
 
     file: str
     tests: tuple[str, ...]
     message: str
+    code: str = field(default=UNUSABLE, repr=False)
+
+    @property
+    def diagnostic(self) -> Diagnostic:
+        return about(self.file, [diagnose(self.code, why=self.message)])[0]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class InputFile:
+class InputFile(Record):
+    """A file that the campaign names, and what was found in it."""
+
     file: str  # relative to the campaign file, with forward slashes
     role: str  # "log", "calibration", "sweep" or "video"
     size: int
     fingerprint: str
-    findings: tuple[dict[str, Any], ...]  # each fit made to it, or the stages left out of a log
+    findings: tuple[Json, ...]  # each fit made to it, or the holds left out of a log
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -85,8 +94,8 @@ class CampaignResults(Result):
         In test order, then time order; each has the keys of ``results.json`` as attributes.
     problems
         The files that could not be used, each with ``file``, ``tests`` and ``message``.
-    warnings
-        About the campaign or a pipe. Each point has its own.
+    diagnostics, warnings
+        About the campaign, a pipe or a file. Each point has its own.
     """
 
     title: str
@@ -95,9 +104,16 @@ class CampaignResults(Result):
     pipes: dict[str, PipeSummary]
     problems: tuple[Problem, ...]
     diagnostics: tuple[Diagnostic, ...]
-    settings: dict[str, Any]  # the campaign file as written
+    settings: Json  # the campaign file as written
     versions: dict[str, str]
     inputs: tuple[InputFile, ...]
+
+    def with_problems(self, problems: Sequence[Problem]) -> CampaignResults:
+        said = distinct([*(problem.diagnostic for problem in problems), *self.diagnostics])
+        return replace(self, problems=(*self.problems, *problems), diagnostics=said)
+
+    def groups(self) -> list[Group]:
+        return groups((point.diagnostics for point in self.points), self.diagnostics)
 
     def _content(self) -> dict[str, object]:
         """The content of ``results.json``."""
@@ -109,24 +125,21 @@ class CampaignResults(Result):
             "synthetic": self.synthetic,
             "points": self.points,
             "pipes": self.pipes,
-            "problems": [asdict(problem) for problem in self.problems],
+            "problems": self.problems,
             "diagnostics": self.diagnostics,
             "settings": self.settings,
             "versions": self.versions,
-            "inputs": [asdict(file) for file in self.inputs],
+            "inputs": self.inputs,
         }
 
 
 def describe_problems(problems: Sequence[Problem]) -> str:
-    """Every problem in one message. Those that differ only in their numbers share a line."""
-    alike: dict[tuple[object, ...], list[Problem]] = {}
-    for problem in problems:
-        words = re.sub(r"[-+]?\d[\d.e+-]*", "", problem.message)
-        alike.setdefault((problem.file, problem.tests, words), []).append(problem)
+    """Every problem in one message. A file's unusable rows share a line."""
+    alike = grouped(problems, lambda p: p if p.code == UNUSABLE else (p.file, p.tests))
     lines = [f"{len(alike)} problem{'' if len(alike) == 1 else 's'}:"]
-    for problem, *others in alike.values():
+    for problem, *others in alike:
         tests = ", ".join(f"'{name}'" for name in problem.tests)
         place = f"Test{'s' if len(problem.tests) > 1 else ''} {tests}: " if tests else ""
-        more = f" (And {len(others)} more like it in this file.)" if others else ""
+        more = f" (And {len(others)} more unusable in this file.)" if others else ""
         lines.append(f"- {place}{problem.message}{more}".replace("\n", "\n    "))
     return "\n".join(lines)

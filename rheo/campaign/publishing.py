@@ -67,7 +67,7 @@ def publish(
     with _folder(destination) as folder:
         for name, content in figures.items():
             folder.write_bytes(name, content)
-        folder.write_text(_REPORT, render_report(document, evidence, figures))
+        folder.write_text(_REPORT, render_report(document, results.groups(), evidence, figures))
         folder.write_csv(_CSV, (point.to_row() for point in results.points), CAMPAIGN_UNITS)
         folder.write_json(_JSON, document)
     folder.remove_outdated(_FIGURES, keep=figures)

@@ -6,18 +6,21 @@ import logging
 import os
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 from rheo.analyses.results import CampaignResults, describe_problems
+from rheo.campaign.file.keys import KEYS
 from rheo.campaign.file.loading import CampaignFile, load_campaign
 from rheo.campaign.points.inputs import Inputs, Use
 from rheo.campaign.points.joining import Joined, join, possible
+from rheo.campaign.points.measuring import Outcome
 from rheo.campaign.points.planning import Planner, PointPlan, log_use
 from rheo.campaign.publishing import check_output, draw_figures, publish
+from rheo.diagnostics import about, distinct
 from rheo.errors import DataError, UsageError
 from rheo.plots.maps.figure_set import map_diagnostics
 from rheo.readers.tables.text import garbled_words
+from rheo.spelling import spelled_as
 from rheo.work.cache import Cache
 from rheo.work.cluster import Cluster
 from rheo.work.fingerprints import versions
@@ -67,7 +70,7 @@ def run(
     destination = Path(default_output(path) if output is None else output)
     check_output(destination)
     cache, inputs = Cache(destination), Inputs(file.folder)
-    with closing(workers):
+    with closing(workers), spelled_as(KEYS["log"]):
         runner = Runner(workers, cache, file.folder, progress)
         plans = _measure(file, inputs, runner)
         joined = join(file.campaign, plans, inputs)
@@ -75,7 +78,7 @@ def run(
             raise DataError(f"No point could be made. {describe_problems(inputs.problems())}")
         results = _results(file, joined, inputs)
         figures, undrawn = draw_figures(results, runner)
-    results = replace(results, problems=(*results.problems, *undrawn))
+    results = results.with_problems([*inputs.problems(), *undrawn])
     publish(destination, results, joined.evidence, figures)
     if not results.problems:  # otherwise a file may be only out of reach, and wanted again
         cache.remove_unused()
@@ -104,10 +107,10 @@ def _measure(file: CampaignFile, inputs: Inputs, runner: Runner) -> list[PointPl
     later = _SECONDS_PER_TEST * len(logs) + _SECONDS_PER_PIPE * len(campaign.pipes)
     inputs.measure(runner, "Logs", logs, later)
     plans: list[PointPlan] = []
-    uses: list[Use] = []
+    uses: list[Use[Outcome]] = []
     for test, log in zip(campaign.tests, logs, strict=True):
         planner = Planner(campaign, test, inputs)
-        plans += possible(campaign, planner.plan(log), inputs)
+        plans += possible(planner.plan(log), inputs)
         uses += planner.unpaired
     uses += [use for plan in plans for use in (*plan.sweeps, *plan.videos)]
     _warn_before_long_work(inputs, uses)
@@ -115,30 +118,25 @@ def _measure(file: CampaignFile, inputs: Inputs, runner: Runner) -> list[PointPl
     return plans
 
 
-def _warn_before_long_work(inputs: Inputs, uses: Sequence[Use]) -> None:
+def _warn_before_long_work(inputs: Inputs, uses: Sequence[Use[Outcome]]) -> None:
     seconds = sum(use.task.seconds for use in uses if isinstance(use.task, Task))
     if inputs.problems() and seconds > _LONG_WORK:
         logging.getLogger("rheo").warning(
-            "warning: %s\nGoing on with the rest. If you stop to mend this, finished work is kept.",
+            "warning: %s\nGoing on with the rest. If you stop to fix this, finished work is kept.",
             describe_problems(inputs.problems()),
         )
 
 
 def _results(file: CampaignFile, joined: Joined, inputs: Inputs) -> CampaignResults:
-    of_pipes = [
-        f"Pipe '{name}': {text}"
-        for name, pipe in joined.pipes.items()
-        if pipe.baseline
-        for text in pipe.baseline.diagnostics
-    ]
-    of_file = [f"{file.path.name}: {text}" for text in garbled_words(str(file.as_written))]
+    of_pipes = [found for pipe in joined.pipes.values() for found in pipe.diagnostics]
+    of_file = about(file.path.name, garbled_words(str(file.as_written)))
     return CampaignResults(
         title=file.campaign.title or file.path.stem,
         synthetic=file.campaign.synthetic,
         points=joined.points,
         pipes=joined.pipes,
-        problems=inputs.problems(),
-        diagnostics=tuple(dict.fromkeys([*of_file, *of_pipes, *map_diagnostics(joined.points)])),
+        problems=(),
+        diagnostics=distinct([*of_file, *of_pipes, *map_diagnostics(joined.points)]),
         settings=file.as_written,
         versions=versions(),
         inputs=inputs.files(),

@@ -133,8 +133,8 @@ def _summary(points: list[PipePoint]) -> str:
     references = dict.fromkeys(point.DR_reference for point in points if point.DR_reference)
     lines.append(f"Drag reduction is against: {', '.join(references)}.")
     lines += [
-        f"Left out {stage.start:.6g} to {stage.end:.6g}{' s' * log.timed}: {stage.reason}."
-        for stage in log.left_out
+        f"Left out {hold.start:.6g} to {hold.end:.6g}{' s' * log.timed}: {hold.reason}."
+        for hold in log.left_out
     ]
     return "\n".join(lines)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rheo.cli import options, printing
-from rheo.diagnostics.groups import Group, groups
+from rheo.diagnostics.groups import Group
 from rheo.errors import DataError
 from rheo.output.formats import json_text
 from rheo.output.numbers import with_uncertainty
@@ -58,8 +58,10 @@ def show(results: "CampaignResults", folder: Path, as_json: bool) -> list[Group]
     from rheo.analyses.results import describe_problems
 
     print(json_text(results) if as_json else _summary(results, folder), end="", flush=True)
-    found = groups((point.diagnostics for point in results.points), results.diagnostics)
-    printing.warn([group for group in found if group.level != "note"], len(results.points))
+    found = results.groups()
+    listed_below = {problem.code for problem in results.problems}
+    urgent = [g for g in found if g.level != "note" and g.code not in listed_below]
+    printing.warn(urgent, len(results.points))
     if notes := [group.code for group in found if group.level == "note"]:
         print(f"note: the report has routine notes: {', '.join(notes)}.", file=sys.stderr)
     if results.problems:

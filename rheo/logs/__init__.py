@@ -1,1 +1,1 @@
-"""From a time log to steady readings: its stages, its zero, and which stages are measurements."""
+"""All of a log's analysis: from its channels to steady readings. ``measuring`` is the way in."""

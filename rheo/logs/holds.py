@@ -1,4 +1,4 @@
-"""A log's steady stages, at rest or flowing, each averaged over its settled part."""
+"""A log's steady holds, at rest or flowing, each averaged over its settled part."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from rheo.errors import DataError
 from rheo.logs.means import SteadyMean, decay_limit, settled_window, steady_mean
-from rheo.logs.splitting import find_stages
+from rheo.logs.splitting import find_holds
 from rheo.physics.readings import Channels
 
 # A flat stretch this long was meant, however long the others are.
@@ -19,7 +19,7 @@ _NO_SIGNAL = SteadyMean(mean=0, u=math.inf, scatter=0, trend=0, trend_u=0, count
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class LogStage:
+class Hold:
     rows: slice
     window: slice  # the rows averaged
     flow: SteadyMean
@@ -30,21 +30,21 @@ class LogStage:
         return self.rows.stop - self.rows.start
 
 
-def rests_and_flows(log: Channels) -> tuple[list[LogStage], list[LogStage]]:
-    """The stages at rest that give a zero, and the stages that flow, each in time order."""
-    stages = _stages(log)
-    if lost := [s.rows for index, s in enumerate(stages) if _meter_dropped_out(stages, index)]:
+def rests_and_flows(log: Channels) -> tuple[list[Hold], list[Hold]]:
+    """The holds at rest that give a zero, and the holds that flow, each in time order."""
+    holds = _holds(log)
+    if lost := [s.rows for index, s in enumerate(holds) if _meter_dropped_out(holds, index)]:
         log = _without(log, lost)
-        stages = _stages(log)
-    resting = _resting(stages)
+        holds = _holds(log)
+    resting = _resting(holds)
     rests = [
-        _after_coasting(log, stage, stages[i - 1]) if i and not resting[i - 1] else stage
-        for i, stage in enumerate(stages)
-        if resting[i] and stage.pressure.count
+        _after_coasting(log, hold, holds[i - 1]) if i and not resting[i - 1] else hold
+        for i, hold in enumerate(holds)
+        if resting[i] and hold.pressure.count
     ]
-    if stages and not resting[-1]:
-        rests += _unfinished_rest(log, stages[-1])
-    flowing = [stage for stage, rest in zip(stages, resting, strict=True) if not rest]
+    if holds and not resting[-1]:
+        rests += _unfinished_rest(log, holds[-1])
+    flowing = [hold for hold, rest in zip(holds, resting, strict=True) if not rest]
     return _undisturbed(rests, flowing), flowing
 
 
@@ -59,88 +59,88 @@ def without_blackouts(log: Channels) -> Channels:
     return _without(log, lost)
 
 
-def chosen_stage(log: Channels, window: tuple[float, float]) -> LogStage:
+def chosen_hold(log: Channels, window: tuple[float, float]) -> Hold:
     """All of a window of time that the user gave."""
     start, stop = log.time.searchsorted(window[0]), log.time.searchsorted(window[1], "right")
-    stage = _averaged(log, slice(int(start), int(stop)))
-    if stage is None or not stage.pressure.count:
+    hold = _averaged(log, slice(int(start), int(stop)))
+    if hold is None or not hold.pressure.count:
         raise DataError(
             f"{log.file}: the window {window[0]:g}:{window[1]:g} holds no readings; the log runs "
             f"from {log.time[0]:g} to {log.time[-1]:g}."
         )
-    return stage
+    return hold
 
 
-def _stages(log: Channels) -> list[LogStage]:
+def _holds(log: Channels) -> list[Hold]:
     duration = float(np.ptp(log.time)) if log.timed else 0.0
     ample = max(_AMPLE_HOLD * log.time.size / duration, _AMPLE_ROWS) if duration else math.inf
-    found = (_settled(log, rows) for rows in find_stages(log.flow, log.pressure, ample))
-    stages: list[LogStage] = []
-    for stage in filter(None, found):
-        if stages and _continues(stages[-1], stage):
-            stages[-1] = _settled(log, slice(stages[-1].rows.start, stage.rows.stop)) or stage
+    found = (_settled(log, rows) for rows in find_holds(log.flow, log.pressure, ample))
+    holds: list[Hold] = []
+    for hold in filter(None, found):
+        if holds and _continues(holds[-1], hold):
+            holds[-1] = _settled(log, slice(holds[-1].rows.start, hold.rows.stop)) or hold
         else:
-            stages.append(stage)
-    return _without_fragments(stages, ample)
+            holds.append(hold)
+    return _without_fragments(holds, ample)
 
 
-def _continues(first: LogStage, second: LogStage) -> bool:
-    """Whether two stages are one that a glitch has cut."""
+def _continues(first: Hold, second: Hold) -> bool:
+    """Whether two holds are one that a glitch has cut."""
     near = _gap(first, second) <= 0.35 * (first.length + second.length)
     pairs = ((first.flow, second.flow, 0.004), (first.pressure, second.pressure, 0.02))
     return near and all(abs(a.mean - b.mean) < x * a.mean for a, b, x in pairs)
 
 
-def _without_fragments(stages: list[LogStage], ample: float) -> list[LogStage]:
-    """Drop the scraps of flow that a glitch, an overshoot or a valve leaves beside a stage."""
-    resting = _resting(stages)
-    lengths = [s.length for s, rest in zip(stages, resting, strict=True) if not rest]
+def _without_fragments(holds: list[Hold], ample: float) -> list[Hold]:
+    """Drop the scraps of flow that a glitch, an overshoot or a valve leaves beside a hold."""
+    resting = _resting(holds)
+    lengths = [s.length for s, rest in zip(holds, resting, strict=True) if not rest]
     typical, long = np.quantile(lengths or [0], (0.5, 0.75), method="higher")
     brief = min(0.15 * long, 0.75 * ample)
 
-    def is_scrap(stage: LogStage, beside: list[LogStage]) -> bool:
-        return stage.length < brief or any(
-            stage.length < min(0.35 * other.length, 0.35 * typical, 2 * ample)
-            and abs(stage.flow.mean - other.flow.mean) < 0.03 * abs(other.flow.mean)
-            and _gap(stage, other) < stage.length
+    def is_scrap(hold: Hold, beside: list[Hold]) -> bool:
+        return hold.length < brief or any(
+            hold.length < min(0.35 * other.length, 0.35 * typical, 2 * ample)
+            and abs(hold.flow.mean - other.flow.mean) < 0.03 * abs(other.flow.mean)
+            and _gap(hold, other) < hold.length
             for other in beside
         )
 
     return [
-        stage
-        for i, stage in enumerate(stages)
-        if resting[i] or not is_scrap(stage, stages[max(i - 1, 0) : i + 2])
+        hold
+        for i, hold in enumerate(holds)
+        if resting[i] or not is_scrap(hold, holds[max(i - 1, 0) : i + 2])
     ]
 
 
-def _gap(one: LogStage, other: LogStage) -> int:
+def _gap(one: Hold, other: Hold) -> int:
     return max(one.rows.start - other.rows.stop, other.rows.start - one.rows.stop)
 
 
-def _averaged(log: Channels, window: slice) -> LogStage | None:
+def _averaged(log: Channels, window: slice) -> Hold | None:
     flow, pressure = steady_mean(log.flow[window]), steady_mean(log.pressure[window])
     if flow is None:
         return None
-    return LogStage(rows=window, window=window, flow=flow, pressure=pressure or _NO_SIGNAL)
+    return Hold(rows=window, window=window, flow=flow, pressure=pressure or _NO_SIGNAL)
 
 
-def _settled(log: Channels, rows: slice) -> LogStage | None:
+def _settled(log: Channels, rows: slice) -> Hold | None:
     part = settled_window([log.flow[rows], log.pressure[rows]])
-    stage = _averaged(log, slice(rows.start + part.start, rows.start + part.stop))
-    if stage is None:
+    hold = _averaged(log, slice(rows.start + part.start, rows.start + part.stop))
+    if hold is None:
         return None
-    if stage.pressure.count < 0.1 * stage.length * np.isfinite(log.pressure).mean():
-        stage = replace(stage, pressure=_NO_SIGNAL)  # a few samples from the stage next door
+    if hold.pressure.count < 0.1 * hold.length * np.isfinite(log.pressure).mean():
+        hold = replace(hold, pressure=_NO_SIGNAL)  # a few samples from the hold next door
     # The plateau was found with a wide band, which takes in the ends of the ramps.
-    flow, window = stage.flow, stage.window
+    flow, window = hold.flow, hold.window
     close = np.abs(log.flow[rows] - flow.mean) <= max(0.01 * abs(flow.mean), flow.scatter)
     on_level = rows.start + np.flatnonzero(close)
     start, last = on_level.min(initial=window.start), on_level.max(initial=window.stop - 1)
-    return replace(stage, rows=slice(int(start), int(last) + 1))
+    return replace(hold, rows=slice(int(start), int(last) + 1))
 
 
-def _resting(stages: list[LogStage]) -> list[bool]:
-    flows = [abs(stage.flow.mean) for stage in stages]
+def _resting(holds: list[Hold]) -> list[bool]:
+    flows = [abs(hold.flow.mean) for hold in holds]
     fastest = max(flows, default=0.0)
     # A flow meter has an offset too: a log that starts or ends just off zero shows how much. The
     # slowest of a wide range of flows is no offset, and has another not far above it.
@@ -150,26 +150,26 @@ def _resting(stages: list[LogStage]) -> list[bool]:
         if end < _METER_OFFSET * fastest and not any(1.5 * end < x < 6 * end for x in flows[1:-1])
     ]
     still = max([0.002 * fastest, *(1.5 * offset for offset in offsets)])
-    return [flow <= max(still, s.flow.scatter / 2) for flow, s in zip(flows, stages, strict=True)]
+    return [flow <= max(still, s.flow.scatter / 2) for flow, s in zip(flows, holds, strict=True)]
 
 
-def _meter_dropped_out(stages: list[LogStage], index: int) -> bool:
+def _meter_dropped_out(holds: list[Hold], index: int) -> bool:
     """Whether the pressure shows that the liquid flowed on while the flow read zero."""
-    resting = _resting(stages)
-    if not 0 < index < len(stages) - 1 or resting[index - 1 : index + 2] != [False, True, False]:
+    resting = _resting(holds)
+    if not 0 < index < len(holds) - 1 or resting[index - 1 : index + 2] != [False, True, False]:
         return False
-    before, own, after = (stage.pressure for stage in stages[index - 1 : index + 2])
-    zeros = [s.pressure for i, s in enumerate(stages) if resting[i] and i != index]
+    before, own, after = (hold.pressure for hold in holds[index - 1 : index + 2])
+    zeros = [s.pressure for i, s in enumerate(holds) if resting[i] and i != index]
     to_flowing = min(abs(own.mean - before.mean), abs(own.mean - after.mean))
     return to_flowing < min((abs(own.mean - zero.mean) for zero in zeros), default=abs(own.mean))
 
 
-def _undisturbed(rests: list[LogStage], flowing: list[LogStage]) -> list[LogStage]:
+def _undisturbed(rests: list[Hold], flowing: list[Hold]) -> list[Hold]:
     """Drop a rest so full of spikes or surges that it would spoil the zero that another gives."""
     if not rests or not flowing:
         return rests
     best = min((rest.pressure for rest in rests), key=lambda pressure: pressure.u)
-    drop = float(np.median([abs(stage.pressure.mean - best.mean) for stage in flowing]))
+    drop = float(np.median([abs(hold.pressure.mean - best.mean) for hold in flowing]))
     return [
         r for r in rests if r.pressure.u <= 0.01 * drop or r.pressure.scatter <= 5 * best.scatter
     ]
@@ -182,12 +182,12 @@ def _without(log: Channels, lost: list[slice]) -> Channels:
     return replace(log, flow=flow, pressure=pressure)
 
 
-def _coasting(after: LogStage, stop: int) -> slice:
-    """The rows from a stage's end, less the first quarter, when the pump may still be pushing."""
+def _coasting(after: Hold, stop: int) -> slice:
+    """The rows from a hold's end, less the first quarter, when the pump may still be pushing."""
     return slice(after.rows.stop + (stop - after.rows.stop) // 4, stop)
 
 
-def _after_coasting(log: Channels, rest: LogStage, before: LogStage) -> LogStage:
+def _after_coasting(log: Channels, rest: Hold, before: Hold) -> Hold:
     """A loop coasts, so a short rest may end before the pressure has fallen to its zero."""
     pressure, rows = rest.pressure, _coasting(before, rest.window.stop)
     falling = pressure.trend < -pressure.trend_u or rest.flow.trend < -2 * rest.flow.trend_u
@@ -198,19 +198,19 @@ def _after_coasting(log: Channels, rest: LogStage, before: LogStage) -> LogStage
     return rest
 
 
-def _unfinished_rest(log: Channels, last: LogStage) -> list[LogStage]:
+def _unfinished_rest(log: Channels, last: Hold) -> list[Hold]:
     """A final rest that the loop was still coasting through, if its zero can be told well."""
     rows = _coasting(last, log.time.size)
     flow, zero = decay_limit(log.flow[rows]), decay_limit(log.pressure[rows])
-    stage = _averaged(log, rows)
-    if not (flow and zero and stage) or abs(flow[0]) > _METER_OFFSET * last.flow.mean:
+    hold = _averaged(log, rows)
+    if not (flow and zero and hold) or abs(flow[0]) > _METER_OFFSET * last.flow.mean:
         return []
     if zero[1] > 0.002 * (last.pressure.mean - zero[0]):
         return []
     return [
         replace(
-            stage,
-            flow=replace(stage.flow, mean=flow[0], u=flow[1]),
-            pressure=replace(stage.pressure, mean=zero[0], u=zero[1], scatter=0.0),
+            hold,
+            flow=replace(hold.flow, mean=flow[0], u=flow[1]),
+            pressure=replace(hold.pressure, mean=zero[0], u=zero[1], scatter=0.0),
         )
     ]

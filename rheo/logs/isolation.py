@@ -1,7 +1,7 @@
-"""Which flowing stages of a log are no measurement, since the transducer was shut off.
+"""Which flowing plateaus of a log are no measurement, since the transducer was shut off.
 
 While a polymer is degraded at a high flow the transducer is isolated. It may then read nothing,
-its offset, its last value, its limit or noise, so each stage is judged against the others.
+its offset, its last value, its limit or noise, so each plateau is judged against the others.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
 
@@ -16,11 +17,22 @@ _STEEPEST, _FLATTEST = 2.2, 0.1  # pressure drop goes as flow to a power between
 _TURBULENT_POWER, _LAMINAR_POWER = 1.75, 1.3
 _TRANSITION_JUMP = 2.5
 _SAME_FLOW = 0.03
-_OFF_TREND = "its pressure drop is too"
+
+
+class Isolation(Enum):
+    """What shows that the transducer was shut off."""
+
+    NO_DROP = "the transducer shows no pressure drop"
+    STUCK = "the transducer is stuck or saturated"
+    NOISE = "the transducer shows only noise"
+    HELD = "the transducer holds its reading from the plateau before"
+    SILENT = "the transducer is as quiet as at rest"
+    TOO_LOW = "its pressure drop is too low for its flow, by the other plateaus"
+    TOO_HIGH = "its pressure drop is too high for its flow, by the other plateaus"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Stage:
+class Plateau:
     flow: float
     drop: float  # with the zero subtracted
     drop_u: float
@@ -32,111 +44,117 @@ class Stage:
         return abs(self.drop) > 4 * self.drop_u
 
 
-def taps_are_swapped(stages: Sequence[Stage]) -> bool:
-    """Whether most stages read below zero. The last breaks a tie: degradation comes first."""
-    signs = [math.copysign(1, stage.drop) for stage in stages if stage.is_resolved]
+def taps_are_swapped(plateaus: Sequence[Plateau]) -> bool:
+    """Whether most plateaus read below zero. The last breaks a tie: degradation comes first."""
+    signs = [math.copysign(1, plateau.drop) for plateau in plateaus if plateau.is_resolved]
     return bool(signs) and sum(signs) + signs[-1] / 2 < 0
 
 
-def isolation_reasons(stages: Sequence[Stage], rest_scatter: float) -> list[str | None]:
-    """For each stage, in time order, why its pressure means nothing; None if it is sound."""
-    reasons = [_faulty_signal(stage, stages, rest_scatter) for stage in stages]
-    # The set-points come last, so going backwards judges each stage by sound ones.
-    for index in reversed(range(len(stages))):
+def isolation_reasons(plateaus: Sequence[Plateau], rest_scatter: float) -> list[Isolation | None]:
+    """For each plateau, in time order, why its pressure means nothing; None if it is sound."""
+    reasons = [_faulty_signal(plateau, plateaus, rest_scatter) for plateau in plateaus]
+    # The set-points come last, so going backwards judges each plateau by sound ones.
+    for index in reversed(range(len(plateaus))):
         if reasons[index] is None:
-            stage = stages[index]
-            earlier = [stages[i] for i in range(index) if reasons[i] is None]
-            later = [stages[i] for i in range(index + 1, len(stages)) if reasons[i] is None]
+            plateau = plateaus[index]
+            earlier = [plateaus[i] for i in range(index) if reasons[i] is None]
+            later = [plateaus[i] for i in range(index + 1, len(plateaus)) if reasons[i] is None]
             reasons[index] = (
-                _held(stage, earlier)
-                or _off_trend(stage, earlier, later)
-                or _silent(stage, earlier, later, rest_scatter)
+                _held(plateau, earlier)
+                or _off_trend(plateau, earlier, later)
+                or _silent(plateau, earlier, later, rest_scatter)
             )
     return reasons
 
 
-def resembles_degradation(stages: Sequence[Stage], index: int) -> bool:
-    """Whether a stage stands where degradation would: the fastest, before the set-points."""
-    return index <= 1 and _tops_a_series(stages[index], stages[index + 1 :])
+def resembles_degradation(plateaus: Sequence[Plateau], index: int) -> bool:
+    """Whether a plateau stands where degradation would: the fastest, before the set-points."""
+    return index <= 1 and _tops_a_series(plateaus[index], plateaus[index + 1 :])
 
 
-def is_routine(stages: Sequence[Stage], index: int, reason: str) -> bool:
-    """Whether both its place and its signal mark a stage as degradation, leaving no doubt."""
-    return resembles_degradation(stages, index) and not reason.startswith(_OFF_TREND)
+def is_routine(plateaus: Sequence[Plateau], index: int, reason: Isolation) -> bool:
+    """Whether both its place and its signal mark a plateau as degradation."""
+    by_trend = reason in (Isolation.TOO_LOW, Isolation.TOO_HIGH)
+    return resembles_degradation(plateaus, index) and not by_trend
 
 
-def _tops_a_series(stage: Stage, later: Sequence[Stage]) -> bool:
+def _tops_a_series(plateau: Plateau, later: Sequence[Plateau]) -> bool:
     """Whether it is faster than a rising series, or too fast to be the start of a falling one."""
     flows = [other.flow for other in later]
     if len(flows) >= 3 and flows == sorted(flows, reverse=True):
-        return stage.flow / flows[0] > max(1.3, (flows[0] / flows[1]) ** 3)
-    return len(flows) >= 2 and flows == sorted(flows) and stage.flow > flows[-1] * (1 + _SAME_FLOW)
+        return plateau.flow / flows[0] > max(1.3, (flows[0] / flows[1]) ** 3)
+    return (
+        len(flows) >= 2 and flows == sorted(flows) and plateau.flow > flows[-1] * (1 + _SAME_FLOW)
+    )
 
 
-def _faulty_signal(stage: Stage, stages: Sequence[Stage], rest_scatter: float) -> str | None:
-    others = [other for other in stages if other is not stage]
-    if stage.drop <= 0 or not stage.is_resolved:
-        return "the transducer shows no pressure drop"
-    # A coarse converter leaves quiet stages constant too, so a stuck one must be the exception.
+def _faulty_signal(
+    plateau: Plateau, plateaus: Sequence[Plateau], rest_scatter: float
+) -> Isolation | None:
+    others = [other for other in plateaus if other is not plateau]
+    if plateau.drop <= 0 or not plateau.is_resolved:
+        return Isolation.NO_DROP
+    # A coarse converter leaves quiet plateaus constant too, so a stuck one must be the exception.
     live = [other.scatter > 0 for other in others] or [rest_scatter > 0]
-    slowest = bool(others) and all(other.flow > stage.flow for other in others)
-    if stage.scatter == 0 and 2 * sum(live) > len(live) and not slowest:
-        return "the transducer is stuck or saturated"
+    slowest = bool(others) and all(other.flow > plateau.flow for other in others)
+    if plateau.scatter == 0 and 2 * sum(live) > len(live) and not slowest:
+        return Isolation.STUCK
     usual = [other.scatter / other.drop for other in others if other.drop > 0 and other.scatter]
     loudest = max((other.scatter for other in others), default=math.inf)
     wild = max(0.15, 4 * float(np.median(usual or [math.inf])))
-    if stage.scatter / stage.drop > wild and stage.scatter > 4 * loudest:
-        return "the transducer shows only noise"
+    if plateau.scatter / plateau.drop > wild and plateau.scatter > 4 * loudest:
+        return Isolation.NOISE
     return None
 
 
-def _held(stage: Stage, earlier: Sequence[Stage]) -> str | None:
-    if not earlier or stage.flow < 1.25 * earlier[-1].flow:
+def _held(plateau: Plateau, earlier: Sequence[Plateau]) -> Isolation | None:
+    if not earlier or plateau.flow < 1.25 * earlier[-1].flow:
         return None
-    if abs(stage.drop - earlier[-1].drop) < 0.015 * stage.drop:
-        return "the transducer holds its reading from the stage before"
+    if abs(plateau.drop - earlier[-1].drop) < 0.015 * plateau.drop:
+        return Isolation.HELD
     return None
 
 
 def _silent(
-    stage: Stage, earlier: Sequence[Stage], later: Sequence[Stage], rest_scatter: float
-) -> str | None:
-    """Flow shakes a transducer, so the fastest stage cannot be much quieter than slower ones."""
-    if not later or stage.flow < 1.1 * max(other.flow for other in (*earlier, *later)):
+    plateau: Plateau, earlier: Sequence[Plateau], later: Sequence[Plateau], rest_scatter: float
+) -> Isolation | None:
+    """Flow shakes a transducer, so the fastest plateau cannot be much quieter than slower ones."""
+    if not later or plateau.flow < 1.1 * max(other.flow for other in (*earlier, *later)):
         return None
     loud = float(np.median([other.scatter for other in later]))
-    if stage.count >= 20 and stage.scatter < min(1.3 * rest_scatter, loud / 2):
-        return "the transducer is as quiet as at rest"
+    if plateau.count >= 20 and plateau.scatter < min(1.3 * rest_scatter, loud / 2):
+        return Isolation.SILENT
     return None
 
 
-def _off_trend(stage: Stage, earlier: Sequence[Stage], later: Sequence[Stage]) -> str | None:
+def _off_trend(
+    plateau: Plateau, earlier: Sequence[Plateau], later: Sequence[Plateau]
+) -> Isolation | None:
     if later:
-        low, high = _expected(stage, later, len(earlier))
-    elif earlier and stage.flow > 1.1 * max(other.flow for other in earlier):
+        low, high = _expected(plateau, later, len(earlier))
+    elif earlier and plateau.flow > 1.1 * max(other.flow for other in earlier):
         low, high = 0.2 * min(other.drop for other in earlier), math.inf
     else:
         return None
-    if low <= stage.drop <= high:
+    if low <= plateau.drop <= high:
         return None
-    side = "low" if stage.drop < low else "high"
-    return f"{_OFF_TREND} {side} for its flow, by the other stages"
+    return Isolation.TOO_LOW if plateau.drop < low else Isolation.TOO_HIGH
 
 
-def _expected(stage: Stage, later: Sequence[Stage], position: int) -> tuple[float, float]:
-    """Bounds on a stage's pressure drop, from the later stage nearest to it in flow."""
-    nearest = min(later, key=lambda other: abs(math.log(other.flow / stage.flow)))
-    ratio = stage.flow / nearest.flow
+def _expected(plateau: Plateau, later: Sequence[Plateau], position: int) -> tuple[float, float]:
+    """Bounds on a plateau's pressure drop, from the later plateau nearest to it in flow."""
+    nearest = min(later, key=lambda other: abs(math.log(other.flow / plateau.flow)))
+    ratio = plateau.flow / nearest.flow
     powers, margin = (_FLATTEST, _STEEPEST), 2.0
     in_place = position == 1 or (position == 0 and len(later) > 2)  # of a degradation stage
-    if in_place and _tops_a_series(stage, later) and _power(later) > _LAMINAR_POWER:
+    if in_place and _tops_a_series(plateau, later) and _power(later) > _LAMINAR_POWER:
         powers, margin = (_power(later) - 0.15, _power(later) + 0.15), 1.05
-    elif stage.flow >= later[0].flow * (1 - _SAME_FLOW):  # the flow is about to be cut back
+    elif plateau.flow >= later[0].flow * (1 - _SAME_FLOW):  # the flow is about to be cut back
         power = _power(later)
         margin = 1.25
         if ratio > 1 + _SAME_FLOW:
             powers = (max(min(power, _TURBULENT_POWER) - 0.6, _FLATTEST), _STEEPEST)
-            if power < _LAMINAR_POWER:  # this stage may be the first turbulent one
+            if power < _LAMINAR_POWER:  # this plateau may be the first turbulent one
                 powers = (powers[0], _STEEPEST + math.log(_TRANSITION_JUMP) / math.log(ratio))
     elif position == 0:  # mixing, when the polymer is fresh or still dissolving
         margin = 6.0
@@ -144,12 +162,12 @@ def _expected(stage: Stage, later: Sequence[Stage], position: int) -> tuple[floa
     return low / margin, high * margin
 
 
-def _power(stages: Sequence[Stage]) -> float:
+def _power(plateaus: Sequence[Plateau]) -> float:
     """The median power of flow that the pressure drop follows; the flattest if it is unknown."""
     slopes = [
         math.log(b.drop / a.drop) / math.log(b.flow / a.flow)
-        for a in stages
-        for b in stages
+        for a in plateaus
+        for b in plateaus
         if b.flow > a.flow * (1 + _SAME_FLOW)
     ]
     return float(np.median(slopes)) if slopes else _FLATTEST

@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rheo.analyses.calibrate import load_calibration
+from rheo.diagnostics import Diagnostic, about, diagnose
+from rheo.diagnostics.diagnostic import uncoded
 from rheo.errors import DataError, UsageError
 from rheo.logs.plateaus import find_plateaus
 from rheo.logs.selection import is_listed
@@ -21,9 +22,9 @@ from rheo.physics.transducer import Calibration
 from rheo.readers.pipe.log import PipeLog, read_pipe_log
 from rheo.readers.tables.text import FilePath
 from rheo.resolver import ROOM_TEMPERATURE
-from rheo.units import Quantity, positive_si, to_si
-
-Window = str | tuple[Quantity | None, Quantity | None]
+from rheo.spelling import option
+from rheo.uncertain import nominal
+from rheo.units import Ends, Interval, Quantity, interval, positive_si
 
 _WATER = Solvent()
 _CONDITIONS: tuple[str, ...] = ("diameter", "length", "coil_diameter", "density", "viscosity")
@@ -38,9 +39,9 @@ def read_log(
     *,
     flow_file: FilePath | None = None,
     flows: Sequence[Quantity] | None = None,
-    windows: Sequence[Window] | None = None,
+    windows: Sequence[Ends] | None = None,
     columns: Mapping[str, str] | None = None,
-    calibration: FilePath | Calibration | None = None,
+    transducer: Calibration | None = None,
     manometer: Quantity | None = None,
     decimal: str | None = None,
     solvent: Solvent = _WATER,
@@ -50,14 +51,13 @@ def read_log(
     The solvent's density matters only to a manometer, and to ``flows`` of another kind than the
     log's.
     """
-    spans = [_span(window) for window in windows or ()]
+    spans = [interval(window, "time", option("window")) for window in windows or ()]
     log = read_pipe_log([path, flow_file] if flow_file else path, columns=columns, decimal=decimal)
     kind = next(kind for kind in FLOW_UNITS if getattr(log, kind) is not None)
     listed = [_listed_flow(flow, kind, _density(log, solvent)) for flow in flows or ()]
-    transducer = None if calibration is None else load_calibration(calibration)
     pressure = _pressure(log, transducer, manometer, solvent)
     forced_table = str((columns or {}).get("time", "")).strip().lower() == "none"
-    is_log, doubts = (False, []) if forced_table else _is_log(log, getattr(log, kind), bool(spans))
+    is_log, found = (False, []) if forced_table else _is_log(log, getattr(log, kind), bool(spans))
     if is_log:
         measured = _plateaus(log, kind, pressure, listed, spans)
     elif spans:
@@ -67,25 +67,14 @@ def read_log(
     readings = measured.readings
     if transducer and log.voltage is not None:
         readings = tuple(_calibrated(reading, transducer) for reading in readings)
-        doubts += [f"In the calibration: {text}" for text in transducer.diagnostics]
+        found += [uncoded(each).at("In the calibration") for each in transducer.diagnostics]
     elif transducer:
-        doubts.append("The log is not in volts, so the calibration was not used.")
+        found.append(diagnose("calibration-unused"))
     return replace(
-        measured, readings=readings, diagnostics=(*log.diagnostics, *doubts, *measured.diagnostics)
+        measured,
+        readings=tuple(replace(r, diagnostics=about(path, r.diagnostics)) for r in readings),
+        diagnostics=about(path, (*log.diagnostics, *found, *measured.diagnostics)),
     )
-
-
-def _span(window: Window) -> tuple[float, float]:
-    ends = [end.strip() or None for end in window.split(":")] if isinstance(window, str) else window
-    if len(ends) != 2:
-        raise UsageError(f"The window '{window}' needs a start and an end, as in 580:700.")
-    start, end = (
-        unlimited if given is None else to_si(given, "time", "window")
-        for given, unlimited in zip(ends, (-math.inf, math.inf), strict=True)
-    )
-    if start >= end:
-        raise UsageError(f"The window '{window}' must end after it starts.")
-    return start, end
 
 
 def _listed_flow(flow: Quantity, kind: str, density: float) -> float:
@@ -115,7 +104,7 @@ def _typical(values: Array | None) -> float | None:
 
 def _density(log: PipeLog, solvent: Solvent) -> float:
     logged = _typical(log.density) if solvent.density is None else None
-    return logged or solvent.density_at(_typical(log.temperature) or ROOM_TEMPERATURE)
+    return logged or nominal(solvent.density_at(_typical(log.temperature) or ROOM_TEMPERATURE))
 
 
 def _pressure(
@@ -126,7 +115,7 @@ def _pressure(
         if transducer is None:
             raise DataError(
                 f"{log.source}: the pressure is in volts. Give the transducer's calibration "
-                "with --calibration."
+                f"with {option('calibration')}."
             )
         return transducer(log.voltage)
     if log.manometer_reading is not None:
@@ -134,7 +123,7 @@ def _pressure(
         if gauge is None:
             raise UsageError(
                 f"{log.source} holds manometer readings: name the manometer's liquid, as in "
-                "--manometer mercury, or add a manometer_density column."
+                f"{option('manometer', 'mercury')}, or add a manometer_density column."
             )
         by_row = log.density is not None and solvent.density is None
         line = log.density if by_row else _density(log, solvent)
@@ -151,7 +140,7 @@ def _pressure_kind(log: PipeLog) -> str:
     return next(others, "pressure_drop")
 
 
-def _is_log(log: PipeLog, flow: Array, has_windows: bool) -> tuple[bool, list[str]]:
+def _is_log(log: PipeLog, flow: Array, has_windows: bool) -> tuple[bool, list[Diagnostic]]:
     """Whether the rows are samples in time, and a warning where a time column would mislead."""
     timed = log.time is not None
     if has_windows or (timed and flow.size > _MOST_IN_A_TIMED_TABLE):
@@ -161,10 +150,7 @@ def _is_log(log: PipeLog, flow: Array, has_windows: bool) -> tuple[bool, list[st
     if timed:
         if on_plateaus > flow.size / 2 and _is_regular(log.time):
             return True, []
-        return False, [
-            f"With only {flow.size} rows and no regularly sampled plateau, the file was read as a "
-            "table of steady readings, in spite of its time column."
-        ]
+        return False, [diagnose("log-or-table.table", rows=flow.size)]
     sizes = (log.diameter, log.length, log.degradation_time)
     several_runs = any(len(set(labels)) > 1 for labels in log.labels.values()) or any(
         np.unique(size).size > 1 for size in sizes if size is not None
@@ -172,10 +158,7 @@ def _is_log(log: PipeLog, flow: Array, has_windows: bool) -> tuple[bool, list[st
     dwells = on_plateaus > max(flow.size / 3, _ROWS_PER_PLATEAU * len(plateaus))
     if several_runs or flow.size < _FEWEST_UNTIMED or not dwells:
         return False, []
-    return True, [
-        "The file has no time column, but its flow dwells on plateaus, so it was read as a log "
-        "whose times count rows. For one point per row, give --column time=none."
-    ]
+    return True, [diagnose("log-or-table.log")]
 
 
 def _is_regular(time: Array | None) -> bool:
@@ -185,7 +168,7 @@ def _is_regular(time: Array | None) -> bool:
 
 
 def _plateaus(
-    log: PipeLog, kind: str, pressure: Array, flows: list[float], spans: list[tuple[float, float]]
+    log: PipeLog, kind: str, pressure: Array, flows: list[float], spans: list[Interval]
 ) -> MeasuredLog:
     channels = Channels(
         file=log.source,
@@ -246,9 +229,8 @@ def _calibrated(reading: Reading, transducer: Calibration) -> Reading:
     low, high = transducer.voltage_range or (-math.inf, math.inf)
     volts = (reading.pressure_drop + (reading.zero or 0) - transducer.offset) / transducer.slope
     diagnostics = reading.diagnostics
-    if max(low - volts, volts - high) > 0.02 * (high - low):
+    if (beyond := max(low - volts, volts - high)) > 0.02 * (high - low):
         diagnostics += (
-            f"The transducer read {volts:.3g} V, outside its calibration ({low:.3g} to "
-            f"{high:.3g} V), so this pressure is extrapolated.",
+            diagnose("outside-calibration", volts=volts, low=low, high=high, beyond=beyond),
         )
     return replace(reading, calibration_u=transducer.rms, diagnostics=diagnostics)

@@ -2,7 +2,7 @@
 
 A stretch is a plateau if the signal stays in a narrow band, and a band three times as wide would
 hold it for little longer. A ramp fails that at any band. Bands from 0.125 to 4 % are tried in
-turn: narrow ones tell close set-points apart, wide ones keep a noisy or drifting stage whole.
+turn: narrow ones tell close set-points apart, wide ones keep a noisy or drifting hold whole.
 """
 
 from __future__ import annotations
@@ -80,14 +80,14 @@ def _smoothed(values: Array) -> tuple[Array, int, float]:
     """The least smoothing that makes the noise small, its width, and the noise that is left."""
     from scipy.ndimage import median_filter, uniform_filter1d
 
-    if values.size < _SHORT_SIGNAL:  # any more smoothing would blur its few samples per stage
+    if values.size < _SHORT_SIGNAL:  # any more smoothing would blur its few samples per hold
         return median_filter(values, 3, mode="mirror"), 3, _noise(values, 1)
     target = _FINEST_BAND / 3 * float(np.quantile(np.abs(values), 0.7))
     large = 2 * _FINEST_BAND * float(np.quantile(np.abs(values), 0.95))
     attempts: list[tuple[Array, int, float]] = []
     widest = max(values.size / 120, 5)
     for width in (w for w in (3, 5, 9, 15, 25, 41, 67, 109) if w <= 3 * widest):
-        # Smoothing that blurs brief stages is kept for a ripple as large as a step.
+        # Smoothing that blurs brief holds is kept for a ripple as large as a step.
         if width > min(widest, 41) and min(attempt[2] for attempt in attempts) < large:
             break
         smooth = median_filter(values, width, mode="mirror")
@@ -146,15 +146,15 @@ def _reach(values: Array, span: float) -> NDArray[np.intp]:
 
 
 def _widen(found: list[Plateau], wide: Plateau, smooth: Array, noise: float) -> list[Plateau]:
-    """Let a stretch from a wider band replace those inside it, unless they are distinct stages."""
+    """Let a stretch from a wider band replace those inside it, unless they are distinct holds."""
     inside = [p for p in found if wide.start <= (p.start + p.stop) / 2 < wide.stop]
     longest = max((p.length for p in inside), default=0)
-    # Beside one long stage, a sharp one may be short. Many short ones are a slow pulsation.
+    # Beside one long hold, a sharp one may be short. Many short ones are a slow pulsation.
     least_sharp = (0.03 if longest > wide.length / 2 else 0.1) * wide.length
     least = max(0.3 * longest, 0.1 * wide.length)
-    stages = [p for p in inside if p.length >= (least_sharp if p.sharp else least)]
-    distinct = any(not _same_level(a, b, smooth, noise) for a, b in pairwise(stages))
-    if longest > wide.length or (distinct and sum(p.length for p in stages) > 0.4 * wide.length):
+    holds = [p for p in inside if p.length >= (least_sharp if p.sharp else least)]
+    distinct = any(not _same_level(a, b, smooth, noise) for a, b in pairwise(holds))
+    if longest > wide.length or (distinct and sum(p.length for p in holds) > 0.4 * wide.length):
         return found
     earlier = [p for p in found if p not in inside and p.start < wide.start]
     later = [p for p in found if p not in inside and p.start >= wide.start]
@@ -167,7 +167,7 @@ def _widen(found: list[Plateau], wide: Plateau, smooth: Array, noise: float) -> 
 
 
 def _same_level(first: Plateau, second: Plateau, smooth: Array, noise: float) -> bool:
-    # A stage's own wander sets the scale; its settling does not, so only late halves count.
+    # A hold's own wander sets the scale; its settling does not, so only late halves count.
     wander = min(robust_std(smooth[(p.start + p.stop) // 2 : p.stop]) for p in (first, second))
     allowed = max(_SAME_LEVEL * abs(first.level), 3 * noise, 5 * wander)
     return abs(first.level - second.level) <= allowed
@@ -253,7 +253,7 @@ def _without_transients(plateaus: list[Plateau], smooth: Array, ample: float) ->
 
 
 def _with_wandering(plateaus: list[Plateau], clear: list[Plateau]) -> list[Plateau]:
-    """Restore a stage that slow noise broke into pieces, each too brief to count."""
+    """Restore a hold that slow noise broke into pieces, each too brief to count."""
     least = 0.5 * np.median([p.length for p in plateaus] or [0])
     for wide in clear:
         shared = sum(max(min(p.stop, wide.stop) - max(p.start, wide.start), 0) for p in plateaus)

@@ -1,45 +1,43 @@
-"""Which flowing stages of a log count as measurements, and why the others do not."""
+"""Which flowing plateaus of a log count as measurements, and why the others do not."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
 
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.logs.isolation import (
-    Stage,
+    Plateau,
     is_routine,
     isolation_reasons,
     resembles_degradation,
     taps_are_swapped,
 )
 from rheo.physics.readings import FLOW_UNITS, Channels, LeftOut, Reading
+from rheo.spelling import option
 
 _LISTED_WITHIN = 0.03
-_BY_HAND = "or give the times to average as windows (--window T0:T1)."
-_MAYBE_DEGRADATION = (
-    "This plateau stands where a degradation stage would, but its pressure drop is plausible. If "
-    "it is no measurement, list the flows that are."
-)
 
 
-def refuse_reversed(log: Channels, stages: Sequence[Stage]) -> None:
+def refuse_reversed(log: Channels, plateaus: Sequence[Plateau]) -> None:
     """DataError unless the liquid mostly flows forwards, and down the pressure gradient."""
-    if not stages:
+    if not plateaus:
         raise DataError(
             f"{log.file}: no steady plateau of flow was found. If each row is a steady reading, "
-            f"give --column time=none; otherwise check which column is the flow, {_BY_HAND}"
+            f"give {option('column', 'time=none')}; otherwise check which column is the flow, "
+            f"{_by_hand()}"
         )
-    if sum(stage.flow for stage in stages) <= 0:
+    if sum(plateau.flow for plateau in plateaus) <= 0:
         raise DataError(
-            f"{log.file}: the flow is {min(stage.flow for stage in stages):.4g} "
+            f"{log.file}: the flow is {min(each.flow for each in plateaus):.4g} "
             f"{FLOW_UNITS[log.flow_kind]} on a plateau, but must be above zero. Check the flow "
-            f"meter's direction, {_BY_HAND}"
+            f"meter's direction, {_by_hand()}"
         )
-    if taps_are_swapped([stage for stage in stages if stage.flow > 0]):
+    if taps_are_swapped([plateau for plateau in plateaus if plateau.flow > 0]):
         raise DataError(
             f"{log.file}: the pressure drop is negative while the liquid flows "
-            f"({min(stage.drop for stage in stages):.4g} Pa), so the pressure taps are probably "
+            f"({min(each.drop for each in plateaus):.4g} Pa), so the pressure taps are probably "
             "swapped. Swap the lines, or change the sign of the pressure column."
         )
 
@@ -47,39 +45,46 @@ def refuse_reversed(log: Channels, stages: Sequence[Stage]) -> None:
 def select(
     log: Channels,
     readings: Sequence[Reading],
-    stages: Sequence[Stage],
+    plateaus: Sequence[Plateau],
     rest_scatter: float,
     flows: Sequence[float],
-) -> tuple[list[Reading], list[LeftOut], list[str]]:
-    """The readings that count, the stages left out, and warnings about the log."""
+) -> tuple[list[Reading], list[LeftOut], list[Diagnostic]]:
+    """The readings that count, the plateaus left out, and diagnostics of the log."""
     kept, diagnostics = [], []
     left_out = [
         _left_out(r, "unlisted", "the flow runs backwards") for r in readings if r.flow <= 0
     ]
-    readings, stages = [r for r in readings if r.flow > 0], [s for s in stages if s.flow > 0]
-    reasons = isolation_reasons(stages, rest_scatter)
+    readings, plateaus = [r for r in readings if r.flow > 0], [s for s in plateaus if s.flow > 0]
+    reasons = isolation_reasons(plateaus, rest_scatter)
     for index, (reading, reason) in enumerate(zip(readings, reasons, strict=True)):
         listed = is_listed(reading.flow, flows)
         if reason:
-            stage = _left_out(reading, "isolated", f"{reason}, as in a degradation stage")
-            left_out.append(stage)
-            if listed and (flows or not is_routine(stages, index, reason)):
-                diagnostics.append(f"The stage {log.describe(stage)} was left out: {stage.reason}.")
+            plateau = _left_out(reading, "isolated", f"{reason.value}, as in a degradation stage")
+            left_out.append(plateau)
+            if listed and (flows or not is_routine(plateaus, index, reason)):
+                span, why = log.describe(plateau), plateau.reason
+                diagnostics.append(diagnose("plateau-left-out", span=span, reason=why))
         elif not listed:
             left_out.append(_left_out(reading, "unlisted", "its flow is not one of those listed"))
-        elif not flows and resembles_degradation(stages, index):
-            kept.append(replace(reading, diagnostics=(*reading.diagnostics, _MAYBE_DEGRADATION)))
+        elif not flows and resembles_degradation(plateaus, index):
+            kept.append(
+                replace(reading, diagnostics=(*reading.diagnostics, diagnose("maybe-degradation")))
+            )
         else:
             kept.append(reading)
     if not kept:
-        found = "; ".join(f"{log.describe(stage)} ({stage.reason})" for stage in left_out)
+        found = "; ".join(f"{log.describe(plateau)} ({plateau.reason})" for plateau in left_out)
         raise DataError(
             f"{log.file}: no plateau is a measurement. Found: {found}. Check the listed flows and "
-            f"the pressure column, {_BY_HAND}"
+            f"the pressure column, {_by_hand()}"
         )
     diagnostics += [
-        f"No plateau was found within {100 * _LISTED_WITHIN:.0f} % of the listed flow "
-        f"{flow:.4g} {FLOW_UNITS[log.flow_kind]}."
+        diagnose(
+            "plateau-missing.listed",
+            within=_LISTED_WITHIN,
+            flow=flow,
+            unit=FLOW_UNITS[log.flow_kind],
+        )
         for flow in flows
         if not any(is_listed(reading.flow, [flow]) for reading in kept)
     ]
@@ -89,6 +94,10 @@ def select(
 def is_listed(flow: float, flows: Sequence[float]) -> bool:
     """Whether a flow is one of the set-points; any is if none are listed."""
     return not flows or any(abs(flow - listed) <= _LISTED_WITHIN * listed for listed in flows)
+
+
+def _by_hand() -> str:
+    return f"or give the times to average as windows ({option('window', 'T0:T1')})."
 
 
 def _left_out(reading: Reading, kind: str, reason: str) -> LeftOut:

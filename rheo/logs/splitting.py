@@ -1,4 +1,4 @@
-"""A log's stages: the plateaus of its flow, cut again wherever the pressure changes character."""
+"""A log's holds: the plateaus of its flow, cut again wherever the pressure changes character."""
 
 from __future__ import annotations
 
@@ -12,33 +12,33 @@ _SCATTER_STEP = 6.0
 _MOST_BLOCKS, _SHORTEST_BLOCK = 64, 6
 
 
-def find_stages(flow: Array, pressure: Array, ample: float) -> list[slice]:
-    """The rows of each stage. A valve to the transducer may open or shut at a constant flow."""
+def find_holds(flow: Array, pressure: Array, ample: float) -> list[slice]:
+    """The rows of each hold. A valve to the transducer may open or shut at a constant flow."""
     plateaus = find_plateaus(flow, ample)
     if not plateaus:
         return []
     shortest = int(np.median([p.length for p in plateaus])) // 4
     fastest = max(abs(p.level) for p in plateaus)
-    stages = []
+    holds = []
     for plateau in plateaus:
         rows = slice(plateau.start, plateau.stop)
         parts = [rows] if abs(plateau.level) < 0.02 * fastest else _cut(pressure, rows, shortest)
         # A cut near either end may leave a part that holds only the ramp.
         level = [part for part in parts if _is_near(flow[part], plateau.level)]
-        stages += level or [rows]
-    return _with_brief_rests(stages, flow, fastest)
+        holds += level or [rows]
+    return _with_brief_rests(holds, flow, fastest)
 
 
-def _with_brief_rests(stages: list[slice], flow: Array, fastest: float) -> list[slice]:
+def _with_brief_rests(holds: list[slice], flow: Array, fastest: float) -> list[slice]:
     """Add the few still samples at either end that were too brief to count as a plateau."""
     moving = np.flatnonzero(np.abs(flow) > 0.005 * fastest)
     if moving.size == 0:
-        return stages
-    lead = slice(0, min(int(moving[0]), stages[0].start))
-    tail = slice(max(int(moving[-1]) + 1, stages[-1].stop), flow.size)
-    before = [lead] if lead.stop >= 3 and moving[0] <= stages[0].start else []
-    after = [tail] if tail.stop - tail.start >= 3 and moving[-1] >= stages[-1].stop - 1 else []
-    return before + stages + after
+        return holds
+    lead = slice(0, min(int(moving[0]), holds[0].start))
+    tail = slice(max(int(moving[-1]) + 1, holds[-1].stop), flow.size)
+    before = [lead] if lead.stop >= 3 and moving[0] <= holds[0].start else []
+    after = [tail] if tail.stop - tail.start >= 3 and moving[-1] >= holds[-1].stop - 1 else []
+    return before + holds + after
 
 
 def _is_near(values: Array, level: float) -> bool:

@@ -1,4 +1,4 @@
-"""From a time log to steady readings, each less its zero and with its reasons for doubt."""
+"""From a time log to steady readings, each less its zero and with its diagnostics."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.logs import isolation
-from rheo.logs.holds import LogStage, chosen_stage, rests_and_flows, without_blackouts
+from rheo.logs.holds import Hold, chosen_hold, rests_and_flows, without_blackouts
 from rheo.logs.means import Array, SteadyMean, resolution, steady_mean
 from rheo.logs.selection import refuse_reversed, select
 from rheo.logs.zero import zero_at
@@ -29,10 +29,10 @@ def steady_readings(
     log = without_blackouts(log)
     rests, flowing = rests_and_flows(log)
     if windows:
-        flowing = [chosen_stage(log, window) for window in windows]
+        flowing = [chosen_hold(log, window) for window in windows]
     steps = resolution(log.flow), resolution(log.pressure)
-    readings = [_reading(log, stage, rests, steps) for stage in flowing]
-    judged = [_for_judging(r, stage) for r, stage in zip(readings, flowing, strict=True)]
+    readings = [_reading(log, hold, rests, steps) for hold in flowing]
+    judged = [_for_judging(r, hold) for r, hold in zip(readings, flowing, strict=True)]
     refuse_reversed(log, judged)
     left_out: list[LeftOut] = []
     diagnostics: list[Diagnostic] = []
@@ -47,7 +47,7 @@ def steady_readings(
     return MeasuredLog(
         file=log.file,
         readings=tuple(readings),
-        left_out=tuple(sorted(left_out, key=lambda stage: stage.start)),
+        left_out=tuple(sorted(left_out, key=lambda hold: hold.start)),
         flow=_thinned(log.time, log.flow),
         pressure=_thinned(log.time, log.pressure),
         flow_kind=log.flow_kind,
@@ -56,26 +56,24 @@ def steady_readings(
     )
 
 
-def _reading(
-    log: Channels, stage: LogStage, rests: list[LogStage], steps: tuple[float, float]
-) -> Reading:
+def _reading(log: Channels, hold: Hold, rests: list[Hold], steps: tuple[float, float]) -> Reading:
     """``steps`` are the resolutions of the flow and of the pressure."""
-    start, end = log.span(stage.rows)
-    window = log.span(stage.window)
+    start, end = log.span(hold.rows)
+    window = log.span(hold.window)
     zero = zero_at(sum(window) / 2, [(sum(log.span(r.window)) / 2, r.pressure) for r in rests])
     drop = replace(
-        stage.pressure,
-        mean=stage.pressure.mean - (zero.value or 0.0),
-        trend=stage.pressure.trend - zero.rate * (window[1] - window[0]),
+        hold.pressure,
+        mean=hold.pressure.mean - (zero.value or 0.0),
+        trend=hold.pressure.trend - zero.rate * (window[1] - window[0]),
     )
-    unsettled = _unsettled(log, stage, drop)
+    unsettled = _unsettled(log, hold, drop)
     offset = _flow_at_rest(rests)
     temperature = None
     if log.temperature is not None:
-        temperature = steady_mean(log.temperature[stage.window]) or steady_mean(log.temperature)
+        temperature = steady_mean(log.temperature[hold.window]) or steady_mean(log.temperature)
     return Reading(
-        flow=stage.flow.mean,
-        flow_u=math.hypot(stage.flow.u, _rounding(stage.flow, steps[0]), offset),
+        flow=hold.flow.mean,
+        flow_u=math.hypot(hold.flow.u, _rounding(hold.flow, steps[0]), offset),
         flow_kind=log.flow_kind,
         pressure_drop=drop.mean,
         pressure_drop_u=math.hypot(
@@ -93,16 +91,16 @@ def _reading(
         diagnostics=(
             *zero.diagnostics(drop.mean),
             *unsettled,
-            *_spikes(stage),
-            *_flow_offset(log, stage, offset),
+            *_spikes(hold),
+            *_flow_offset(log, hold, offset),
         ),
     )
 
 
-def _unsettled(log: Channels, stage: LogStage, drop: SteadyMean) -> list[str]:
+def _unsettled(log: Channels, hold: Hold, drop: SteadyMean) -> list[Diagnostic]:
     # The window is chosen to hide a drift, so a faint one in it counts if the plateau confirms it.
-    start = stage.rows.start + (stage.window.stop - stage.rows.start) // 3
-    wider = slice(min(start, stage.window.start), stage.window.stop)
+    start = hold.rows.start + (hold.window.stop - hold.rows.start) // 3
+    wider = slice(min(start, hold.window.start), hold.window.stop)
 
     def drifts(channel: SteadyMean, signal: Array, limit: float) -> bool:
         faint = abs(channel.trend) > max(limit, 2 * channel.trend_u)
@@ -112,26 +110,23 @@ def _unsettled(log: Channels, stage: LogStage, drop: SteadyMean) -> list[str]:
         )
         return channel.drifts(limit) or confirmed
 
-    channels = (("pressure drop", drop, log.pressure, 1), ("flow", stage.flow, log.flow, 2))
+    channels = (("pressure drop", drop, log.pressure, 1), ("flow", hold.flow, log.flow, 2))
     changes = [
-        f"the {name} changed by {100 * channel.trend / channel.mean:+.2g} %"
+        (name, channel.trend / channel.mean, power)
         for name, channel, signal, power in channels
         if channel.mean and drifts(channel, signal, _NOTABLE / power * abs(channel.mean))
     ]
-    if not changes:
-        return []
     return [
-        f"The plateau had not settled: {' and '.join(changes)} across the averaged window. Hold it "
-        "longer; a pressure drop that rises at a constant flow suggests a degrading polymer."
+        diagnose("plateau-unsettled", channel=name, change=change, effect=power * change)
+        for name, change, power in changes
     ]
 
 
-def _spikes(stage: LogStage) -> list[str]:
+def _spikes(hold: Hold) -> list[Diagnostic]:
     return [
-        f"{mean.spikes} of {mean.spikes + mean.count} {name} samples were dropped as spikes; check "
-        "for air in the lines or a loose wire."
-        for name, mean in (("pressure", stage.pressure), ("flow", stage.flow))
-        if mean.spikes > max(0.1 * mean.count, 3)
+        diagnose("spikes", channel=name, spikes=mean.spikes, count=count, share=mean.spikes / count)
+        for name, mean in (("pressure", hold.pressure), ("flow", hold.flow))
+        if mean.spikes > max(0.1 * mean.count, 3) and (count := mean.spikes + mean.count)
     ]
 
 
@@ -140,24 +135,24 @@ def _rounding(channel: SteadyMean, step: float) -> float:
     return step / 12**0.5 if channel.scatter < 0.4 * step else 0.0
 
 
-def _flow_at_rest(rests: list[LogStage]) -> float:
+def _flow_at_rest(rests: list[Hold]) -> float:
     least = min((rest.flow for rest in rests), key=lambda flow: abs(flow.mean), default=None)
     # A meter that cannot read below zero turns its noise into an offset of about the same size.
     return least.mean if least and abs(least.mean) > least.scatter else 0.0
 
 
-def _flow_offset(log: Channels, stage: LogStage, offset: float) -> list[str]:
-    if abs(offset) <= _NOTABLE / 2 * stage.flow.mean:
+def _flow_offset(log: Channels, hold: Hold, offset: float) -> list[Diagnostic]:
+    if abs(offset) <= _NOTABLE / 2 * hold.flow.mean:
         return []
+    share = offset / (hold.flow.mean or offset or 1)
     return [
-        f"The flow meter reads {offset:.3g} {FLOW_UNITS[log.flow_kind]} at rest. That is in the "
-        "uncertainty but was not subtracted; each 1 % of the flow is 2 % of Cf."
+        diagnose("flow-meter-offset", offset=offset, unit=FLOW_UNITS[log.flow_kind], share=share)
     ]
 
 
 def _clipped_zero(
-    log: Channels, rests: list[LogStage], flowing: list[LogStage], step: float
-) -> list[str]:
+    log: Channels, rests: list[Hold], flowing: list[Hold], step: float
+) -> list[Diagnostic]:
     """A transducer that cannot read below its limit hides a zero that lies there."""
     floor = np.nanmin(log.pressure)
     pinned = [
@@ -166,42 +161,35 @@ def _clipped_zero(
     ]
     if not (pinned and all(pinned)) or np.median([s.pressure.scatter for s in flowing]) <= step:
         return []
-    return [
-        "At rest the pressure stays at its lowest value with no noise, so the transducer may be "
-        "clipped there. Its true zero would then be lower, and every pressure drop too small."
-    ]
+    return [diagnose("zero-clipped")]
 
 
-def _dead_thermometer(log: Channels) -> list[str]:
+def _dead_thermometer(log: Channels) -> list[Diagnostic]:
     if log.temperature is None or not np.allclose(log.temperature, ZERO_CELSIUS, rtol=0):
         return []
-    return [
-        "The temperature is exactly 0 °C throughout, as from a channel that is not connected. "
-        "It sets the solvent's viscosity: if it is wrong, give --temperature."
-    ]
+    return [diagnose("thermometer-dead")]
 
 
-def _unsteady_stretches(log: Channels, rests: list[LogStage], flowing: list[LogStage]) -> list[str]:
+def _unsteady_stretches(log: Channels, rests: list[Hold], flowing: list[Hold]) -> list[Diagnostic]:
     """Stretches that could have held a set-point, so that none is lost in silence."""
-    spans = sorted((stage.rows.start, stage.rows.stop) for stage in (*rests, *flowing))
-    held = np.median([stage.length for stage in flowing])
+    spans = sorted((hold.rows.start, hold.rows.stop) for hold in (*rests, *flowing))
+    held = np.median([hold.length for hold in flowing])
     gaps = [slice(a[1], b[0]) for a, b in pairwise([(0, 0), *spans, (log.time.size, 0)])]
     usual = np.median([gap.stop - gap.start for gap in gaps[1:-1]] or [0])  # a change of flow
     long = [gap for gap in gaps if gap.stop - gap.start > min(2 * held, 0.7 * held + 2 * usual)]
     return [
-        f"The flow never became steady between {start:.6g} and {end:.6g}{' s' * log.timed}, so "
-        "that stretch gives no point."
+        diagnose("plateau-missing.unsteady", start=start, end=end, unit=" s" * log.timed)
         for start, end in map(log.span, long)
     ]
 
 
-def _for_judging(reading: Reading, stage: LogStage) -> isolation.Stage:
-    return isolation.Stage(
+def _for_judging(reading: Reading, hold: Hold) -> isolation.Plateau:
+    return isolation.Plateau(
         flow=reading.flow,
         drop=reading.pressure_drop,
-        drop_u=math.hypot(stage.pressure.u, reading.zero_u),
-        scatter=stage.pressure.scatter,
-        count=stage.pressure.count,
+        drop_u=math.hypot(hold.pressure.u, reading.zero_u),
+        scatter=hold.pressure.scatter,
+        count=hold.pressure.count,
     )
 
 

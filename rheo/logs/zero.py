@@ -7,6 +7,7 @@ from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.logs.means import SteadyMean
 from rheo.physics.readings import Reading
 
@@ -21,23 +22,13 @@ class Zero:
     drift: float | None = None  # between the rests on either side, zero if within their noise
     rate: float = 0.0  # Pa/s
 
-    def diagnostics(self, drop: float) -> list[str]:
+    def diagnostics(self, drop: float) -> list[Diagnostic]:
         if self.value is None:
-            return [
-                "The log has no stage at rest, so no zero was subtracted: any offset of the "
-                "transducer is in the pressure drop."
-            ]
+            return [diagnose("no-zero")]
         if self.drift is None:
-            return [
-                "The log is at rest on only one side of this plateau, so the transducer's zero "
-                "was taken to be constant."
-            ]
+            return [diagnose("zero-one-sided")]
         if drop and abs(self.drift) > _NOTABLE_DRIFT * abs(drop):
-            return [
-                f"The transducer's zero drifted by {self.drift:+.3g} Pa between the rests, "
-                f"{100 * abs(self.drift / drop):.1f} % of this pressure drop. It was interpolated "
-                "in time, and the drift is in the uncertainty."
-            ]
+            return [diagnose("zero-drift", drift=self.drift, share=abs(self.drift / drop))]
         return []
 
 
@@ -86,7 +77,9 @@ def less_zero_rows(rows: Sequence[Reading]) -> list[Reading]:
             pressure_drop=row.pressure_drop - zero,
             zero=zero,
             zero_u=abs(zeros[-1] - zeros[0]) / 12**0.5,
-            diagnostics=(f"The reading at no flow, {zero:.4g} Pa, was subtracted as the zero.",),
+            diagnostics=(
+                diagnose("zero-from-row", zero=zero, share=zero / (row.pressure_drop or zero or 1)),
+            ),
         )
 
     return [corrected(number, row) for number, row in enumerate(rows)]

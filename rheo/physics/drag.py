@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.physics.coil.line import CoilLine, curvature_ratio
 from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, newtonian_cf
 from rheo.physics.pipe import Pipe, PipePoint
@@ -21,6 +21,7 @@ GEOMETRY = ("diameter", "length")  # sources of error that all of a pipe's point
 # Careful water data (McKeon 2004; Stanton and Pannell 1914) about Prandtl-Karman.
 _LINE_SCATTER, _LINE_WORST = 0.019, 0.05
 _SAME_REYNOLDS = 0.03
+_WANDERS_WITHIN = 2.0  # over this factor in Re, a sound rig wanders by about the scatter above
 
 
 def coil_line(pipe: Pipe) -> CoilLine:
@@ -62,6 +63,8 @@ class Baseline(Result):
     departure: float  # mean, from the line, in %
     departure_u: float
     flagged: bool  # whether it lies further from the line than a sound rig would
+    density: float | None = None
+    viscosity: float | None = None  # of a solvent that only its own rows describe
     diagnostics: tuple[Diagnostic, ...] = ()
 
     def _content(self) -> dict[str, object]:
@@ -87,9 +90,20 @@ class Baseline(Result):
             float(np.interp(math.log(reynolds), logs, np.array(values)[alike]))
             for values in (self.ratio, self.ratio_u)
         )
-        # Over a factor of two in Re, a sound rig wanders by about the scatter around the line.
-        beyond = max(logs[0] - math.log(reynolds), math.log(reynolds) - logs[-1], 0) / math.log(2)
-        return ratio, math.hypot(u, _LINE_SCATTER * min(beyond, 1))
+        beyond = max(logs[0] - math.log(reynolds), math.log(reynolds) - logs[-1], 0)
+        return ratio, math.hypot(u, _LINE_SCATTER * min(beyond / math.log(_WANDERS_WITHIN), 1))
+
+    def reach(self, reynolds: float, reference: str) -> list[Diagnostic]:
+        """Whether a drag reduction at this Re, against ``reference``, lies beyond it."""
+        if reference == MEASURED and self.covers(reynolds):
+            return []
+        low, high = self.reynolds[0], self.reynolds[-1]
+        beyond = max(low / reynolds, reynolds / high)
+        if reference != MEASURED:
+            name = "outside-baseline.regime"
+        else:
+            name = "baseline-extended" if beyond <= _WANDERS_WITHIN else "outside-baseline.far"
+        return [diagnose(name, low=low, high=high, beyond=beyond, line=reference)]
 
     def covers(self, reynolds: float) -> bool:
         margin = 1 + _SAME_REYNOLDS
@@ -120,7 +134,15 @@ def measure_baseline(points: Sequence[PipePoint], pipe: Pipe) -> Baseline | None
         departure=100 * (overall.ratio - 1),
         departure_u=100 * overall.total_u,
         flagged=bool(off_line),
-        diagnostics=(*off_line, *(text for group in repeats for text in _disagreement(group))),
+        density=_mean_of([point.density for point in points]),
+        viscosity=_mean_of(
+            [
+                p.solvent_viscosity
+                for p in points
+                if p.origins.get("solvent_viscosity", "default") != "default"
+            ]
+        ),
+        diagnostics=(*off_line, *(each for group in repeats for each in _disagreement(group))),
     )
 
 
@@ -149,6 +171,11 @@ class _Run:
         return abs(self.ratio - 1) > max(allowed, _LINE_WORST)
 
 
+def _mean_of(values: list[float | None]) -> float | None:
+    known = [value for value in values if value]
+    return float(np.mean(known)) if known else None
+
+
 def _repeats(runs: list[_Run]) -> list[list[_Run]]:
     groups: list[list[_Run]] = []
     for run in runs:
@@ -171,27 +198,26 @@ def _mean(repeats: list[_Run]) -> _Run:
     )
 
 
-def _off_line(overall: _Run, runs: list[_Run], name: str) -> list[str]:
+def _off_line(overall: _Run, runs: list[_Run], line: str) -> list[Diagnostic]:
     worst = max(runs, key=lambda run: abs(run.ratio - 1))
     if overall.departs(2):
-        run, where = overall, ""
+        run, name = overall, "baseline-off-line.overall"
     elif worst.departs(3):
-        run, where = worst, f" at Re = {worst.re:.0f}"
+        run, name = worst, "baseline-off-line.locally"
     else:
         return []
+    side, departure = "above" if run.ratio > 1 else "below", abs(run.ratio - 1)
     return [
-        f"The baseline lies {100 * abs(run.ratio - 1):.1f} % "
-        f"{'above' if run.ratio > 1 else 'below'} the {name} line{where}, against an uncertainty "
-        f"of {100 * run.total_u:.1f} %. Check the bore (1 % of it is 5 % of Cf), the taps, the "
-        "transducer and the wall's roughness, and that no polymer was left in the loop."
+        diagnose(name, departure=departure, side=side, line=line, reynolds=run.re, u=run.total_u)
     ]
 
 
-def _disagreement(repeats: list[_Run]) -> list[str]:
+def _disagreement(repeats: list[_Run]) -> list[Diagnostic]:
     spread = float(np.ptp([run.ratio for run in repeats]))
     if spread <= max(0.03, 5 * max(run.own_u for run in repeats)):
         return []
     return [
-        f"The {len(repeats)} baseline repeats at Re = {repeats[0].re:.0f} disagree by "
-        f"{100 * spread:.1f} % in Cf. Their spread is in the uncertainty of the drag reduction."
+        diagnose(
+            "baseline-repeats-disagree", count=len(repeats), reynolds=repeats[0].re, spread=spread
+        )
     ]

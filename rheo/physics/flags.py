@@ -1,10 +1,11 @@
-"""Reasons to doubt a reduced pipe point, worded for the experimenter."""
+"""Checks of a reduced point against what is known of pipe flow."""
 
 from __future__ import annotations
 
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.physics.drag import coil_line, reference_cf, reference_name, regime
-from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, laminar_cf, virk_cf
+from rheo.physics.friction import LAMINAR_LIMIT, laminar_cf, virk_cf
 from rheo.physics.pipe import Pipe, PipePoint
 
 _FASTEST = 300.0  # m/s
@@ -36,43 +37,34 @@ def least_cf(reynolds: float) -> float:
     return float(laminar_cf(reynolds) if reynolds <= LAMINAR_LIMIT else virk_cf(reynolds))
 
 
-def friction_flags(point: PipePoint, pipe: Pipe) -> list[str]:
+def friction_flags(point: PipePoint, pipe: Pipe) -> list[Diagnostic]:
     """Transitional flow, and friction below the least or well above the Newtonian line."""
     if point.Re is None or point.Cf is None:
         return []
     flags = list(coil_line(pipe).diagnostics(point.Re)) if pipe.coil_diameter else []
     if any(regime(re, pipe) == "transitional" for re in (point.Re, point.Re_solvent) if re):
-        flags.append(
-            f"The flow is transitional ({LAMINAR_LIMIT:.0f} < Re < {TURBULENT_LIMIT:.0f}), where "
-            "no friction line holds, so its drag reduction means little."
-        )
+        flags.append(diagnose("transitional-flow.point"))
     u = (point.Cf_u or 0) / point.Cf
     excess = point.Cf / float(reference_cf(point.Re, pipe)) - 1
     if excess > max(_NEAR_LINE, 3 * u):
-        flags.append(
-            f"Cf is {100 * excess:.0f} % above the {reference_name(point.Re, pipe)} line. Check "
-            "the viscosity, the bore, the wall's roughness and the units."
-        )
+        line = reference_name(point.Re, pipe)
+        flags.append(diagnose("friction-off-line.above", departure=excess, line=line))
     return flags + _below_least(point.Cf, u, point.Re)
 
 
-def _below_least(cf: float, relative_u: float, reynolds: float) -> list[str]:
+def _below_least(cf: float, relative_u: float, reynolds: float) -> list[Diagnostic]:
     shortfall = 1 - cf / least_cf(reynolds)
-    check = "Check the transducer's zero, the bore and the viscosity."
     if reynolds <= LAMINAR_LIMIT:
         if shortfall > max(_NEAR_LINE, 3 * relative_u):
-            return [f"Cf is {100 * shortfall:.0f} % below the laminar line, 16/Re. {check}"]
+            return [diagnose("friction-off-line.below", departure=shortfall)]
     elif shortfall > relative_u:
         if abs(cf / float(laminar_cf(reynolds)) - 1) <= _NEAR_LINE:
-            return ["Cf is beyond Virk's asymptote but near 16/Re: the flow seems still laminar."]
-        return [
-            f"Cf is {100 * shortfall:.1f} % beyond Virk's asymptote, the most drag reduction "
-            f"that polymers are known to give. {check}"
-        ]
+            return [diagnose("transitional-flow.laminar")]
+        return [diagnose("beyond-virk", shortfall=shortfall)]
     return []
 
 
-def entry_flags(point: PipePoint, pipe: Pipe) -> list[str]:
+def entry_flags(point: PipePoint, pipe: Pipe) -> list[Diagnostic]:
     """Too short a run before the first tap.
 
     Laminar flow needs 0.06 Re diameters and turbulent flow 4.4 Re^(1/6) (White, Fluid Mechanics).
@@ -90,20 +82,15 @@ def entry_flags(point: PipePoint, pipe: Pipe) -> list[str]:
     available = pipe.entry_length / pipe.diameter
     if available >= needed:
         return []
-    return [
-        f"The entry length is too short: {available:.0f} diameters, where {kind} flow needs about "
-        f"{needed:.0f} to develop. Cf may read high."
-    ]
+    sizes = {"available": available, "needed": needed, "share": available / needed}
+    return [diagnose("entry-too-short", flow=kind, **sizes)]
 
 
-def solvent_viscosity_flags(point: PipePoint, pipe: Pipe) -> list[str]:
+def solvent_viscosity_flags(point: PipePoint, pipe: Pipe) -> list[Diagnostic]:
     """For a point reduced with no viscosity but its solvent's."""
     if not _is_reduced(point) or regime(point.Re or 0.0, pipe) == "transitional":
         return []
-    return [
-        "The drag is reduced but no viscosity was given, so Re is the solvent's, as are the wall "
-        "viscosity and shear rate. Give the solution's viscosity or a sweep."
-    ]
+    return [diagnose("viscosity-assumed", reduction=point.DR)]
 
 
 def _is_reduced(point: PipePoint) -> bool:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, fields
-from typing import Any
 
 from rheo.diagnostics import Diagnostic
 from rheo.errors import UsageError
 from rheo.physics.readings import MeasuredLog, default_uncertainty
-from rheo.record import Result
+from rheo.record import Json, Result
+from rheo.resolver import Origin
 from rheo.units import Quantity, to_si, to_si_with_uncertainty
 
 _BORES = (1e-6, 2.0)  # m
@@ -185,6 +185,7 @@ class PipePoint(Result):
     # For a power-law fluid: how far Cf lies above each friction law, in %.
     departures: dict[str, float | None] = field(default_factory=dict)
     labels: dict[str, str | float] = field(default_factory=dict)  # a table's fluid, run and flag
+    origins: dict[str, Origin] = field(default_factory=dict)  # of each size and property
     diagnostics: tuple[Diagnostic, ...] = ()
     evidence: MeasuredLog | None = field(default=None, repr=False, compare=False)
 
@@ -196,14 +197,14 @@ class PipePoint(Result):
         diagnostics = entries.pop("diagnostics")
         return entries | {"diagnostics": diagnostics}
 
-    def to_row(self) -> dict[str, Any]:
+    def to_row(self) -> Json:
         """As a row of a table: labels and departures as columns of their own, and no budget."""
         return table_row(self.to_dict())
 
 
-def table_row(point: dict[str, Any]) -> dict[str, Any]:
+def table_row(point: Json) -> Json:
     """From a point as it stands in JSON."""
-    row = {key: value for key, value in point.items() if key != "budget"}
+    row = {key: value for key, value in point.items() if key not in ("budget", "origins")}
     start, end = row.pop("window") or (None, None)
     labels = row.pop("labels", {})
     said = {key: row.pop(key) for key in ("warnings", "diagnostics") if key in row}

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rheo.diagnostics import Diagnostic
 from rheo.errors import UsageError
+from rheo.record import Record
 from rheo.units import Quantity, conversion, to_si
 
 Array = NDArray[np.float64]
@@ -39,11 +40,11 @@ def default_uncertainty(name: str, value: float) -> float:
 class Instruments:
     """The instruments' standard uncertainties, where they are not the defaults."""
 
-    absolute: dict[str, float] | None = None
-    relative: dict[str, float] | None = None
+    absolute: dict[str, float] = field(default_factory=dict)
+    relative: dict[str, float] = field(default_factory=dict)
 
     @classmethod
-    def parse(cls, stated: dict[str, Quantity] | None) -> Instruments:
+    def parse(cls, stated: Mapping[str, Quantity] | None) -> Instruments:
         """From ``{"pressure_drop": "5 Pa", "mass_flow": "0.1 %", "temperature": "0.2 K"}``."""
         absolute, relative = {}, {}
         for name, quantity in (stated or {}).items():
@@ -64,14 +65,10 @@ class Instruments:
                 raise UsageError(f"{label} cannot be negative, but is {quantity}")
         return cls(absolute=absolute, relative=relative)
 
-    def stated(self, name: str) -> float:
-        """Of a fluid's property, which is exact unless its value came with an uncertainty."""
-        return (self.absolute or {}).get(name, 0.0)
-
     def uncertainty(self, name: str, value: float) -> float:
-        if self.relative and name in self.relative:
+        if name in self.relative:
             return self.relative[name] * abs(value)
-        return (self.absolute or {}).get(name, default_uncertainty(name, value))
+        return self.absolute.get(name, default_uncertainty(name, value))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -89,10 +86,10 @@ class Channels:
     def span(self, rows: slice) -> tuple[float, float]:
         return float(self.time[rows.start]), float(self.time[rows.stop - 1])
 
-    def describe(self, stage: LeftOut) -> str:
-        when = f"{stage.start:.6g} to {stage.end:.6g}"
+    def describe(self, hold: LeftOut) -> str:
+        when = f"{hold.start:.6g} to {hold.end:.6g}"
         when = f"{when} s" if self.timed else f"row {when}"
-        return f"from {when} at {stage.flow:.4g} {FLOW_UNITS[self.flow_kind]}"
+        return f"from {when} at {hold.flow:.4g} {FLOW_UNITS[self.flow_kind]}"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -125,17 +122,14 @@ class Reading:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class LeftOut:
-    """A steady stage of a log that is not a measurement."""
+class LeftOut(Record):
+    """A steady hold of a log that is not a measurement."""
 
     start: float
     end: float
     flow: float
     kind: str  # "rest", "isolated" or "unlisted"
     reason: str
-
-    def to_dict(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -158,3 +152,10 @@ class MeasuredLog:
     flow_kind: str = "mass_flow"
     timed: bool = True  # False if the log has no time column, so that times count rows
     diagnostics: tuple[Diagnostic, ...] = ()  # about the log as a whole; each reading has its own
+
+    def each_reading(self) -> tuple[Reading, ...]:
+        """Each with the diagnostics of the whole log too."""
+        return tuple(
+            replace(reading, diagnostics=(*self.diagnostics, *reading.diagnostics))
+            for reading in self.readings
+        )

@@ -13,8 +13,16 @@ def water_density(temperature: Numeric) -> Numeric:
     Takes floats, arrays and numbers with uncertainties.
     """
     celsius = temperature - ZERO_CELSIUS
-    factors = (999.83952, 16.945176, -7.9870401e-3, -46.170461e-6, 105.56302e-9, -280.54253e-12)
-    numerator: Numeric = sum(factor * celsius**power for power, factor in enumerate(factors))
+    numerator = 0 * celsius
+    for factor in (
+        -280.54253e-12,
+        105.56302e-9,
+        -46.170461e-6,
+        -7.9870401e-3,
+        16.945176,
+        999.83952,
+    ):
+        numerator = numerator * celsius + factor
     return numerator / (1 + 16.879850e-3 * celsius)
 
 
@@ -23,8 +31,12 @@ def water_viscosity(temperature: Numeric) -> Numeric:
     38, 21: the IAPWS formulation at 0.1 MPa. Takes floats, arrays and numbers with uncertainties.
     """
     reduced = temperature / 300
-    terms = ((280.68, -1.9), (511.45, -7.7), (61.131, -19.6), (0.45903, -40.0))
-    return 1e-6 * sum(factor * reduced**power for factor, power in terms)
+    return 1e-6 * (
+        280.68 * reduced**-1.9
+        + 511.45 * reduced**-7.7
+        + 61.131 * reduced**-19.6
+        + 0.45903 * reduced**-40.0
+    )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -57,7 +57,7 @@ def log_figure(points: Sequence[PipePoint]) -> Figure:
     top, bottom = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     plot_log(points, top).set_xlabel("")
     plot_log(points, bottom, channel="flow")
-    kinds = {"plateau", "window", *(stage.kind for stage in _log(points).left_out)}
+    kinds = {"plateau", "window", *(hold.kind for hold in _log(points).left_out)}
     handles = [
         Patch(label=label, facecolor=colour, alpha=alpha, hatch=hatch)
         for kind, (label, colour, alpha, hatch) in _SHADES.items()
@@ -91,8 +91,8 @@ def plot_log(
     trace = log.flow if channel == "flow" else log.pressure
     assert trace is not None
     ax.plot(trace.time, trace.values, color="#333333", linewidth=0.4)
-    for stage in log.left_out:
-        _shade(ax, stage.kind, stage.start, stage.end)
+    for hold in log.left_out:
+        _shade(ax, hold.kind, hold.start, hold.end)
     means = []
     for number, reading in enumerate(log.readings, 1):
         assert reading.window and reading.start is not None and reading.end is not None

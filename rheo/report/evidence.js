@@ -1,7 +1,7 @@
 // The panel that shows one point's values, warnings and evidence.
 
 const EVIDENCE_ORDER = ["log", "sweep", "recording"];
-const SECTION_NAMES = { log: "Log", sweep: "Flow curve", recording: "Thinning", budgets: "Budget" };
+const SECTION_NAMES = { log: "Log", sweep: "Flow curve", recording: "Thinning", origins: "Origins", budgets: "Budget" };
 const panel = { index: null, opener: null };
 
 const chartWidth = () => Math.max(400, Math.min(540, innerWidth - 32));
@@ -73,19 +73,32 @@ function evidenceOf(point) {
     .sort((a, b) => EVIDENCE_ORDER.indexOf(a.kind) - EVIDENCE_ORDER.indexOf(b.kind));
   return [
     factList(point.facts),
-    ...warningsOf(point),
+    ...diagnosticsOf(point),
     ...items.map(evidenceSection),
+    originsOf(point),
     html("section", { class: "budgets" }, html("h3", {}, "Uncertainty budget"), budgetTables([point])),
   ];
 }
 
-// Routine notes are folded away, so that doubts and the evidence itself come first.
-function warningsOf(point) {
-  const line = ([level, text]) => html("p", {}, html("span", { class: `badge ${level}` }, level), " ", text);
-  const notes = point.warnings.filter(([level]) => level === "note");
+function originsOf(point) {
+  const row = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));
+  return html(
+    "section",
+    { class: "origins" },
+    html("h3", {}, "Where each value came from"),
+    html("table", { class: "listing" }, row("th", ["Quantity", "Value", "Origin"]), point.origins.map((cells) => row("td", cells))),
+  );
+}
+
+// Routine notes are folded away, so that warnings and the evidence itself come first.
+function diagnosticsOf(point) {
+  const line = ([level, text, code]) => html(
+    "p", {}, html("span", { class: `badge ${level}` }, level), ` ${text} `, html("code", { class: "muted" }, code),
+  );
+  const notes = point.diagnostics.filter(([level]) => level === "note");
   const summary = html("summary", {}, `${notes.length} routine note${notes.length > 1 ? "s" : ""}`);
   return [
-    ...point.warnings.filter(([level]) => level !== "note").map(line),
+    ...point.diagnostics.filter(([level]) => level !== "note").map(line),
     ...(notes.length ? [html("details", {}, summary, notes.map(line))] : []),
   ];
 }

@@ -1,5 +1,7 @@
 // The controls: pipe filter, choice of Wi, table sorting, and what opens a point's evidence.
 
+const MOST_CASES = 3; // of a group that has no worst
+
 function applyView() {
   const choice = byId("pipe").value;
   const pipes = choice === "all" ? DATA.pipes : [DATA.pipes[choice]];
@@ -17,12 +19,27 @@ function applyView() {
 
 function tallyTopics() {
   for (const topic of document.querySelectorAll("#attention .topic")) {
-    const chips = [...topic.querySelectorAll(".chip:not([hidden])")];
+    const chips = [...topic.querySelectorAll("[data-point]:not([hidden])")];
     const count = new Set(chips.map((chip) => chip.dataset.point)).size;
     topic.querySelector(".tally").textContent = count ? `${count} point${count > 1 ? "s" : ""}` : "";
     topic.hidden = !topic.querySelector("li:not([hidden])");
+    foldCases(topic);
   }
   byId("all-clear").hidden = Boolean(document.querySelector("#attention .topic:not(.note, [hidden])"));
+}
+
+// Of the cases that the filter leaves, the worst is shown and the others wait behind a button.
+function foldCases(topic) {
+  const cases = [...topic.querySelectorAll("li:not([hidden])")];
+  const ranked = topic.querySelector(".ranked");
+  const shown = topic.dataset.all ? cases.length : ranked ? 1 : MOST_CASES;
+  cases.forEach((item, index) => {
+    item.classList.toggle("folded", index >= shown);
+    item.classList.toggle("worst", Boolean(ranked) && index === 0 && cases.length > 1);
+  });
+  const more = topic.querySelector(".more");
+  more.hidden = cases.length <= shown;
+  more.textContent = `Show ${cases.length - shown} more`;
 }
 
 // Missing values go last, whichever way the column is sorted.
@@ -44,6 +61,10 @@ function sortTable(heading) {
 document.addEventListener("click", ({ target }) => {
   const chosen = target.closest("[data-point]");
   if (chosen) openEvidence(Number(chosen.dataset.point), chosen.querySelector("button") ?? chosen);
+  if (target.matches(".more")) {
+    target.parentNode.dataset.all = "yes";
+    foldCases(target.parentNode);
+  }
   if (target.closest("#table th")) sortTable(target.closest("th"));
 });
 document.addEventListener("keydown", ({ key }) => {

@@ -6,17 +6,18 @@ import base64
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
+from rheo.diagnostics.groups import Group
+from rheo.diagnostics.table import entries
 from rheo.output.folder import MAKER
 from rheo.output.numbers import with_uncertainty
 from rheo.plots.maps.geometry import is_drawable
 from rheo.readers.results import read_points
-from rheo.record import jsonable
-from rheo.report import attention, values
+from rheo.record import Json
+from rheo.report import values
 from rheo.report.maps import baseline_chart, pipe_maps, shared_levels
 from rheo.report.size import within_size
 
@@ -27,7 +28,8 @@ _PLOTTED = ("Re", "Re_u", "Cf", "Cf_u", "Wi", "Wi_u", "Wi_bulk", "Wi_bulk_u")
 
 
 def render_report(
-    results: Any,
+    results: Json,
+    groups: Sequence[Group],
     evidence: Sequence[Sequence[bytes]] = (),
     figures: Mapping[str, bytes] | None = None,
 ) -> str:
@@ -35,10 +37,9 @@ def render_report(
 
     ``figures`` are the maps' files by name: a few stand in where scripts do not run.
     """
-    results = jsonable(results)
     items = list(dict.fromkeys(item for of_point in evidence for item in of_point))
     numbers = {item: number for number, item in enumerate(items)}
-    data = _page_data(results)
+    data = _page_data(results, groups)
     for point, of_point in zip(data["points"], evidence, strict=False):
         point["evidence"] = [numbers[item] for item in of_point]
     return (
@@ -49,7 +50,8 @@ def render_report(
             results=results,
             rows=list(zip(results["points"], data["points"], strict=True)),
             pipes=[pipe["name"] for pipe in data["pipes"]],
-            topics=attention.topics(results),
+            topics=groups,
+            explanations=entries(),
             columns=values.TABLE,
             settings=list(_flattened(results.get("settings", {}))),
             data=_script_text(json.dumps(data, separators=(",", ":"), allow_nan=False)),
@@ -64,7 +66,7 @@ def render_report(
     )
 
 
-def _page_data(results: Mapping[str, Any]) -> dict[str, Any]:
+def _page_data(results: Json, groups: Sequence[Group]) -> Json:
     points = read_points(results)
     summaries = results.get("pipes", {})
     pipes = []
@@ -77,19 +79,24 @@ def _page_data(results: Mapping[str, Any]) -> dict[str, Any]:
                 "baseline": baseline and baseline_chart(baseline),
             }
         )
-    shown = [
+    shown: list[Json] = [
         {key: getattr(point, key) for key in ("test", "pipe", "baseline", *_PLOTTED)}
         | {key: entry.get(key) for key in ("start", "wall_shear_rate", "budget")}
         | {
             "drawn": is_drawable(point),
             "facts": values.facts(entry),
-            "warnings": warnings,
+            "origins": values.origins(entry),
+            "diagnostics": [],
             "evidence": [],
         }
-        for point, entry, warnings in zip(
-            points, results["points"], attention.point_warnings(results), strict=True
-        )
+        for point, entry in zip(points, results["points"], strict=True)
     ]
+    for group in groups:  # the most serious first
+        for case in group.cases:
+            for index in case.results:
+                shown[index]["diagnostics"].append(
+                    [group.level, case.diagnostic.message, group.code]
+                )
     return {
         "synthetic": bool(results.get("synthetic")),
         "levels": shared_levels(points),
@@ -114,7 +121,14 @@ def _environment() -> jinja2.Environment:
         loader=jinja2.FunctionLoader(_source), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["plus_minus"] = with_uncertainty
+    environment.filters["with_code"] = _with_code
     return environment
+
+
+def _with_code(text: str) -> Markup:
+    """Markdown's `code`, as the table of diagnostics writes it."""
+    parts = enumerate(text.split("`"))
+    return Markup().join(Markup("<code>%s</code>") % x if odd % 2 else x for odd, x in parts)
 
 
 def _source(name: str) -> str:
@@ -126,7 +140,7 @@ def _script_text(json_text: str) -> Markup:
     return Markup(json_text.replace("<", "\\u003c"))
 
 
-def _flattened(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
+def _flattened(value: object, path: str = "") -> Iterator[tuple[str, str]]:
     """Nested settings as ``tests.2.log`` and its value."""
     if isinstance(value, list) and any(isinstance(item, Mapping) for item in value):
         value = dict(enumerate(value, 1))

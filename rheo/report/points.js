@@ -26,11 +26,11 @@ const markLegend = (label, mark) => legendEntry(label, svg("path", { ...mark, tr
 const pointName = (point) => [`#${point.index + 1} ${point.test}`, point.pipe].filter(Boolean).join(" · ");
 
 function pointLines(point) {
-  const doubts = point.warnings.filter(([level]) => level !== "note").length;
+  const urgent = point.diagnostics.filter(([level]) => level !== "note").length;
   return [
     pointName(point),
     ...HOVERED_FACTS.filter((name) => name in point.facts).map((name) => `${name} = ${point.facts[name]}`),
-    ...(doubts ? [`${doubts} warning${doubts > 1 ? "s" : ""}`] : []),
+    ...(urgent ? [`${urgent} warning${urgent > 1 ? "s" : ""}`] : []),
   ];
 }
 
@@ -50,7 +50,7 @@ LAYERS.points = (layer, x, y) => {
   const marks = layer.points.map((point, i) => svg(
     "g",
     {
-      class: `point ${point.warnings[0]?.[0] ?? ""}`,
+      class: `point ${point.diagnostics[0]?.[0] ?? ""}`,
       transform: `translate(${x(layer.x[i])},${y(layer.y[i])})`,
       "data-point": point.index,
       role: "button",
@@ -85,7 +85,7 @@ function movePointFocus(event, marks) {
 
 function showTooltip(event) {
   const tooltip = byId("tooltip");
-  const mark = event.target.closest(".point, .topic .chip");
+  const mark = event.target.closest(".point, .topic [data-point]");
   tooltip.hidden = !mark;
   if (!mark) return;
   tooltip.textContent = pointLines(DATA.points[mark.dataset.point]).join("\n");

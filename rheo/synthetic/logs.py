@@ -66,14 +66,14 @@ def synthetic_log(
     rng = np.random.default_rng(seed)
     (low_flow, low_drop), (high_flow, high_drop) = min(set_points), max(set_points)
     fast = rig.degradation_flow
-    stages = [
+    holds = [
         (rig.rest, 0.0, 0.0),
         (rig.mixing, 0.5 * low_flow, 0.4 * low_drop),
         (degradation_time, fast * high_flow, fast**1.75 * high_drop),
         *((rig.hold, flow, drop) for flow, drop in set_points),
         (rig.rest, 0.0, 0.0),
     ]
-    durations, flows, drops = np.array(stages).T
+    durations, flows, drops = np.array(holds).T
     edges = np.concatenate([[0.0], np.cumsum(durations)])
     time = np.arange(0, edges[-1], 1 / rig.sample_rate)
     flow, drop = (_approach(time, edges, levels, rig) for levels in (flows, drops))
@@ -147,7 +147,7 @@ def _rows(log: SyntheticLog, separator: str) -> str:
 
 
 def _approach(time: Array, edges: Array, levels: Array, rig: Rig) -> Array:
-    """Each stage's level, reached from wherever the stage before had got to."""
+    """Each hold's level, reached from wherever the hold before had got to."""
     values = np.zeros_like(time)
     previous = levels[np.argmax(np.diff(edges) > 0)]
     for start, end, level in zip(edges[:-1], edges[1:], levels, strict=True):

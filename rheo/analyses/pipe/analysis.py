@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from rheo.errors import DataError, RheoError, UsageError
-from rheo.logs.measuring import Window, read_log
-from rheo.physics.drag import Baseline, measure_baseline
-from rheo.physics.pipe import POINT_UNITS, Pipe, PipePoint
+from rheo.analyses.calibrate import load_calibration
+from rheo.analyses.conditions import Liquid, pipe_of
+from rheo.analyses.pipe.points import Run, Setup, baselines_of, point_of, runs_of
+from rheo.diagnostics import about, diagnose
+from rheo.errors import AmbiguousDecimal, DataError, RheoError, UsageError
+from rheo.logs.measuring import read_log
+from rheo.physics.pipe import POINT_UNITS, PipePoint
 from rheo.physics.power_law import PowerLaw
-from rheo.physics.power_law_reduction import reduce_power_law
-from rheo.physics.readings import Instruments, MeasuredLog, Reading
-from rheo.physics.reduction import reduce_reading
+from rheo.physics.readings import Instruments, MeasuredLog
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import Solvent
 from rheo.physics.transducer import Calibration
-from rheo.readers.steady_rows import is_solvent
 from rheo.readers.tables.text import FilePath
-from rheo.resolver import ROOM_TEMPERATURE
-from rheo.units import Quantity, positive_si, to_si, to_si_with_uncertainty
+from rheo.resolver import Resolver
+from rheo.units import Ends, Quantity
 
-__all__ = ["POINT_UNITS", "PipePoint", "pipe", "read_log"]
-
-_AQUEOUS = (975.0, 1020.0)  # kg/m3: cold or warm water, with a little dissolved in it
-_DENSITIES = (0.05, 25_000.0)  # kg/m3: hydrogen to beyond mercury
+__all__ = ["POINT_UNITS", "PipePoint", "pipe"]
 
 
 def pipe(
@@ -44,7 +41,7 @@ def pipe(
     solvent_viscosity: Quantity | None = None,
     flow_file: FilePath | None = None,
     flows: Sequence[Quantity] | None = None,
-    windows: Sequence[Window] | None = None,
+    windows: Sequence[Ends] | None = None,
     calibration: FilePath | Calibration | None = None,
     manometer: Quantity | None = None,
     uncertainty: Mapping[str, Quantity] | None = None,
@@ -54,7 +51,7 @@ def pipe(
     """Reduce a pipe log, or a table of steady readings, to Cf, Re and drag reduction.
 
     A quantity is a number in SI or text such as ``"26.7 +/- 0.1 mm"``. An argument overrides the
-    table's column of the same name.
+    table's column of the same name, but for the sizes in a table of several pipes.
 
     Parameters
     ----------
@@ -94,7 +91,7 @@ def pipe(
     columns : dict, optional
         Which column plays which role, as in ``{"pressure_drop": "dP2 [psi]"}``.
     decimal : {".", ","}, optional
-        The decimal mark, where the file or the sweep leaves it in doubt.
+        The decimal mark, where the file or the sweep leaves it open.
 
     Returns
     -------
@@ -109,252 +106,102 @@ def pipe(
     UsageError
         If an argument is missing or impossible.
     """
-    given = {"diameter": diameter, "length": length}
-    given |= {"roughness": roughness, "entry_length": entry_length}
-    setup = _Setup(
-        geometry={name: size for name, size in given.items() if size is not None},
-        fluid=_fluid(viscosity, sweep, curve, decimal, consistency, flow_index),
-        solvent=Solvent(
-            density=_optional(density, "density", "density"),
-            viscosity=_optional(solvent_viscosity, "viscosity", "solvent_viscosity"),
-        ),
-        temperature=_optional(temperature, "temperature", "temperature"),
-        instruments=_instruments(
-            uncertainty,
-            density=(density, "density"),
-            temperature=(temperature, "temperature"),
-            solvent_viscosity=(solvent_viscosity, "viscosity"),
-            consistency=(consistency, "consistency"),
-        ),
+    resolver = Resolver.parse(
+        diameter=diameter,
+        length=length,
+        roughness=roughness,
+        entry_length=entry_length,
+        density=density,
+        temperature=temperature,
+        consistency=consistency,
+        flow_index=flow_index,
+        solvent_viscosity=solvent_viscosity,
     )
-    setup.check()
+    _check_arguments(resolver, viscosity, sweep, curve)
+    rheology = None if viscosity is None else Rheology.parse(viscosity)
+    setup = Setup(
+        resolver=resolver,
+        rheology=rheology if sweep is None else _sweep(sweep, curve, decimal),
+        instruments=Instruments.parse(uncertainty),
+    )
     log = read_log(
         path,
         flow_file=flow_file,
         flows=[flows] if isinstance(flows, str | int | float) else flows,
         windows=[windows] if isinstance(windows, str) else windows,
         columns=columns,
-        calibration=calibration,
+        transducer=None if calibration is None else load_calibration(calibration),
         manometer=manometer,
         decimal=decimal,
-        solvent=setup.solvent,
+        solvent=Solvent(density=resolver.at().number("density")),
     )
-    setup.check_against(log)
-    return [
-        replace(point, diagnostics=(*log.diagnostics, *point.diagnostics), evidence=log)
-        for point in _reduce_all(log.readings, setup)
-    ]
+    _check_sizes(resolver, log)
+    runs = runs_of(log.file, [(reading, setup) for reading in log.each_reading()])
+    baselines = baselines_of(runs)
+    points, failures = [], []
+    for run in runs:
+        try:
+            points.append(point_of(run, baselines))
+        except RheoError as error:
+            failures.append(f"{run.reading.place}: {error}")
+            points.append(_unusable(run, failures[-1]))
+    if len(failures) == len(points):
+        raise DataError(failures[0])
+    return [_named(point, log) for point in points]
 
 
-def _optional(quantity: Quantity | None, kind: str, name: str) -> float | None:
-    return None if quantity is None else positive_si(quantity, kind, name)
-
-
-def _instruments(
-    uncertainty: Mapping[str, Quantity] | None, **properties: tuple[Quantity | None, str]
-) -> Instruments:
-    """The instruments' uncertainties, with those that came with the fluid's properties."""
-    instruments = Instruments.parse(dict(uncertainty or {}))
-    stated = {
-        name: u
-        for name, (quantity, kind) in properties.items()
-        if quantity is not None and (u := to_si_with_uncertainty(quantity, kind, name)[1])
-    }
-    return replace(instruments, absolute=(instruments.absolute or {}) | stated)
-
-
-def _fluid(
-    viscosity: Quantity | None,
-    sweep: FilePath | None,
-    curve: int | None,
-    decimal: str | None,
-    consistency: Quantity | None,
-    flow_index: float | None,
-) -> Rheology | PowerLaw | None:
-    if sum(given is not None for given in (viscosity, sweep, consistency)) > 1:
+def _check_arguments(
+    resolver: Resolver, viscosity: Quantity | None, sweep: FilePath | None, curve: int | None
+) -> None:
+    """UsageError for impossible arguments, before any file is read."""
+    given = resolver.at()
+    consistency, flow_index = given.number("consistency"), given.number("flow_index")
+    if sum(fluid is not None for fluid in (viscosity, sweep, consistency)) > 1:
         raise UsageError("Give only one of --viscosity, --sweep and --consistency.")
     if curve is not None and sweep is None:
         raise UsageError("--curve chooses among the curves of a --sweep, but none was given.")
-    if (consistency is None) != (flow_index is None):
+    if consistency and flow_index:
+        PowerLaw(consistency=consistency, flow_index=flow_index)
+    elif consistency or flow_index:
         raise UsageError("A power-law fluid needs both --consistency and --flow-index.")
-    if consistency is not None and flow_index is not None:
-        stated = positive_si(consistency, "consistency", "consistency")
-        return PowerLaw(consistency=stated, flow_index=flow_index)
-    if sweep is not None:
-        return _sweep(sweep, curve, decimal)
-    return None if viscosity is None else Rheology.parse(viscosity)
+    if given.get("diameter"):
+        pipe_of(given)
+    if not given.get("density"):
+        Liquid.of(given, "solvent_viscosity")
 
 
 def _sweep(path: FilePath, curve: int | None, decimal: str | None) -> Rheology:
-    """Another instrument wrote it, so the log's decimal mark counts only if its own is in doubt."""
+    """Another instrument wrote it, so the log's decimal mark counts only if its own is unclear."""
     from rheo.analyses.shear.analysis import read_rheology
 
     try:
         return read_rheology(path, curve=curve)
-    except DataError as error:
-        if decimal is None or "--decimal" not in str(error):
+    except AmbiguousDecimal:
+        if decimal is None:
             raise
     return read_rheology(path, curve=curve, decimal=decimal)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class _Setup:
-    """What the user gave; a table's row supplies the rest."""
-
-    geometry: dict[str, Quantity]
-    fluid: Rheology | PowerLaw | None
-    solvent: Solvent
-    temperature: float | None
-    instruments: Instruments
-
-    def check(self) -> None:
-        """UsageError for impossible arguments, before any file is read."""
-        if "diameter" in self.geometry:
-            Pipe.parse(**self.geometry)
-        for name, size in self.geometry.items():
-            if to_si(size, "length", name) < 0:
-                raise UsageError(f"{name} cannot be negative, but is {size}")
-        _check_density(self.solvent.density)
-        try:
-            self.solvent.viscosity_at(self.temperature or ROOM_TEMPERATURE)
-        except DataError as error:
-            if self.solvent.density is None:
-                raise UsageError(f"temperature: {error}") from None
-
-    def check_against(self, log: MeasuredLog) -> None:
-        known = {name for reading in log.readings for name in reading.conditions} | {*self.geometry}
-        if "diameter" not in known:
-            raise UsageError(
-                f"{log.file} has no diameter column: give --diameter, as in '26.7 mm'."
-            )
-        if "length" not in known and log.readings[0].pressure_kind == "pressure_drop":
-            raise UsageError(
-                f"{log.file} has no length column: give the length between the taps with --length."
-            )
-
-    def pipe(self, reading: Reading) -> Pipe:
-        names = ("diameter", "length", "coil_diameter")
-        sizes = {name: reading.conditions[name] for name in names if name in reading.conditions}
-        if "diameter" not in sizes | self.geometry:
-            raise DataError("The diameter is missing.")
-        return Pipe.parse(**(sizes | self.geometry))
-
-    def reduce(self, reading: Reading, baseline: Baseline | None, of_solvent: bool) -> PipePoint:
-        geometry = self.pipe(reading)
-        fluid = None if of_solvent else self.fluid or _row_fluid(reading)
-        solvent, doubts = self._solvent(reading, _row_fluid(reading) if of_solvent else fluid)
-        reading = replace(
-            reading,
-            conditions={},
-            diagnostics=(*reading.diagnostics, *self._overruled(reading), *doubts),
-        )
-        if self.temperature is not None:
-            reading = replace(reading, temperature=self.temperature, temperature_u=0.0)
-        if isinstance(fluid, PowerLaw):
-            return reduce_power_law(reading, geometry, fluid, solvent, self.instruments)
-        return reduce_reading(
-            reading,
-            geometry,
-            solvent=solvent,
-            rheology=fluid,
-            baseline=baseline,
-            instruments=self.instruments,
+def _check_sizes(resolver: Resolver, log: MeasuredLog) -> None:
+    known = {name for reading in log.readings for name in reading.conditions} | {*resolver.given}
+    if "diameter" not in known:
+        raise UsageError(f"{log.file} has no diameter column: give --diameter, as in '26.7 mm'.")
+    if "length" not in known and log.readings[0].pressure_kind == "pressure_drop":
+        raise UsageError(
+            f"{log.file} has no length column: give the length between the taps with --length."
         )
 
-    def _solvent(
-        self, reading: Reading, fluid: Rheology | PowerLaw | None
-    ) -> tuple[Solvent, list[str]]:
-        """Water, unless its viscosity is given or a Newtonian liquid has another density."""
-        density = self.solvent.density or reading.conditions.get("density")
-        _check_density(density)
-        solvent = replace(self.solvent, density=density)
-        if not solvent.is_water or isinstance(fluid, PowerLaw):
-            return solvent, []
-        newtonian = float(fluid.viscosity(1.0)) if fluid and fluid.is_newtonian else None
-        if density is None or _AQUEOUS[0] <= density <= _AQUEOUS[1]:
-            if (newtonian or 0) < 2 * solvent.viscosity_at(ROOM_TEMPERATURE):
-                return solvent, []
-        elif newtonian:
-            return replace(solvent, viscosity=newtonian), []
-        return solvent, [
-            "The solvent is taken to have water's viscosity, which sets DR"
-            f"{'' if fluid else ' and Re'}. If it is another liquid, give --solvent-viscosity."
-        ]
 
-    def _overruled(self, reading: Reading) -> list[str]:
-        return [
-            f"The {name} given, {size}, was used in place of the table's."
-            for name, size in self.geometry.items()
-            if abs(reading.conditions.get(name, given := to_si(size, "length", name)) - given)
-            > 0.01 * given
-        ]
+def _unusable(run: Run, why: str) -> PipePoint:
+    reading = run.reading
+    diagnostics = about(run.file, (*reading.diagnostics, diagnose("row-unusable", why=why)))
+    return PipePoint(
+        start=reading.start, end=reading.end, labels=reading.labels, diagnostics=diagnostics
+    )
 
 
-def _check_density(density: float | None) -> None:
-    if density is not None and not _DENSITIES[0] <= density <= _DENSITIES[1]:
-        raise UsageError(f"No fluid has a density of {density:g} kg/m^3. Check its unit.")
-
-
-def _row_fluid(reading: Reading) -> Rheology | PowerLaw | None:
-    row = reading.conditions
-    if "consistency" in row or "flow_index" in row:
-        if not {"consistency", "flow_index"} <= row.keys():
-            raise DataError("A power-law fluid needs both a consistency and a flow index.")
-        return PowerLaw(consistency=row["consistency"], flow_index=row["flow_index"])
-    if "viscosity" in row:
-        return Rheology.constant(positive_si(row["viscosity"], "viscosity", "The viscosity"))
-    return None
-
-
-def _reduce_all(readings: Sequence[Reading], setup: _Setup) -> list[PipePoint]:
-    solvent_rows = _solvent_rows(readings)
-    only_solvent = len(solvent_rows) == len(readings)
-    if only_solvent and setup.fluid:  # with no other fluid in the table, it was given for these
-        solvent_rows = set()
-    baselines = _baselines([readings[row] for row in sorted(solvent_rows)], setup)
-    points, failures = [], []
-    for row, reading in enumerate(readings):
-        try:
-            baseline = baselines.get((reading.labels.get("pipe"), setup.pipe(reading)))
-            point = setup.reduce(reading, None if only_solvent else baseline, row in solvent_rows)
-            notes = baseline.diagnostics if baseline else ()
-            if row in solvent_rows and setup.fluid:
-                notes += ("This row is the solvent's, so the viscosity given was not used for it.",)
-        except RheoError as error:
-            failures.append(f"{reading.place}: {error}")
-            point = PipePoint(start=reading.start, end=reading.end, diagnostics=(failures[-1],))
-            notes = ()
-        labels = dict(reading.labels)
-        names = {name: str(labels.pop(name)) for name in ("test", "pipe") if name in labels}
-        points.append(
-            replace(
-                point,
-                test=names.get("test"),
-                pipe=names.get("pipe"),
-                labels=labels,
-                diagnostics=(*point.diagnostics, *notes),
-            )
-        )
-    if len(failures) == len(points):
-        raise DataError(failures[0])
-    return points
-
-
-def _solvent_rows(readings: Sequence[Reading]) -> set[int]:
-    return {
-        row
-        for row, reading in enumerate(readings)
-        if is_solvent(str(reading.labels.get("fluid")).strip())
-        and "consistency" not in reading.conditions
-    }
-
-
-def _baselines(readings: list[Reading], setup: _Setup) -> dict[object, Baseline | None]:
-    runs: dict[tuple[object, Pipe], list[PipePoint]] = {}
-    for reading in readings:
-        try:
-            point = setup.reduce(reading, None, of_solvent=True)
-        except RheoError:
-            continue  # reported when the row's own point is made
-        runs.setdefault((reading.labels.get("pipe"), setup.pipe(reading)), []).append(point)
-    return {key: measure_baseline(points, key[1]) for key, points in runs.items()}
+def _named(point: PipePoint, log: MeasuredLog) -> PipePoint:
+    """With the table's own test and pipe, which a campaign names itself."""
+    labels = dict(point.labels)
+    test, pipe = (str(labels.pop(name)) if name in labels else None for name in ("test", "pipe"))
+    return replace(point, test=test, pipe=pipe, labels=labels, evidence=log)

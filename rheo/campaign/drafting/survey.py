@@ -13,14 +13,15 @@ from imaging.formats.numbering import PICTURE_SUFFIXES
 from rheo.analyses.calibrate import calibrate
 from rheo.analyses.filament.settings import Settings
 from rheo.analyses.filament.table import trace_table
-from rheo.analyses.pipe.analysis import read_log
+from rheo.campaign.file.keys import KEYS
 from rheo.campaign.points.patterns import is_litter, natural_key, recordings
-from rheo.campaign.wording import in_campaign_terms
 from rheo.errors import RheoError
+from rheo.logs.measuring import read_log
 from rheo.output.folder import MAKER
 from rheo.physics.readings import Reading
 from rheo.readers.pipe.log import read_pipe_log
 from rheo.readers.rheometers.flow_curves import read_flow_curves
+from rheo.spelling import spelled_as
 
 _FEWEST_FRAMES = 8
 _TABLE_SUFFIXES = (
@@ -100,13 +101,14 @@ def _identify(path: Path, name: str) -> Find | None:
     return Find(name=name, role="unknown")
 
 
+@spelled_as(KEYS["log"])
 def _log(path: Path, name: str) -> Find:
     try:
         return Find(name=name, role="log", readings=read_log(path).readings)
     except RheoError as error:
         if read_pipe_log(path).voltage is not None:
             return Find(name=name, role="log", in_volts=True)
-        note = in_campaign_terms(str(error).replace(str(path), name), "log")
+        note = str(error).replace(str(path), name)
         return Find(name=name, role="log", note=note)
 
 

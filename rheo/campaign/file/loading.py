@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from rheo.campaign.file import schema
 from rheo.campaign.file.toml_text import read_toml
 from rheo.campaign.file.values import FILL_IN
 from rheo.campaign.points.patterns import matches
 from rheo.errors import DataError
+from rheo.record import Json
 
 Place = tuple[str | int, ...]
 
@@ -45,7 +47,7 @@ _WORDING = {
 class CampaignFile:
     path: Path  # absolute
     campaign: schema.Campaign
-    as_written: dict[str, Any]
+    as_written: Json
 
     @property
     def folder(self) -> Path:
@@ -76,19 +78,23 @@ def load_campaign(path: Path) -> CampaignFile:
     )
 
 
-def _explained(errors: Iterable[Mapping[str, Any]], document: Any) -> list[tuple[Place, str]]:
+def _explained(errors: Sequence[ErrorDetails], document: Json) -> list[tuple[Place, str]]:
     mistakes, misspelt = [], set()
     for error in errors:
-        place = _as_written(error["loc"], document)
-        if error["type"] == "extra_forbidden":
+        place, kind = _as_written(error["loc"], document), error["type"]
+        if kind == "extra_forbidden":
             keys = _keys_at(place[:-1])
             misspelt.add((*place[:-1], _nearest(str(place[-1]), keys)))
             text = f"unknown key. {_advice(str(place[-1]), keys)}"
+        elif kind == "value_error":
+            text = str(error["ctx"]["error"])
         else:
-            text = _WORDING.get(error["type"]) or error["msg"].removeprefix("Value error, ")
-        mistakes.append((place, text.replace("Input should", "must")))
+            text = _WORDING.get(kind) or error["msg"].replace("Input should", "must")
+        mistakes.append((place, kind, text))
     return [
-        (place, text) for place, text in mistakes if place not in misspelt or "missing" not in text
+        (place, text)
+        for place, kind, text in mistakes
+        if place not in misspelt or kind != "missing"
     ]
 
 
@@ -130,13 +136,13 @@ def _advice(key: str, keys: list[str]) -> str:
     return f"The keys here are {', '.join(sorted(keys))}."
 
 
-def _tests(document: dict[str, Any]) -> list[tuple[int, dict[str, Any]]]:
+def _tests(document: Json) -> list[tuple[int, Json]]:
     tests = document.get("tests")
     numbered = enumerate(tests if isinstance(tests, list) else [])
     return [(index, test) for index, test in numbered if isinstance(test, dict)]
 
 
-def _conflicts(document: dict[str, Any]) -> Iterator[tuple[Place, str]]:
+def _conflicts(document: Json) -> Iterator[tuple[Place, str]]:
     """Mistakes between keys, found in the raw tables so that no other mistake can hide them."""
     pipes = document.get("pipes")
     seen = set()
@@ -154,7 +160,7 @@ def _conflicts(document: dict[str, Any]) -> Iterator[tuple[Place, str]]:
                 yield ("tests", index), f"give '{measured}' or '{given}', not both"
 
 
-def _missing_files(document: dict[str, Any], folder: Path) -> Iterator[tuple[Place, str]]:
+def _missing_files(document: Json, folder: Path) -> Iterator[tuple[Place, str]]:
     for index, test in _tests(document):
         for key in ("log", "calibration", "sweeps", "videos"):
             value = test.get(key)
@@ -165,7 +171,7 @@ def _missing_files(document: dict[str, Any], folder: Path) -> Iterator[tuple[Pla
                     yield ("tests", index, key), f"there is no file {name}"
 
 
-def _where(place: Place, document: dict[str, Any]) -> str:
+def _where(place: Place, document: Json) -> str:
     parts = [f"entry {part + 1}" if isinstance(part, int) else part for part in place]
     if len(place) > 1 and place[0] == "tests":
         name = dict(_tests(document)).get(int(place[1]), {}).get("name")

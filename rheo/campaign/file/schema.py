@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Generic, Literal, Self, TypeVar
+from typing import Annotated, Generic, Literal, Self, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -15,11 +15,14 @@ from pydantic import (
     model_validator,
 )
 
+from rheo.analyses.conditions import pipe_of
 from rheo.campaign.file import values
 from rheo.errors import UsageError
 from rheo.physics.pipe import Pipe
 from rheo.physics.readings import Instruments
-from rheo.physics.solvent import Solvent
+from rheo.record import Json
+from rheo.resolver import Resolver, Value
+from rheo.units import Quantity
 
 FORMAT = 1
 """The newest layout of the campaign file that this release reads."""
@@ -32,13 +35,13 @@ OneOrMore = Annotated[
 ]
 
 
-def is_water_density(density: float) -> bool:
+def _is_water_density(density: float) -> bool:
     """From near boiling to a little salty."""
     return 950 <= density <= 1030
 
 
 class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, arbitrary_types_allowed=True)
 
 
 class TableOptions(Table):
@@ -61,12 +64,9 @@ class Fluid(Table):
                 raise ValueError(
                     f"only water is built in; give the density and viscosity of '{self.solvent}'"
                 )
-        elif self.density and self.viscosity is None and not is_water_density(self.density):
+        elif self.density and self.viscosity is None and not _is_water_density(self.density.number):
             raise ValueError("this is not water's density, so give the solvent's viscosity too")
         return self
-
-    def as_solvent(self) -> Solvent:
-        return Solvent(density=self.density, viscosity=self.viscosity)
 
 
 class Optics(Table):
@@ -81,8 +81,8 @@ class Camera(Optics, TableOptions):
 
     @field_validator("roi", mode="before")
     @classmethod
-    def _region(cls, roi: Any) -> Any:
-        return values.camera_setting("roi", roi if isinstance(roi, list) else str(roi))
+    def _region(cls, roi: object) -> object:
+        return values.region(roi)
 
 
 class Rheometer(TableOptions):
@@ -100,7 +100,7 @@ class Entry(Table):
 
     @model_validator(mode="before")
     @classmethod
-    def _bare(cls, entry: Any) -> Any:
+    def _bare(cls, entry: object) -> object:
         return entry if isinstance(entry, dict) else {"file": entry}
 
 
@@ -120,7 +120,7 @@ class PerPoint(Table, Generic[Item]):
 
     @model_validator(mode="before")
     @classmethod
-    def _wrap(cls, value: Any) -> Any:
+    def _wrap(cls, value: object) -> object:
         listed = isinstance(value, list)
         return {"entries": value if listed else [value], "listed": listed}
 
@@ -135,7 +135,7 @@ class LogOptions(TableOptions):
 
     @field_validator("uncertainty")
     @classmethod
-    def _instruments(cls, stated: dict[str, Any]) -> dict[str, Any]:
+    def _instruments(cls, stated: dict[str, Quantity]) -> dict[str, Quantity]:
         try:
             Instruments.parse(stated)
         except UsageError as error:
@@ -144,11 +144,11 @@ class LogOptions(TableOptions):
 
 
 class PipeTable(LogOptions):
-    diameter: values.Length
+    diameter: values.Diameter
     length: values.Length
-    roughness: values.Length | None = None
-    entry_length: values.Length | None = None
-    coil_diameter: values.Length | None = None
+    roughness: values.Roughness | None = None
+    entry_length: values.EntryLength | None = None
+    coil_diameter: values.CoilDiameter | None = None
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
@@ -158,14 +158,11 @@ class PipeTable(LogOptions):
             raise ValueError(str(error)) from None
         return self
 
+    def sizes(self) -> dict[str, Value]:
+        return {name: value for name, value in self if isinstance(value, Value)}
+
     def geometry(self) -> Pipe:
-        return Pipe.parse(
-            diameter=self.diameter,
-            length=self.length,
-            roughness=self.roughness,
-            entry_length=self.entry_length,
-            coil_diameter=self.coil_diameter,
-        )
+        return pipe_of(Resolver(given=self.sizes()).at())
 
 
 class Test(LogOptions, Optics):
@@ -185,6 +182,10 @@ class Test(LogOptions, Optics):
     rheometer: Rheometer = Rheometer()
     camera: Camera = Camera()
 
+    @property
+    def describes_solution(self) -> bool:
+        return any((self.sweeps, self.viscosity, self.videos, self.relaxation_time))
+
 
 class Campaign(Table):
     format: Annotated[StrictInt, Field(ge=1)] = FORMAT
@@ -196,8 +197,18 @@ class Campaign(Table):
     pipes: Annotated[dict[str, PipeTable], Field(min_length=1)]
     tests: Annotated[list[Test], Field(min_length=1)]
 
+    def resolver(self, test: Test) -> Resolver:
+        """What the file gives for a test, under the names of the commands' options."""
+        fluid = {"density": self.fluid.density, "solvent_viscosity": self.fluid.viscosity}
+        given = fluid | {"temperature": test.temperature} | self.pipes[test.pipe].sizes()
+        stand_in = self.fluid.temperature
+        return Resolver(
+            given={name: value for name, value in given.items() if value},
+            stand_ins={"temperature": stand_in} if stand_in else {},
+        )
 
-def merged(kind: type[Table], *tables: Table) -> dict[str, Any]:
+
+def merged(kind: type[Table], *tables: Table) -> Json:
     """The options of ``kind`` that these tables state, the later overriding the earlier."""
     return {
         name: value

@@ -4,32 +4,32 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BeforeValidator, PlainValidator
 
 from rheo.analyses.filament.settings import Settings
-from rheo.errors import RheoError, UsageError
+from rheo.errors import BadValue, RheoError, UsageError
 from rheo.physics.manometer import gauge_density
 from rheo.physics.readings import FLOW_UNITS
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import water_density
 from rheo.physics.viscosity_text import model_name
-from rheo.units import ZERO_CELSIUS, Quantity, positive_si, to_si, to_si_with_uncertainty
+from rheo.resolver import Value, given_value
+from rheo.units import ZERO_CELSIUS, Quantity, interval, positive_si, to_si
 
 FILL_IN = "FILL IN"
 """What a draft holds where only the user knows the value."""
 
 _IT = "the value"
 _LIQUID_RANGE = (150.0, 700.0)  # K
-_LONGEST_RELAXATION = 1e3  # s
-_DENSITIES = (50.0, 25e3)  # kg/m^3
+_LIGHTEST = 50.0  # kg/m^3: liquid hydrogen is heavier
 
 
-def _checked(parse: Callable[[Any], Any]) -> PlainValidator:
+def _checked(parse: Callable[[Quantity], object]) -> PlainValidator:
     """A validator for text or a number, whose errors pydantic gathers with all the others."""
 
-    def validate(value: Any) -> Any:
+    def validate(value: object) -> object:
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             raise ValueError("must be a number, or text in quotes")
         if isinstance(value, str) and value.startswith(FILL_IN):
@@ -37,24 +37,38 @@ def _checked(parse: Callable[[Any], Any]) -> PlainValidator:
         try:
             return parse(value)
         except (RheoError, OverflowError) as error:
-            raise ValueError(str(error).removeprefix(f"{_IT}:").removeprefix(_IT).strip()) from None
+            raise ValueError(error.cause if isinstance(error, BadValue) else str(error)) from None
 
     return PlainValidator(validate)
 
 
-def _density(value: Quantity) -> float:
-    density = positive_si(value, "density", _IT)
-    if not _DENSITIES[0] <= density <= _DENSITIES[1]:
-        raise UsageError(f"no liquid has {density:g} kg/m^3. A bare number is SI: give the unit")
+def _setting(name: str) -> PlainValidator:
+    return _checked(lambda value: given_value(name, value))
+
+
+def _plain_setting(name: str) -> PlainValidator:
+    return _checked(lambda value: given_value(name, value).number)
+
+
+def _density(value: Quantity) -> Value:
+    density = given_value("density", value)
+    if density.number < _LIGHTEST:
+        raise UsageError(
+            f"no liquid has {density.number:g} kg/m^3. A bare number is SI: give the unit"
+        )
     return density
 
 
-def camera_setting(name: str, value: Any) -> Any:
-    """As the filament stage reads its option of this name."""
+def region(value: object) -> tuple[int, int, int, int] | None:
     try:
-        return getattr(Settings.parse(**{name: value}), name)
-    except UsageError as error:
-        raise ValueError(re.sub(r"^--[\w-]+:? ", "", str(error))) from None
+        return Settings.parse(roi=value if isinstance(value, list) else str(value)).roi
+    except BadValue as error:
+        raise ValueError(error.cause) from None
+
+
+def _time_window(value: Quantity) -> str:
+    interval(str(value), "time", _IT)
+    return str(value)
 
 
 def _not_negative(value: Quantity, kind: str) -> float:
@@ -64,15 +78,12 @@ def _not_negative(value: Quantity, kind: str) -> float:
     return number
 
 
-def _length(value: Quantity) -> Quantity:
-    _not_negative(value, "length")
-    return value  # as written, since it may state its uncertainty
-
-
-def _temperature(value: Quantity) -> float:
-    kelvin = to_si(value, "temperature", _IT)
-    if not _LIQUID_RANGE[0] <= kelvin <= _LIQUID_RANGE[1]:
-        raise UsageError(f"{kelvin:g} K is impossible. A bare number is in kelvin: write '20 degC'")
+def _temperature(value: Quantity) -> Value:
+    kelvin = given_value("temperature", value)
+    if not _LIQUID_RANGE[0] <= kelvin.number <= _LIQUID_RANGE[1]:
+        raise UsageError(
+            f"{kelvin.number:g} K is impossible. A bare number is in kelvin: write '20 degC'"
+        )
     return kelvin
 
 
@@ -87,15 +98,13 @@ def _mass_fraction(value: Quantity) -> float:
     return fraction
 
 
-def _relaxation_time(value: Quantity) -> tuple[float, float | None] | None:
+def _relaxation_time(value: Quantity) -> Value | None:
     """Zero, as for water, means that there is none."""
-    seconds = _not_negative(value, "time")
-    if seconds > _LONGEST_RELAXATION:
-        raise UsageError(f"{seconds:g} s is not believable. Give the unit, as in '2 ms'")
-    return to_si_with_uncertainty(value, "time", _IT) if seconds else None
+    time = given_value("relaxation_time", value)
+    return time if time.number else None
 
 
-def _ends_as_text(value: Any) -> Any:
+def _ends_as_text(value: object) -> object:
     """``[4, 200]`` as ``"4:200"``."""
     return ":".join(map(str, value)) if isinstance(value, list) and len(value) == 2 else value
 
@@ -104,7 +113,7 @@ def _model(value: Quantity) -> str:
     return "auto" if str(value).strip().lower() == "auto" else model_name(str(value))
 
 
-def _model_as_text(value: Any) -> Any:
+def _model_as_text(value: object) -> object:
     """``{model = "cross", exponent = 0.8, ...}`` as the command line spells it."""
     if not isinstance(value, dict):
         return value
@@ -146,27 +155,27 @@ def _path(value: Quantity) -> str:
 Text = Annotated[str, _checked(_text)]
 FileName = Annotated[str, _checked(lambda value: _text(_path(value)))]
 Pattern = Annotated[str, _checked(_path)]  # empty for a point that has no file
-Length = Annotated[Quantity, _checked(_length)]
-PixelSize = Annotated[float, _checked(lambda value: camera_setting("pixel_size", value))]
-Nozzle = Annotated[float, _checked(lambda value: camera_setting("nozzle", value))]
-Rate = Annotated[float, _checked(lambda value: camera_setting("fps", value))]
-Density = Annotated[float, _checked(_density)]
+Diameter = Annotated[Value, _setting("diameter")]
+Length = Annotated[Value, _setting("length")]
+CoilDiameter = Annotated[Value, _setting("coil_diameter")]
+Roughness = Annotated[Value, _setting("roughness")]
+EntryLength = Annotated[Value, _setting("entry_length")]
+PixelSize = Annotated[float, _plain_setting("pixel_size")]
+Nozzle = Annotated[float, _plain_setting("nozzle")]
+Rate = Annotated[float, _plain_setting("fps")]
+Density = Annotated[Value, _checked(_density)]
 GaugeLiquid = Annotated[float, _checked(gauge_density)]
-SolventViscosity = Annotated[float, _checked(lambda value: positive_si(value, "viscosity", _IT))]
+SolventViscosity = Annotated[Value, _setting("solvent_viscosity")]
 Torque = Annotated[float, _checked(lambda value: _not_negative(value, "torque"))]
 Duration = Annotated[float, _checked(lambda value: _not_negative(value, "time"))]
-Temperature = Annotated[float, _checked(_temperature)]
+Temperature = Annotated[Value, _checked(_temperature)]
 MassFraction = Annotated[float, _checked(_mass_fraction)]
-RelaxationTime = Annotated[tuple[float, float | None] | None, _checked(_relaxation_time)]
+RelaxationTime = Annotated[Value | None, _checked(_relaxation_time)]
 Viscosity = Annotated[
-    Any, _checked(lambda value: Rheology.parse(value, _IT)), BeforeValidator(_model_as_text)
+    Rheology, _checked(lambda value: Rheology.parse(value, _IT)), BeforeValidator(_model_as_text)
 ]
 Model = Annotated[str, _checked(_model)]
 RateWindow = Annotated[str, _checked(_rate_window), BeforeValidator(_ends_as_text)]
-TimeWindow = Annotated[
-    tuple[float | None, float | None],
-    _checked(lambda value: camera_setting("window", str(value))),
-    BeforeValidator(_ends_as_text),
-]
+TimeWindow = Annotated[str, _checked(_time_window), BeforeValidator(_ends_as_text)]
 Flow = Annotated[Quantity, _checked(_flow)]
 Uncertainty = Annotated[Quantity, _checked(lambda value: value)]

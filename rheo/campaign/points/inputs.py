@@ -4,42 +4,46 @@ from __future__ import annotations
 
 import difflib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Generic, TypeVar, cast
 
 from imaging.formats import FootageError, source_files
-from rheo.analyses.results import InputFile, Problem
+from rheo.analyses.results import UNUSABLE, InputFile, Problem
 from rheo.campaign.points.measuring import FileJob, LogOutcome, Outcome
 from rheo.campaign.points.pairing import NAME_THE_FOLDER
 from rheo.campaign.points.patterns import is_pattern, matches
-from rheo.campaign.wording import in_campaign_terms
+from rheo.diagnostics import Diagnostic
+from rheo.record import Json
 from rheo.work.fingerprints import Fingerprint, fingerprint, key_of
 from rheo.work.runner import Runner
 from rheo.work.tasks import Failure, Task
 
 _SECONDS_PER_FILE, _BYTES_PER_SECOND = 0.15, 1e8
 
+_Job = TypeVar("_Job", bound=FileJob)
+_Outcome = TypeVar("_Outcome", bound=Outcome, covariant=True)
+
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
-class Use:
+class Use(Generic[_Outcome]):
     """One test's use of one file."""
 
     test: str
     role: str
     name: str
-    task: Task[Any] | Failure
+    task: Task[_Outcome] | Failure
 
 
 class Inputs:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._fingerprints: dict[tuple[str, str], Fingerprint | Failure] = {}
-        self._findings: dict[tuple[str, str], list[dict[str, Any]]] = {}
-        self._outcomes: dict[Use, Any] = {}
-        self._problems: dict[tuple[str, str], dict[str, None]] = {}
+        self._findings: dict[tuple[str, str], list[Json]] = {}
+        self._outcomes: dict[Use[Outcome], Outcome | Failure] = {}
+        self._problems: dict[tuple[str, str, str], dict[str, None]] = {}
 
     def path(self, name: str) -> str:
         return os.fspath(self.folder / name)
@@ -48,10 +52,10 @@ class Inputs:
         self,
         test: str,
         role: str,
-        function: Callable[[Any], Outcome],
-        job: FileJob,
+        function: Callable[[_Job], _Outcome],
+        job: _Job,
         also: Sequence[tuple[str, str]] = (),
-    ) -> Use:
+    ) -> Use[_Outcome]:
         """``also`` holds the role and name of any other file that the job reads."""
         files = [(role, job.name), *also]
         states = [self._fingerprint(*file) for file in files]
@@ -69,12 +73,13 @@ class Inputs:
         )
         return Use(test=test, role=role, name=job.name, task=task)
 
-    def measure(self, runner: Runner, what: str, uses: Sequence[Use], later: float = 0.0) -> None:
+    def measure(
+        self, runner: Runner, what: str, uses: Sequence[Use[Outcome]], later: float = 0.0
+    ) -> None:
         tasks = {use: use.task for use in uses if isinstance(use.task, Task)}
         outcomes = runner.outcomes(what, list(tasks.values()), later)
         for use, outcome in zip(tasks, outcomes, strict=True):
             if isinstance(outcome, Failure):
-                outcome = Failure(in_campaign_terms(outcome.message, use.role))
                 self.complain(use.test, use.name, outcome.message)
             else:
                 if isinstance(outcome, LogOutcome) and outcome.damage:
@@ -83,17 +88,27 @@ class Inputs:
                 known += [finding for finding in outcome.findings if finding not in known]
             self._outcomes[use] = outcome
 
-    def outcome(self, use: Use) -> Any:
-        """What :meth:`measure` made of it, or a Failure."""
-        return self._outcomes.get(use, use.task)
+    def sound(self, uses: Iterable[Use[_Outcome]]) -> list[_Outcome]:
+        """What :meth:`measure` made of those that could be used."""
+        outcomes = (self._outcomes.get(use) for use in uses)
+        return [cast(_Outcome, outcome) for outcome in outcomes if isinstance(outcome, Outcome)]
 
-    def complain(self, test: str, file: str, message: str) -> None:
-        self._problems.setdefault((file, message), {})[test] = None
+    def failures(self, uses: Iterable[Use[Outcome]]) -> list[Diagnostic]:
+        outcomes = ((use, self._outcomes.get(use, use.task)) for use in uses)
+        return [
+            Problem(file=use.name, tests=(), message=outcome.message).diagnostic
+            for use, outcome in outcomes
+            if isinstance(outcome, Failure)
+        ]
+
+    def complain(self, test: str, file: str, message: str, code: str = UNUSABLE) -> Diagnostic:
+        self._problems.setdefault((file, message, code), {})[test] = None
+        return Problem(file=file, tests=(test,), message=message, code=code).diagnostic
 
     def problems(self) -> tuple[Problem, ...]:
         return tuple(
-            Problem(file=file, tests=tuple(tests), message=message)
-            for (file, message), tests in self._problems.items()
+            Problem(file=file, tests=tuple(tests), message=message, code=code)
+            for (file, message, code), tests in self._problems.items()
         )
 
     def files(self) -> tuple[InputFile, ...]:

@@ -1,29 +1,29 @@
-"""What a worker does with one file: run its stage, and keep only what the campaign needs.
+"""What a worker does with one file: analyse it, and keep only what the campaign needs.
 
-The stages are imported where they are used, so that a rerun from the cache never loads them.
+The analyses are imported where they are used, so that a rerun from the cache never loads them.
 """
 
 from __future__ import annotations
 
-import math
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
-from imaging.formats import is_footage
-from rheo.analyses.filament.result import FilamentResult
 from rheo.analyses.filament.settings import Settings
-from rheo.campaign.wording import reworded
-from rheo.diagnostics import Diagnostic
+from rheo.campaign.file.keys import KEYS
+from rheo.diagnostics import Diagnostic, about
 from rheo.errors import DataError
 from rheo.physics.readings import Reading
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import Solvent
-from rheo.record import jsonable
+from rheo.record import Json, Result, jsonable
+from rheo.resolver import Resolver, Value
+from rheo.spelling import spelled_as
 from rheo.units import Quantity
 
-_CUT_LINE = re.compile(r"ends in the middle of line \d+")  # as the table reader warns
+if TYPE_CHECKING:
+    from rheo.analyses.shear.result import ShearResult
+
 _OF_A_SWEEP = ("curve", "model", "parameters", "window", "rms", "temperature")
 _OF_A_VIDEO = ("frames", "fps", "fps_source", "relaxation_time", "relaxation_time_u", "window")
 
@@ -42,12 +42,12 @@ class TableJob(FileJob):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LogJob(TableJob):
-    solvent: Solvent
+    density: float | None = None  # the solvent's, if it is given
     second_path: str | None = None  # where pressure and flow were logged apart
     calibration: str | None = None
     manometer: float | None = None  # its liquid's density
     flows: list[Quantity] | None = None
-    plateaus: list[tuple[float | None, float | None]] | None = None
+    plateaus: list[str] | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -56,7 +56,7 @@ class SweepJob(TableJob):
     window: str | None = None
     curve: int | None = None
     min_torque: float | None = None
-    temperature: float | None = None
+    temperature: Value | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -66,13 +66,13 @@ class VideoJob(FileJob):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Outcome:
-    findings: tuple[dict[str, Any], ...]  # for results.json
+    findings: tuple[Json, ...]  # for results.json
     evidence: tuple[bytes, ...]  # for the report
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LogOutcome(Outcome):
-    readings: tuple[Reading, ...]  # each with the warnings about the whole log too
+    readings: tuple[Reading, ...]  # each with the diagnostics of the whole log too
     damage: str | None  # what makes it a problem, though these readings are sound
 
 
@@ -83,11 +83,15 @@ class SweepOutcome(Outcome):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class VideoOutcome(Outcome):
-    thinning: FilamentResult  # without its trace and pictures
+    relaxation_time: Value | None
+    nozzle: float | None
+    diagnostics: tuple[Diagnostic, ...]
 
 
+@spelled_as(KEYS["log"])
 def measure_log(job: LogJob) -> LogOutcome:
-    from rheo.analyses.pipe.analysis import read_log
+    from rheo.analyses.calibrate import load_calibration
+    from rheo.logs.measuring import read_log
     from rheo.report.evidence import log_evidence
 
     log = read_log(
@@ -96,24 +100,20 @@ def measure_log(job: LogJob) -> LogOutcome:
         flows=job.flows,
         windows=job.plateaus,
         columns=job.columns,
-        calibration=job.calibration,
+        transducer=load_calibration(job.calibration) if job.calibration else None,
         manometer=job.manometer,
         decimal=job.decimal,
-        solvent=job.solvent,
-    )
-    of_all = _named(log.diagnostics, job)
-    readings = tuple(
-        replace(reading, diagnostics=reworded((*of_all, *reading.diagnostics), "log"))
-        for reading in log.readings
+        solvent=Solvent(density=job.density),
     )
     return LogOutcome(
-        readings=readings,
-        damage=_cut_short(log.diagnostics, job, "Only the readings before it were used."),
-        findings=tuple(jsonable(log.left_out)),
+        readings=replace(log, diagnostics=_named(log.diagnostics, job)).each_reading(),
+        damage=_cut_short(log.diagnostics, "Only the readings before it were used."),
+        findings=tuple(hold.to_dict() for hold in log.left_out),
         evidence=(log_evidence(log, name=job.name),),
     )
 
 
+@spelled_as(KEYS["sweep"])
 def measure_sweep(job: SweepJob) -> SweepOutcome:
     from rheo.analyses.shear.analysis import rheology_of, shear
     from rheo.report.evidence import sweep_evidence
@@ -127,67 +127,58 @@ def measure_sweep(job: SweepJob) -> SweepOutcome:
         columns=job.columns,
         decimal=job.decimal,
     )
-    _refuse_cut_short([text for fit in fits for text in fit.diagnostics], job)
-    if job.temperature is not None:
-        fits = [replace(fit, temperature=job.temperature) for fit in fits]
-    rheology = rheology_of(fits)
+    _refuse_cut_short(found for fit in fits for found in fit.diagnostics)
+    if job.temperature:
+        fits = [_at_temperature(fit, job.temperature) for fit in fits]
     return SweepOutcome(
-        rheology=replace(rheology, diagnostics=reworded(rheology.diagnostics, "sweep")),
+        rheology=rheology_of(fits),
         findings=tuple(_summary(fit, _OF_A_SWEEP) for fit in fits),
         evidence=tuple(sweep_evidence(fit, name=job.name) for fit in fits),
     )
 
 
+@spelled_as(KEYS["video"])
 def measure_video(job: VideoJob) -> VideoOutcome:
     from rheo.analyses.filament.analysis import measure
     from rheo.report.evidence import recording_evidence
 
     result = measure(job.path, job.settings, threads=1)  # the other cores have other files
-    _refuse_cut_short(result.diagnostics, job)
-    doubts = reworded((*result.diagnostics, *_other_rate(job, result.fps)), "video")
-    nothing: dict[str, Any] = {
-        key: getattr(result, key)[:0] for key in ("time", "diameter", "used")
-    }
+    _refuse_cut_short(result.diagnostics)
     return VideoOutcome(
-        thinning=replace(result, snapshots=(), diagnostics=_named(doubts, job), **nothing),
+        relaxation_time=result.relaxation,
+        nozzle=result.nozzle,
+        diagnostics=_named(result.diagnostics, job),
         findings=(_summary(result, _OF_A_VIDEO),),
         evidence=(recording_evidence(result, name=job.name),),
     )
 
 
-def _cut_short(diagnostics: Sequence[str], job: FileJob, consequence: str) -> str | None:
-    if not (cut := _CUT_LINE.search(" ".join(map(str, diagnostics)))):
+def _at_temperature(fit: ShearResult, given: Value) -> ShearResult:
+    conditions = Resolver(given={"temperature": given}).at(header={"temperature": fit.temperature})
+    said = about(fit.file, (*fit.diagnostics, *conditions.diagnostics))
+    return replace(fit, temperature=conditions.number("temperature"), diagnostics=said)
+
+
+def _cut_short(diagnostics: Iterable[Diagnostic], consequence: str) -> str | None:
+    cut = next((found for found in diagnostics if found.code == "file-truncated"), None)
+    if cut is None:
         return None
-    name = job.name
-    if isinstance(job, LogJob) and job.second_path:
-        name += " or its flow file"
     return (
-        f"{name} is truncated: it {cut[0]}. {consequence} Copy or export it again, or delete that "
-        "line if nothing is missing."
+        f"{cut.source} is truncated: it ends in the middle of line {cut.values['line']}. "
+        f"{consequence} Copy or export it again, or delete that line if nothing is missing."
     )
 
 
-def _refuse_cut_short(diagnostics: Sequence[str], job: FileJob) -> None:
+def _refuse_cut_short(diagnostics: Iterable[Diagnostic]) -> None:
     """A fit leans on the end of its data, so part of a sweep or a trace would mislead."""
-    if message := _cut_short(diagnostics, job, "It was not used."):
+    if message := _cut_short(diagnostics, "It was not used."):
         raise DataError(message)
 
 
-def _other_rate(job: VideoJob, used: float) -> list[str]:
-    stated = job.settings.default_fps
-    if stated is None or job.settings.fps or math.isclose(stated, used, rel_tol=0.01):
-        return []
-    if not is_footage(job.path):  # a table need not have a row for each frame
-        return []
-    return [
-        f"The recording's own rate, {used:.6g} fps, was used and not the campaign's {stated:.6g}. "
-        "To overrule it, give 'fps' beside the file's name in 'videos'."
-    ]
+def _named(diagnostics: Iterable[Diagnostic], job: FileJob) -> tuple[Diagnostic, ...]:
+    """A point shows them beside those of its other files."""
+    return tuple(found.at(found.source or job.name) for found in diagnostics)
 
 
-def _named(diagnostics: tuple[Diagnostic, ...], job: FileJob) -> tuple[str, ...]:
-    return tuple(text if job.name in str(text) else f"{job.name}: {text}" for text in diagnostics)
-
-
-def _summary(result: Any, keys: tuple[str, ...]) -> dict[str, Any]:
+def _summary(result: Result, keys: tuple[str, ...]) -> Json:
     return {key: jsonable(getattr(result, key)) for key in keys}

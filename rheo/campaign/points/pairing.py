@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from imaging.formats.numbering import PICTURE_SUFFIXES
 from rheo.campaign.file.schema import Entry, PerPoint
@@ -14,6 +14,7 @@ from rheo.errors import DataError
 from rheo.physics.readings import FLOW_UNITS, Reading
 
 Item = TypeVar("Item")
+Files = TypeVar("Files", bound=Entry)
 
 NAME_THE_FOLDER = "If these are the frames of one recording, name their folder instead."
 
@@ -30,7 +31,7 @@ class Source:
 
 
 def pair_files(
-    key: str, files: PerPoint[Any], readings: Sequence[Reading], folder: Path
+    key: str, files: PerPoint[Files], readings: Sequence[Reading], folder: Path
 ) -> list[list[Source]]:
     """Each point's files; several are repeats. DataError lists both sides if they do not pair."""
     groups = [sources(entry, folder) for entry in files.entries]
@@ -108,5 +109,5 @@ def _numbered(title: str, items: list[str]) -> list[str]:
     return [f"{title}:", *lines] if items else []
 
 
-def _count(items: Sequence[Any], one: str, several: str) -> str:
+def _count(items: Sized, one: str, several: str) -> str:
     return f"{len(items)} {one if len(items) == 1 else several}"

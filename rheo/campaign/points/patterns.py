@@ -9,6 +9,8 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
+from rheo.diagnostics import Diagnostic, diagnose
+
 _LITTER = re.compile(r"(?i)~\$.*|thumbs\.db|desktop\.ini|.*\.tdms_index")  # left by other programs
 _PHOTRON_HEADERS = (".cihx", ".cih")
 
@@ -22,15 +24,12 @@ def natural_key(name: str) -> tuple[list[int | str], str]:
     return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
 
 
-def order_warnings(names: Sequence[str]) -> list[str]:
+def check_order(names: Sequence[str]) -> list[Diagnostic]:
     """Natural order puts 1.5 before 1.25, which is right for a serial number but not for a flow."""
     for first, second in pairwise(names):
         a, b = (re.split(r"([0-9]+(?:\.[0-9]+)?)", name) for name in (first, second))
         if a[::2] == b[::2] and [*map(float, a[1::2])] > [*map(float, b[1::2])]:
-            return [
-                f"In natural order {first} comes before {second}, and they were paired so. If "
-                "those numbers are decimals, list the files in the order of their points."
-            ]
+            return [diagnose("pairing-order", first=first, second=second)]
     return []
 
 

@@ -5,38 +5,40 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 from rheo.analyses.filament.settings import Settings
+from rheo.analyses.pipe.points import Setup
 from rheo.campaign.file import schema
-from rheo.campaign.file.schema import Campaign, Test, merged
+from rheo.campaign.file.schema import Campaign, PerPoint, Test, merged
 from rheo.campaign.points import measuring
 from rheo.campaign.points.inputs import Inputs, Use
-from rheo.campaign.points.pairing import Source, pair_files, pair_values, sources
-from rheo.campaign.points.patterns import order_warnings
+from rheo.campaign.points.measuring import LogOutcome, Outcome, SweepOutcome, VideoOutcome
+from rheo.campaign.points.pairing import Files, Item, Source, pair_files, pair_values, sources
+from rheo.campaign.points.patterns import check_order
 from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError
-from rheo.physics.readings import Reading
-from rheo.physics.rheology import Rheology
-from rheo.physics.solvent import Solvent
+from rheo.physics.readings import Instruments, Reading
+from rheo.record import Json
+
+_Outcome = TypeVar("_Outcome", bound=Outcome)
+_Paired = TypeVar("_Paired")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PointPlan:
     test: Test
-    log: Use
+    log: Use[LogOutcome]
     reading: Reading
-    solvent: Solvent
+    setup: Setup  # without what the sweeps and videos will give
+    sweeps: tuple[Use[SweepOutcome], ...]
+    videos: tuple[Use[VideoOutcome], ...]
     degradation: float | None
-    sweeps: tuple[Use, ...]
-    viscosity: Rheology | None  # given in place of sweeps
-    videos: tuple[Use, ...]
-    relaxation_time: tuple[float, float | None] | None  # given in place of videos
     nozzle: float | None
-    diagnostics: tuple[Diagnostic, ...]
+    possible: bool = True  # False if no liquid could give the reading
 
 
-def log_use(campaign: Campaign, test: Test, inputs: Inputs) -> Use:
+def log_use(campaign: Campaign, test: Test, inputs: Inputs) -> Use[LogOutcome]:
     options = merged(schema.LogOptions, campaign.pipes[test.pipe], test)
     calibration = options.get("calibration")
     second = test.log[1] if len(test.log) > 1 else None
@@ -50,7 +52,7 @@ def log_use(campaign: Campaign, test: Test, inputs: Inputs) -> Use:
         columns=options.get("columns"),
         decimal=options.get("decimal"),
         manometer=options.get("manometer"),
-        solvent=campaign.fluid.as_solvent(),
+        density=campaign.fluid.density.number if campaign.fluid.density else None,
     )
     others = (("log", second), ("calibration", calibration))
     also = [(role, name) for role, name in others if name]
@@ -62,86 +64,78 @@ class Planner:
 
     def __init__(self, campaign: Campaign, test: Test, inputs: Inputs) -> None:
         self._campaign, self._test, self._inputs = campaign, test, inputs
-        self._warnings: list[str] = []
-        self.unpaired: list[Use] = []  # still read, so that one run names every bad file
+        self._said: list[Diagnostic] = []
+        self.unpaired: list[Use[Outcome]] = []  # still read, so that one run names every bad file
 
-    def plan(self, log: Use) -> list[PointPlan]:
-        outcome = self._inputs.outcome(log)
-        found = outcome.readings if isinstance(outcome, measuring.LogOutcome) else ()
-        readings = [self._at_stated_temperature(reading) for reading in found]
-        sweeps = self._files("sweeps", readings, self._sweep)
-        videos = self._files("videos", readings, self._video)
-        viscosities = self._paired("viscosity", readings, pair_values)
-        times = self._paired("relaxation_time", readings, pair_values)
+    def plan(self, log: Use[LogOutcome]) -> list[PointPlan]:
+        test = self._test
+        readings = [reading for found in self._inputs.sound([log]) for reading in found.readings]
+        sweeps = self._files("sweeps", test.sweeps, readings, self._sweep)
+        videos = self._files("videos", test.videos, readings, self._video)
+        viscosities = self._paired("viscosity", test.viscosity, readings, pair_values)
+        times = self._paired("relaxation_time", test.relaxation_time, readings, pair_values)
+        stated = (self._campaign.pipes[test.pipe].uncertainty or {}) | (test.uncertainty or {})
+        setup = Setup(
+            resolver=self._campaign.resolver(test),
+            instruments=Instruments.parse(stated),
+            viscosity_known=bool(viscosities) or not (test.sweeps or test.viscosity),
+            baseline=test.baseline,
+        )
         return [
             PointPlan(
-                test=self._test,
+                test=test,
                 log=log,
-                reading=reading,
-                solvent=self._solvent(reading),
-                degradation=self._degradation(reading),
+                reading=replace(reading, diagnostics=(*self._said, *reading.diagnostics)),
+                setup=replace(
+                    setup,
+                    rheology=viscosities[index] if viscosities else None,
+                    relaxation_time=times[index] if times else None,
+                ),
                 sweeps=sweeps[index],
-                viscosity=viscosities[index] if viscosities else self._row_viscosity(reading),
                 videos=videos[index],
-                relaxation_time=times[index] if times else None,
+                degradation=self._degradation(reading),
                 nozzle=self._camera().get("nozzle"),
-                diagnostics=tuple(self._warnings),
             )
             for index, reading in enumerate(readings)
         ]
-
-    def _at_stated_temperature(self, reading: Reading) -> Reading:
-        if self._test.temperature is not None:
-            return replace(reading, temperature=self._test.temperature, temperature_u=0.0)
-        if reading.temperature is None:
-            return replace(reading, temperature=self._campaign.fluid.temperature)
-        return reading
-
-    def _solvent(self, reading: Reading) -> Solvent:
-        fluid = self._campaign.fluid
-        density = fluid.density or reading.conditions.get("density")
-        return Solvent(density=density, viscosity=fluid.viscosity)
-
-    def _row_viscosity(self, reading: Reading) -> Rheology | None:
-        """What a table's own columns say, for a test that says nothing."""
-        row = reading.conditions
-        if self._test.sweeps or self._test.viscosity:
-            return None
-        if {"consistency", "flow_index"} <= row.keys():
-            return Rheology.from_model("power-law", row)
-        return Rheology.constant(row["viscosity"]) if row.get("viscosity", 0) > 0 else None
 
     def _degradation(self, reading: Reading) -> float | None:
         stated, tabulated = self._test.degradation, reading.labels.get("degradation")
         return tabulated if stated is None and isinstance(tabulated, float) else stated
 
     def _files(
-        self, key: str, readings: Sequence[Reading], use: Callable[[Source], Use]
-    ) -> list[tuple[Use, ...]]:
+        self,
+        key: str,
+        files: PerPoint[Files] | None,
+        readings: Sequence[Reading],
+        use: Callable[[Source], Use[_Outcome]],
+    ) -> list[tuple[Use[_Outcome], ...]]:
         folder = self._inputs.folder
-        groups = self._paired(key, readings, partial(pair_files, folder=folder))
-        files = getattr(self._test, key)
-        if groups and not files.listed:
-            self._warnings += order_warnings([group[0].name for group in groups if group])
+        groups = self._paired(key, files, readings, partial(pair_files, folder=folder))
         if files and not groups:
             self.unpaired += [use(s) for entry in files.entries for s in sources(entry, folder)]
-        return [tuple(map(use, group)) for group in groups or [()] * len(readings)]
+        elif files and not files.listed:
+            self._said += check_order([group[0].name for group in groups if group])
+        return [tuple(map(use, group)) for group in groups or [[]] * len(readings)]
 
     def _paired(
-        self, key: str, readings: Sequence[Reading], pair: Callable[..., list[Any]]
-    ) -> list[Any] | None:
-        given = getattr(self._test, key)
+        self,
+        key: str,
+        given: PerPoint[Item] | None,
+        readings: Sequence[Reading],
+        pair: Callable[[str, PerPoint[Item], Sequence[Reading]], list[_Paired]],
+    ) -> list[_Paired]:
+        """Empty if there is nothing to pair, or it does not pair."""
         if given is None or not readings:
-            return None
+            return []
         try:
             return pair(key, given, readings)
         except DataError as error:
             log = self._test.log[0]
-            self._inputs.complain(self._test.name, log, f"{log}: {error}")
-            self._warnings.append(f"{str(error).splitlines()[0]} What depends on them is missing.")
-            return None
+            self._said.append(self._inputs.complain(self._test.name, log, f"{log}: {error}"))
+            return []
 
-    def _sweep(self, source: Source) -> Use:
+    def _sweep(self, source: Source) -> Use[SweepOutcome]:
         tables = (self._campaign.rheometer, self._test.rheometer, source.entry)
         job = measuring.SweepJob(
             path=self._inputs.path(source.name),
@@ -150,7 +144,7 @@ class Planner:
         )
         return self._inputs.use(self._test.name, "sweep", measuring.measure_sweep, job)
 
-    def _video(self, source: Source) -> Use:
+    def _video(self, source: Source) -> Use[VideoOutcome]:
         # Only a rate stated for this very file overrides the one that the file records.
         own = merged(schema.Camera, source.entry)
         shared = self._camera()
@@ -160,6 +154,6 @@ class Planner:
         )
         return self._inputs.use(self._test.name, "video", measuring.measure_video, job)
 
-    def _camera(self) -> dict[str, Any]:
+    def _camera(self) -> Json:
         tables = merged(schema.Camera, self._campaign.camera, self._test.camera)
         return tables | merged(schema.Optics, self._test)

@@ -1,0 +1,19 @@
+"""The campaign key that stands for each option in a message, by the role of the file in hand."""
+
+_TABLE = {"column": "columns", "decimal": "decimal"}
+_RHEOMETER = ("model", "window", "curve", "min_torque", "temperature")
+_CAMERA = ("fps", "pixel_size", "nozzle", "roi", "window")
+
+
+def _under(table: str, names: tuple[str, ...]) -> dict[str, str]:
+    keys = _TABLE | {name: name for name in names}
+    return {option: f"{table}.{key}" for option, key in keys.items()}
+
+
+KEYS = {
+    "log": _TABLE
+    | {name: name for name in ("calibration", "manometer", "temperature", "diameter", "length")}
+    | {"window": "plateaus", "density": "fluid.density", "solvent_viscosity": "fluid.viscosity"},
+    "sweep": _under("rheometer", _RHEOMETER),
+    "video": _under("camera", _CAMERA),
+}
