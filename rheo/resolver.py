@@ -47,6 +47,8 @@ SETTINGS = {
     "relaxation_time": _Setting("time", "2 ms", most=1e3, may_be_zero=True),
     "wall_stress": _Setting("pressure", "20 Pa"),
     "friction_velocity": _Setting("velocity", "0.15 m/s"),
+    "u_max": _Setting("velocity", "2 m/s"),
+    "manometer_density": _Setting("density", "1594 kg/m^3", may_be_zero=True),
     "probe_tip": _Setting("length", "0.6 mm"),
     "fps": _Setting("rate", "4000", 1e-3, 1e9),
     "pixel_size": _Setting("length", "4.6 um", 1e-9, 5e-3),

@@ -5,13 +5,13 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from uncertainties import nominal_value, ufloat
-
 from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError, UsageError
 from rheo.physics.pipe import Pipe
 from rheo.physics.solvent import Solvent
 from rheo.resolver import ROOM_TEMPERATURE
+from rheo.spelling import option
+from rheo.uncertain import Number, nominal, uncertain
 from rheo.units import Quantity, to_si, to_si_with_uncertainty
 
 # From a light gas to mercury, and from a gas to pitch.
@@ -20,11 +20,7 @@ _LIGHTEST_LIQUID = 400.0
 _SLOWEST, FASTEST = 1e-12, 300.0  # m/s
 
 
-def uncertain(value: float, u: float | None) -> Any:
-    return ufloat(value, u) if u else value
-
-
-def positive(quantity: Quantity, kind: str, name: str) -> Any:
+def positive(quantity: Quantity, kind: str, name: str) -> Number:
     """A value above zero, with the uncertainty that it states, if any."""
     value, u = to_si_with_uncertainty(quantity, kind, name)
     if value <= 0:
@@ -32,12 +28,12 @@ def positive(quantity: Quantity, kind: str, name: str) -> Any:
     return uncertain(value, u)
 
 
-def signed(quantity: Quantity | None, kind: str, name: str) -> Any:
+def signed(quantity: Quantity | None, kind: str, name: str) -> Number | None:
     """As :func:`positive`, for an optional value of either sign."""
     return None if quantity is None else uncertain(*to_si_with_uncertainty(quantity, kind, name))
 
 
-def dimension(pipe: Pipe, name: str) -> Any:
+def dimension(pipe: Pipe, name: str) -> Number:
     """A pipe's ``"diameter"`` or ``"length"``, with its stated or default uncertainty."""
     return uncertain(getattr(pipe, name), pipe.uncertainty(name))
 
@@ -49,15 +45,15 @@ def choice(text: str, choices: Collection[str], name: str) -> str:
     return key
 
 
-def require(why: str, **arguments: Any) -> None:
+def require(why: str, **arguments: object) -> None:
     """UsageError that names each of these arguments that is None."""
-    if missing := [flag(name) for name, value in arguments.items() if value is None]:
+    if missing := [option(name) for name, value in arguments.items() if value is None]:
         raise UsageError(f"{why} needs {' and '.join(missing)}.")
 
 
-def refuse(why: str, **arguments: Any) -> None:
+def refuse(why: str, **arguments: object) -> None:
     """UsageError that names each of these arguments that was given, so that none is ignored."""
-    if unused := [flag(name) for name, value in arguments.items() if value not in (None, {})]:
+    if unused := [option(name) for name, value in arguments.items() if value not in (None, {})]:
         raise UsageError(f"{' and '.join(unused)} cannot be used {why}.")
 
 
@@ -75,10 +71,10 @@ def reynolds_window(window: str | tuple[Any, Any] | None) -> tuple[float, float]
     return low, high
 
 
-def check_speed(velocity: Any) -> None:
-    if not _SLOWEST < nominal_value(velocity) <= FASTEST:
+def check_speed(velocity: Number) -> None:
+    if not _SLOWEST < nominal(velocity) <= FASTEST:
         raise UsageError(
-            f"This flow would move at {nominal_value(velocity):.3g} m/s, which no liquid does in a "
+            f"This flow would move at {nominal(velocity):.3g} m/s, which no liquid does in a "
             "tube. Check the units of the diameter, flow and viscosity: a bare number is SI."
         )
 
@@ -87,8 +83,8 @@ def check_speed(velocity: Any) -> None:
 class Liquid:
     """A Newtonian liquid; each number may carry an uncertainty."""
 
-    density: Any
-    viscosity: Any
+    density: Number
+    viscosity: Number
     diagnostics: tuple[Diagnostic, ...] = ()
 
     @classmethod
@@ -108,10 +104,10 @@ class Liquid:
         except DataError as error:
             raise UsageError(str(error)) from None
         light = (
-            f"A density of {nominal_value(rho):.4g} kg/m^3 is a gas's. A bare number is in "
+            f"A density of {nominal(rho):.4g} kg/m^3 is a gas's. A bare number is in "
             "kg/m^3, and the flow is taken to be incompressible.",
         )
-        is_light = nominal_value(rho) < _LIGHTEST_LIQUID
+        is_light = nominal(rho) < _LIGHTEST_LIQUID
         return cls(density=rho, viscosity=mu, diagnostics=light if is_light else ())
 
 
@@ -119,12 +115,10 @@ def _within(quantity: Quantity | None, kind: str, ends: tuple[float, float], uni
     if quantity is None:
         return None
     value = positive(quantity, kind, f"--{kind}")
-    if not ends[0] <= nominal_value(value) <= ends[1]:
-        raise UsageError(
-            f"No fluid has a {kind} of {nominal_value(value):g} {unit}; check the unit."
-        )
+    if not ends[0] <= nominal(value) <= ends[1]:
+        raise UsageError(f"No fluid has a {kind} of {nominal(value):g} {unit}; check the unit.")
     return value
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return option(name)
