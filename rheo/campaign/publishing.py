@@ -26,7 +26,8 @@ def check_output(destination: Path) -> None:
     for folder in (destination, destination / _FIGURES):
         if folder.exists() and not folder.is_dir():
             raise DataError(f"{folder} is a file. Move it away, or choose another folder with -o.")
-    _folder(destination).check([_JSON, _REPORT, _CSV])
+    output = _folder(destination)
+    output.check([_JSON, _REPORT, _CSV, *output.ours(_FIGURES)])
 
 
 def _folder(destination: Path) -> OutputFolder:
@@ -70,4 +71,4 @@ def publish(
         folder.write_text(_REPORT, render_report(document, results.groups(), evidence, figures))
         folder.write_csv(_CSV, (point.to_row() for point in results.points), CAMPAIGN_UNITS)
         folder.write_json(_JSON, document)
-    folder.remove_outdated(_FIGURES, keep=figures)
+        folder.remove_outdated(_FIGURES)

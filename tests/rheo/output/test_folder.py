@@ -64,5 +64,7 @@ def test_only_our_outdated_files_are_removed(tmp_path):
     write(tmp_path, {"figures/old": "1", "figures/kept": "1", "figures/edited": "1", "a": "1"})
     for name in ("edited", "theirs"):
         (tmp_path / "figures" / name).write_text("mine", encoding="utf-8")
-    OutputFolder(tmp_path).remove_outdated("figures/", keep=["figures/kept"])
+    with OutputFolder(tmp_path) as folder:
+        folder.remove_outdated("figures/")
+        folder.write_text("figures/kept", "2")
     assert set(contents(tmp_path)) == {"figures/kept", "figures/edited", "figures/theirs", "a"}
