@@ -5,4 +5,12 @@ The public names are listed in ``__init__.pyi``. Each loads on first use, which 
 
 import lazy_loader
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    if name in __all__:
+        from rheo.siblings import check_not_hidden
+
+        check_not_hidden()
+    return _load(name)

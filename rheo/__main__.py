@@ -1,6 +1,14 @@
-"""``python -m rheo`` is the ``rheo`` command."""
+"""The ``rheo`` command, which is also ``python -m rheo``."""
 
-from rheo.cli.app import main
+from rheo.siblings import prefer_own
+
+
+def main() -> None:
+    prefer_own()
+    from rheo.cli import app
+
+    app.main()
+
 
 if __name__ == "__main__":
     main()

@@ -4,10 +4,12 @@ import os
 from queue import SimpleQueue
 from threading import Thread
 
+from rheo.siblings import prefer_own
 from rheo.work.tasks import perform
 
 
 def serve() -> None:
+    prefer_own()
     # Libraries may print, and they may start programs that read: both get other streams.
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -1,7 +1,9 @@
 """Small jobs for workers to import: they succeed, fail, linger or end their own process."""
 
 import os
+import shutil
 import time
+from importlib import import_module
 from pathlib import Path
 
 from rheo.work.tasks import Task
@@ -21,6 +23,10 @@ def process_id(job: int) -> int:
     return os.getpid()
 
 
+def origin(job: str) -> str:
+    return import_module(job).__file__
+
+
 def crash(job: str) -> int:
     os._exit(9)
 
@@ -36,6 +42,20 @@ def linger(job: str) -> int:
         Path(f"{job}.part").replace(job)
         time.sleep(60)
     return os.getpid()
+
+
+def copy_of_rheomap(folder):
+    for package in ("fits", "imaging", "rheo"):
+        shutil.copytree(Path(__file__).parents[3] / package, folder / package)
+    return folder
+
+
+def pretend_installed(folder, library, version):
+    """With ``folder`` first on the search path, that is the library's version."""
+    record = folder / f"{library}-{version}.dist-info"
+    record.mkdir(parents=True)
+    (record / "METADATA").write_text(f"Name: {library}\nVersion: {version}\n", encoding="ascii")
+    return folder
 
 
 def wait_for(condition):
