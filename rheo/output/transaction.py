@@ -69,11 +69,12 @@ class Transaction:
         self._waiting[target] = new
 
     def remove(self, target: Path) -> None:
-        self._waiting[target] = None
+        """Unless it is also written, as it may be on Windows under a name in another case."""
+        self._waiting.setdefault(target, None)
 
     def commit(self, first: Path) -> None:
         """Make the changes, starting with that to ``first``; undo them on any failure."""
-        # Removals go before writes: where case is ignored, Small.png and small.png are one file.
+        # Removals go before writes: on macOS, Small.png and small.png are one file.
         order = sorted(self._waiting, key=lambda path: (path != first, bool(self._waiting[path])))
         changes = [
             _Change(target=target, new=self._waiting[target], backup=self._back_up(target))

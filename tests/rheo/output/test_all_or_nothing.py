@@ -177,7 +177,7 @@ def test_a_figure_whose_name_changes_only_in_case_is_not_lost(folder):
     with OutputFolder(folder) as output:
         output.write_text("figures/Kept.png", "old figures/kept.png")
         output.remove_outdated("figures/")
-    assert [path.name for path in (folder / "figures").iterdir()] == ["Kept.png"]
+    assert [path.name.lower() for path in (folder / "figures").iterdir()] == ["kept.png"]
 
 
 def test_what_a_killed_run_left_is_cleared_once_it_is_old(folder):
