@@ -4,31 +4,15 @@ from __future__ import annotations
 
 import hashlib
 import os
-import platform
 import stat
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from importlib import metadata, util
 from pathlib import Path
 
-from rheo.version import __version__
+from rheo.work.software import own_software
 
 _WHOLE_UP_TO = 4 * 2**20  # bytes; larger inputs are sampled
 _SAMPLES, _SAMPLE_SIZE = 64, 4096
-_LIBRARIES = (
-    "numpy",
-    "scipy",
-    "pandas",
-    "lmfit",
-    "uncertainties",
-    "fluids",
-    "matplotlib",
-    "opencv-python-headless",
-    "pillow",
-    "python-calamine",
-)
-_SOURCE_SUFFIXES = (".py", ".html", ".css", ".js", ".toml")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -70,32 +54,14 @@ def key_of(*parts: object) -> str:
     return hashlib.sha256(ascii(parts).encode("ascii")).hexdigest()
 
 
-@cache
 def versions() -> dict[str, str]:
     """The versions of everything that a number or a figure depends on."""
-    found = {"rheomap": __version__, "python": platform.python_version()}
-    for name in _LIBRARIES:
-        try:
-            found[name] = metadata.version(name)
-        except metadata.PackageNotFoundError:  # OpenCV also comes under other names
-            found[name] = "unknown"
-    return found
+    return dict(own_software().versions)
 
 
-@cache
 def code_version() -> str:
     """Changes with any edit to the source, released or not, and with any library's version."""
-    specs = (util.find_spec(package) for package in ("fits", "imaging", "rheo"))
-    folders = [Path(spec.origin).parent for spec in specs if spec and spec.origin]
-    return key_of(versions(), [source_digest(folder) for folder in folders])
-
-
-def source_digest(folder: Path) -> str:
-    digest = hashlib.sha256()
-    for file in sorted(folder.rglob("*")):
-        if file.suffix in _SOURCE_SUFFIXES:
-            digest.update(file.read_bytes())
-    return digest.hexdigest()
+    return key_of(own_software())
 
 
 def _samples(path: Path, count: int) -> bytes:

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 from rheo.work.cache import Cache
 from rheo.work.fingerprints import code_version, key_of
-from rheo.work.tasks import Failure, Task, without_folder
+from rheo.work.tasks import Failure, Task, accepted, without_folder
 
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how many are finished, and how many there are."""
@@ -59,7 +59,7 @@ class Runner:
         return key_of(code_version(), task.stamp, without_folder(task.request(), self._folder))
 
     def _keep(self, key: str, task: Task[Any], reply: str) -> Any:
-        reply = without_folder(reply, self._folder)
+        reply = without_folder(accepted(reply), self._folder)
         outcome = task.outcome(reply)
         if not isinstance(outcome, Failure):  # the cause may be gone by the next run
             self._cache.put(key, reply)

@@ -8,13 +8,13 @@ import platform
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, Generic, TypeVar, get_type_hints
 
 from rheo.errors import RheoError
-from rheo.version import __version__
 from rheo.work.codec import decode, encode
+from rheo.work.software import check_software, refusal, signature
 
 Result = TypeVar("Result")
 
@@ -33,7 +33,6 @@ class Task(Generic[Result]):
     def request(self) -> str:
         return json.dumps(
             {
-                "version": __version__,
                 "function": f"{self.function.__module__}:{self.function.__name__}",
                 "job": encode(self.job),
                 "files": self.files,
@@ -61,24 +60,35 @@ def failure_reply(message: str) -> str:
 
 def perform(request: str) -> str:
     """Do the work, wherever this runs. Whatever goes wrong costs this task alone."""
+    signature()  # notes what is installed before the task loads any of it
     content = json.loads(request)
     try:
-        _check_worker(content["version"], content["files"])
-        module, _, name = content["function"].partition(":")
-        function = getattr(import_module(module), name)
+        _check_files(content["files"])
+        function = resolve_name(content["function"])
         result = function(decode(content["job"], get_type_hints(function)["job"]))
-        return json.dumps({"result": encode(result)})
+        return json.dumps({"result": encode(result), "worker": signature()})
     except RheoError as error:
-        return failure_reply(str(error))
+        message = str(error)
     except OSError as error:
-        return failure_reply(f"cannot be read: {error.strerror or error}.")
+        message = f"cannot be read: {error.strerror or error}."
     except MemoryError:
-        return failure_reply("ran out of memory. Try again with fewer --jobs.")
+        message = "ran out of memory. Try again with fewer --jobs."
     except Exception as error:
-        return failure_reply(
+        message = (
             f"could not be processed ({type(error).__name__}: {error}). This is a fault in "
             "rheomap; please report it with the file."
         )
+    return json.dumps({"failure": message, "worker": signature()})
+
+
+def accepted(reply: str) -> str:
+    """The reply without its signature. DataError unless our own software gave it."""
+    content = json.loads(reply)
+    if "worker" in content:
+        check_software(content.pop("worker"))
+    elif "failure" not in content:  # a worker that crashed could not sign
+        raise refusal("A worker", "it does not say which rheomap it runs")
+    return json.dumps(content)
 
 
 def without_folder(text: str, folder: Path) -> str:
@@ -89,14 +99,11 @@ def without_folder(text: str, folder: Path) -> str:
     return re.sub(rf"{prefix}(?<![\w./]{prefix})", "", text)  # not /data/ in /mnt/data/
 
 
-def _check_worker(version: str, files: list[str]) -> None:
-    worker = f"the worker on {platform.node()}"
-    if version != __version__:
-        raise RheoError(f"{worker} has rheomap {__version__}, not {version}. Install {version}.")
+def _check_files(files: list[str]) -> None:
     for file in map(Path, files):
         if not os.access(file, os.R_OK):
             unseen = [file, *(path for path in file.parents if not os.access(path, os.X_OK))]
             raise RheoError(
-                f"{worker} cannot see {unseen[-1]}. Workers read the files themselves, so the "
-                "campaign's folder must be at the same path on every machine."
+                f"the worker on {platform.node()} cannot see {unseen[-1]}. Workers read the files "
+                "themselves, so the campaign's folder must be at the same path on every machine."
             )

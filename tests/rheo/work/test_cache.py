@@ -4,9 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rheo.work import fingerprints
 from rheo.work.cache import FOLDER, Cache
-from rheo.work.fingerprints import fingerprint, source_digest
+from rheo.work.fingerprints import fingerprint
 
 KEY, OTHER, VALUE = "a" * 64, "b" * 64, '{"result": 0.00123}'
 
@@ -75,14 +74,3 @@ def test_a_large_file_is_sampled_to_its_last_byte_and_not_read_whole(tmp_path):
     assert fingerprint([video]).digest == before
     overwrite(video, 49_999_999)
     assert fingerprint([video]).digest != before
-
-
-def test_the_code_version_follows_the_source_and_the_libraries(tmp_path, monkeypatch):
-    (tmp_path / "fit.py").write_text("scale = 3", encoding="ascii")
-    before = source_digest(tmp_path)
-    (tmp_path / "fit.py").write_text("scale = 4", encoding="ascii")
-    assert source_digest(tmp_path) != before
-
-    current = fingerprints.code_version.__wrapped__()
-    monkeypatch.setattr(fingerprints, "versions", lambda: {"numpy": "0.1"})
-    assert fingerprints.code_version.__wrapped__() != current
