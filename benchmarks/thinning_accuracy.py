@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fits.thinning.events import Array, find_events
+from fits.thinning.drops import Array, find_drops
 from fits.thinning.fit import ExponentialFit, fit_thinning
 from known_truth import thinning_models as models
 from known_truth import thinning_traces as traces
@@ -38,7 +38,7 @@ def main(seed: int) -> None:
     elastic: dict[str, list[tuple[float, float]]] = defaultdict(list)
     false: dict[str, list[bool]] = defaultdict(list)
     for name, time, diameter, truth in cases(seed):
-        fits = (fit_thinning(time, diameter, event.rows) for event in find_events(diameter))
+        fits = (fit_thinning(time, diameter, drop.rows) for drop in find_drops(diameter))
         fit = next((fit for fit in fits if isinstance(fit, ExponentialFit)), None)
         if truth is None:
             false[name].append(fit is not None)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,42 +13,44 @@ import numpy as np
 import rheo
 from rheo.synthetic.footage import Bridge, Scene, SyntheticFootage, Thinning
 
-SIDEWAYS = {"height": 160, "width": 320}
-SCENES: dict[str, dict[str, object]] = {
-    "dripping": {},
-    "substrate": {"bridge": Bridge(geometry="substrate")},
-    "caber": {"bridge": Bridge(geometry="caber")},
-    "sideways": {"angle": 90, **SIDEWAYS},
-    "sideways-substrate": {"angle": -90, "bridge": Bridge(geometry="substrate"), **SIDEWAYS},
-    "upside-down": {"angle": 180},
-    "tilted-3": {"angle": 3},
-    "tilted-15": {"angle": -15, "bridge": Bridge(geometry="substrate")},
-    "tilted-40": {"angle": 40, "width": 300},
-    "no-needle": {"height": 150},
-    "touching-borders": {"bridge": Bridge(geometry="caber"), "width": 84},
-    "no-core": {"core": 0},
-    "wide-core": {"core": 0.6},
-    "blurred": {"blur": 2.5},
-    "sharp": {"blur": 0},
-    "dim": {"background": 0.2, "noise": 0.008, "liquid": 0.15},
-    "uneven": {"unevenness": 0.45},
-    "flicker": {"flicker": 0.15},
-    "shake": {"shake": 1.5},
-    "dust": {"dust": 25},
-    "text": {"text": True, "bridge": Bridge(geometry="substrate")},
-    "beads": {"bridge": Bridge(beads=3)},
-    "satellite": {"bridge": Bridge(satellite=True)},
-    "lead-in": {},
-    "three-drops": {"drops": 3},
-    "12-bit": {"bits": 12},
-    "16-bit": {"bits": 16, "background": 0.3},
-    "motion-jpeg": {},
-    "mpeg-4": {},
-    "small": {"height": 192, "width": 96, "needle": 56},
-    "fading-core": {"core_fades": 10, "needle": 120, "height": 400, "width": 200},
-    "negative": {"negative": True},
-    "overexposed": {"background": 1.25},
-    "gamma": {"gamma": 2.2},
+# What each does to the usual scene.
+SCENES: dict[str, Callable[[Scene], Scene]] = {
+    "dripping": partial(replace),
+    "substrate": partial(replace, bridge=Bridge(geometry="substrate")),
+    "caber": partial(replace, bridge=Bridge(geometry="caber")),
+    "sideways": partial(replace, angle=90, height=160, width=320),
+    "sideways-substrate": partial(
+        replace, angle=-90, bridge=Bridge(geometry="substrate"), height=160, width=320
+    ),
+    "upside-down": partial(replace, angle=180),
+    "tilted-3": partial(replace, angle=3),
+    "tilted-15": partial(replace, angle=-15, bridge=Bridge(geometry="substrate")),
+    "tilted-40": partial(replace, angle=40, width=300),
+    "no-needle": partial(replace, height=150),
+    "touching-borders": partial(replace, bridge=Bridge(geometry="caber"), width=84),
+    "no-core": partial(replace, core=0),
+    "wide-core": partial(replace, core=0.6),
+    "blurred": partial(replace, blur=2.5),
+    "sharp": partial(replace, blur=0),
+    "dim": partial(replace, background=0.2, noise=0.008, liquid=0.15),
+    "uneven": partial(replace, unevenness=0.45),
+    "flicker": partial(replace, flicker=0.15),
+    "shake": partial(replace, shake=1.5),
+    "dust": partial(replace, dust=25),
+    "text": partial(replace, text=True, bridge=Bridge(geometry="substrate")),
+    "beads": partial(replace, bridge=Bridge(beads=3)),
+    "satellite": partial(replace, bridge=Bridge(satellite=True)),
+    "lead-in": partial(replace),
+    "three-drops": partial(replace, drops=3),
+    "12-bit": partial(replace, bits=12),
+    "16-bit": partial(replace, bits=16, background=0.3),
+    "motion-jpeg": partial(replace),
+    "mpeg-4": partial(replace),
+    "small": partial(replace, height=192, width=96, needle=56),
+    "fading-core": partial(replace, core_fades=10, needle=120, height=400, width=200),
+    "negative": partial(replace, negative=True),
+    "overexposed": partial(replace, background=1.25),
+    "gamma": partial(replace, gamma=2.2),
 }
 DISTORTED = ("overexposed", "gamma")  # these can only be warned of, and are summed up apart
 CODECS = {"motion-jpeg": "MJPG", "mpeg-4": "mp4v"}
@@ -71,7 +75,7 @@ def film(name: str, seed: int, newtonian_exponent: float | None = None) -> Synth
         core=random.uniform(0.2, 0.4),
         noise=random.uniform(0.003, 0.012),
     )
-    scene = replace(usual, **SCENES[name])
+    scene = SCENES[name](usual)
     scene = replace(scene, bridge=replace(scene.bridge, waist=random.uniform(0, 0.3)))
     return SyntheticFootage(thinning, scene, round(random.uniform(6, 16) / time_scale), seed)
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 
 STARTS = ("inertial", "straight start", "gradual", "none")
 CORNERS = ("sharp", "rounded")
@@ -100,6 +100,7 @@ def impostor_trace(rng: Generator, kind: str, noise: str) -> tuple[Array, Array]
 def measured(rng: Generator, diameter: Array, noise: str) -> Array:
     """The diameter as a camera gives it: noisy, with dropouts, and zero once it is too thin."""
     scatter = rng.standard_normal(len(diameter))
+    seen: Array
     if noise == "absolute":
         seen = diameter + rng.uniform(0.02, 0.2) * scatter
     elif noise == "relative":

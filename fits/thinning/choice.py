@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fits.thinning.events import Array
+from fits.thinning.drops import Array
 from fits.thinning.regime import Stretch, excess_misfit
 from fits.thinning.windows import MIN_BINS, Bins, Windows, all_windows, bin_variance
 

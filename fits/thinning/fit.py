@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 
 from fits.thinning.choice import choose_window
-from fits.thinning.events import Array, Rows
+from fits.thinning.drops import Array, Rows
 from fits.thinning.regime import elastic_stretch, straight_stretches
 from fits.thinning.windows import (
     MIN_BINS,
@@ -43,31 +44,46 @@ class ExponentialFit:
     rivals: tuple[float, ...] = ()  # relaxation times of other long, straight stretches
 
 
+class Reason(Enum):
+    FEW_FRAMES = auto()  # the number is their count
+    FEW_VALUES = auto()  # the number is the count of different diameters
+    HARDLY_THINS = auto()  # the number is the share of its width that the neck loses
+    SCATTER = auto()
+    NOT_STRAIGHT = auto()
+    VISCOUS = auto()  # these three follow D ~ (t0 - t)**number
+    INERTIAL = auto()
+    POWER_LAW = auto()
+    WINDOW_EMPTY = auto()  # these three are about a window that the user chose
+    WINDOW_SHORT = auto()
+    WINDOW_UNSTEADY = auto()
+
+
 @dataclass(frozen=True, slots=True)
 class NoRegime:
     """There is no relaxation time to be had."""
 
-    reason: str  # a clause, without capital or full stop
+    reason: Reason
+    number: float | None = None
 
 
 def fit_thinning(
     time: Array, diameter: Array, rows: Rows, shift: Array | None = None
 ) -> ExponentialFit | NoRegime:
-    """Find and fit the exponential regime among the ``rows`` of one thinning event.
+    """Find and fit the exponential regime among the ``rows`` of one drop.
 
     ``shift`` is one standard error of the diameters that they all share, with its sign.
     """
     log = np.log(diameter[rows])
     if len(rows) < _MIN_POINTS:
-        return NoRegime(f"too few frames show the neck thinning ({len(rows)})")
+        return NoRegime(Reason.FEW_FRAMES, len(rows))
     if np.ptp(log) < _MIN_FALL:
-        return NoRegime(f"the neck narrows by only {-100 * math.expm1(-np.ptp(log)):.0f} %")
+        return NoRegime(Reason.HARDLY_THINS, -math.expm1(-np.ptp(log)))
     bins = bin_trace(time[rows], log)
     if len(bins.time) < MIN_BINS:
-        return NoRegime(f"the diameter takes only {len(bins.time)} different values")
+        return NoRegime(Reason.FEW_VALUES, len(bins.time))
     stretches = straight_stretches(bins)
     if not stretches:
-        return NoRegime(_describe_thinning(bins))
+        return _other_law(bins)
     stretch = elastic_stretch(stretches)
     shared = _relative(shift, diameter, rows)
     choice = choose_window(bins, stretch, np.interp(bins.time, time[rows], shared))
@@ -76,7 +92,7 @@ def fit_thinning(
     late = not stretch.after_corner and bool(bins.log[0] - bins.log[stretch.first] > _LATE)
     fit = _fit(time, diameter, inside, bins, choice.rate, rate_u)
     if choice.rate_u > _LOOSEST or (late and fit.rms > _ROUGHEST_IF_LATE and choice.rate_u > 0.05):
-        return NoRegime("the diameters scatter too much to show a straight stretch of ln D")
+        return NoRegime(Reason.SCATTER)
     rivals = (other for other in stretches if other is not stretch)
     return replace(
         fit,
@@ -89,15 +105,17 @@ def fit_rows(
     time: Array, diameter: Array, rows: Rows, shift: Array | None = None
 ) -> ExponentialFit | NoRegime:
     """Fit all of ``rows``, which the user has chosen. A bend adds to the uncertainty."""
-    bins = bin_trace(time[rows], np.log(diameter[rows])) if len(rows) else None
-    if bins is None or len(bins.time) < 4:
-        return NoRegime("the window holds fewer than 4 different diameters")
+    if len(rows) == 0:
+        return NoRegime(Reason.WINDOW_EMPTY)
+    bins = bin_trace(time[rows], np.log(diameter[rows]))
+    if len(bins.time) < 4:
+        return NoRegime(Reason.WINDOW_SHORT)
     last = len(bins.time) - 1
     variance = bin_variance(bins, 0, last, robust=False)
     line = fit_windows(bins, variance, np.array([0]), np.array([last]))
     scatter = float(np.sqrt(max(1, line.chi_squared[0] / line.freedom[0])) * line.rate_u[0])
     if line.span[0] <= 0 or scatter > 1 / 3:
-        return NoRegime("the neck does not thin steadily within the window")
+        return NoRegime(Reason.WINDOW_UNSTEADY)
     drift = float(line.bend[0] * line.span[0]) if abs(line.bend[0]) > 2 * line.bend_u[0] else 0.0
     rate = float(line.rate[0])
     rate_u = math.hypot(scatter, drift / math.sqrt(12), _tilt(time, diameter, rows, shift) / rate)
@@ -141,21 +159,18 @@ def _fit(
     )
 
 
-def _describe_thinning(bins: Bins) -> str:
-    """Name the law ``D ~ (t0 - t)**n`` that the thinning follows instead, if it follows one."""
+def _other_law(bins: Bins) -> NoRegime:
+    """The law ``D ~ (t0 - t)**n`` that the thinning follows instead, if it follows one."""
     share = (bins.log[0] - bins.log) / (bins.log[0] - bins.log[-1])
     middle = np.flatnonzero((share > 0.25) & (share < 0.8))
-    unclear = "ln D is not straight against time over a long enough stretch"
     if len(middle) < MIN_BINS:
-        return unclear
+        return NoRegime(Reason.NOT_STRAIGHT)
     exponents = np.linspace(0.15, 2.5, 236)
     part = slice(middle[0], middle[-1] + 1)
     misfit = power_law_misfit(bins, np.ones_like(bins.log), part, 1 / exponents)
-    exponent = exponents[np.argmin(misfit)]
+    exponent = float(exponents[np.argmin(misfit)])
     if misfit.min() > _POWER_LAW_SCATTER**2 * len(middle) or exponent > 2:
-        return unclear
+        return NoRegime(Reason.NOT_STRAIGHT)
     if 0.83 < exponent < 1.25:
-        return "the neck thins about linearly in time, as a viscous Newtonian liquid's does"
-    if abs(exponent - 2 / 3) < 0.12:
-        return "the neck thins as (t0 - t)^(2/3), as that of water or any thin liquid does"
-    return f"the neck thins as a power of the time left, (t0 - t)^{exponent:.1f}"
+        return NoRegime(Reason.VISCOUS, exponent)
+    return NoRegime(Reason.INERTIAL if abs(exponent - 2 / 3) < 0.12 else Reason.POWER_LAW, exponent)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fits.thinning.events import Array
+from fits.thinning.drops import Array
 from fits.thinning.windows import (
     MIN_BINS,
     Bins,

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fits.thinning.events import Array
+from fits.thinning.drops import Array
 
 _FEWEST_TREADS = 4
 _RISER = 6  # a step's height over the usual change from one point to the next

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fits.thinning.events import Array, Rows
+from fits.thinning.drops import Array, Rows
 from fits.thinning.treads import level_treads, pixel_step
 
 MIN_BINS = 5
@@ -41,7 +41,6 @@ class Windows:
     first: Rows
     last: Rows
     rate: Array  # -d ln D / dt
-    level: Array  # ln D of the line at the first bin
     rate_u: Array  # relative, from noise alone
     span: Array  # the fall in ln D
     bend: Array  # d ln(rate) / d(-ln D): 0 if exponential, 1 if linear, 1.5 if inertial
@@ -129,10 +128,10 @@ def fit_windows(bins: Bins, variance: Array, first: Rows, last: Rows) -> Windows
     mean = weights @ bins.log / total
     residual = bins.log - mean[:, None]
     previous, current = np.zeros_like(x), np.ones_like(x)
-    norms, terms, centres = [np.ones_like(total), total], [], []
+    norms, terms = [np.ones_like(total), total], []
     for _ in range(3):
-        centres.append(np.einsum("ij,ij,ij->i", weights * x, current, current) / norms[-1])
-        following = (x - centres[-1][:, None]) * current
+        centre = np.einsum("ij,ij,ij->i", weights * x, current, current) / norms[-1]
+        following = (x - centre[:, None]) * current
         following -= (norms[-1] / norms[-2])[:, None] * previous
         previous, current = current, following
         weighted = weights * current
@@ -146,7 +145,6 @@ def fit_windows(bins: Bins, variance: Array, first: Rows, last: Rows) -> Windows
         first=first,
         last=last,
         rate=span / duration,
-        level=mean + span * centres[0],
         rate_u=norms[2] ** -0.5 / safe_span,
         span=span,
         bend=-2 * terms[1] / safe_span**2,

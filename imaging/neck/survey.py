@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from itertools import pairwise
 
 import numpy as np
@@ -29,8 +30,14 @@ _FIRST_BLUR = 1.5  # px
 _CLEAR_THINNING = 0.6
 
 
-class UnsuitableError(Exception):
-    """No neck can be measured in this footage. The message says why."""
+class Unsuitable(Enum):
+    """Why no neck can be measured."""
+
+    TOO_SMALL = auto()
+    UNLIT = auto()
+    NOTHING_DARK = auto()
+    NO_NECK = auto()  # between two bodies of liquid
+    UNCLEAN = auto()  # the outline cannot be told from its background
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,32 +48,28 @@ class Survey:
     thins: bool  # whether the few frames already show that
 
 
-def survey(footage: Footage, box: Box) -> Survey:
+def survey(footage: Footage, box: Box) -> Survey | Unsuitable:
     if min(box.width, box.height) < _SMALLEST_SIDE:
-        raise UnsuitableError(
-            f"The picture is only {box.width} x {box.height} pixels, too small to show a neck."
-        )
-    outcomes: list[Survey | UnsuitableError] = []
+        return Unsuitable.TOO_SMALL
+    outcomes: list[Survey | Unsuitable] = []
     for probes in _PROBES:
         for seen, frames in either_way(footage, pick_samples(footage, box, probes)):
-            try:
-                scene = _survey(seen, frames, box)
-            except UnsuitableError as reason:
-                outcomes.append(reason)
-                continue
-            if scene.thins:
+            scene = _survey(seen, frames, box)
+            if isinstance(scene, Unsuitable):
+                outcomes.append(scene)
+            elif scene.thins:
                 return scene
-            if seen is footage:
+            elif seen is footage:
                 outcomes.insert(0, scene)
         if outcomes and isinstance(outcomes[0], Survey) and footage.frames < _LONG:
             break
-    if isinstance(outcomes[0], UnsuitableError):
-        raise outcomes[0]
     return outcomes[0]
 
 
-def _survey(footage: Footage, frames: list[Frame], box: Box) -> Survey:
-    setting, inner = _first_setting(frames)
+def _survey(footage: Footage, frames: list[Frame], box: Box) -> Survey | Unsuitable:
+    if isinstance(first := _first_setting(frames), Unsuitable):
+        return first
+    setting, inner = first
     outlines = [setting.outline(*setting.coarse(frame)) for frame in frames]
     setting = replace(setting, rigid=still_rows(outlines))
     found = [locate_neck(frame, setting) for frame in frames]
@@ -74,10 +77,7 @@ def _survey(footage: Footage, frames: list[Frame], box: Box) -> Survey:
         setting = replace(setting, rigid=None)
         found = [locate_neck(frame, setting) for frame in frames]
     if not (necks := [neck for neck in found if neck]):
-        raise UnsuitableError(
-            "No neck between two bodies of liquid was found. The liquid must be backlit, dark on "
-            "a bright background, with its narrowest part in view."
-        )
+        return Unsuitable.NO_NECK
     setting = replace(setting, optics=replace(setting.optics, blur=_blur(necks)))
     thinnest = min(necks, key=lambda neck: neck.reading["light"][0])
     rows = find_needle(
@@ -108,22 +108,19 @@ def _needle_width(
     return float(np.median(readings["right"] - readings["left"]))
 
 
-def _first_setting(frames: list[Frame]) -> tuple[Setting, Box]:
+def _first_setting(frames: list[Frame]) -> tuple[Setting, Box] | Unsuitable:
     """A setting for these cropped frames with a guess at the blur, and the box free of bars."""
     height, width = frames[0].shape
     factor = max(min(round(max(height, width) / _SMALL_SIDE), min(height, width) // 48), 1)
     small = np.array([shrink(frame, factor) for frame in frames])
     backlight = fit_backlight(small.max(axis=0))
     if backlight is None:
-        raise UnsuitableError("The frames show no lit background. Light the liquid from behind.")
+        return Unsuitable.UNLIT
     small /= backlight.picture(*small.shape[1:])
     small /= np.array([brightness(frame) for frame in small])[:, None, None]
     opacity = opacity_of(small)
     if opacity < _LEAST_OPACITY:
-        raise UnsuitableError(
-            "Nothing in the frames is much darker than the background. Light the liquid from "
-            "behind, so that its outline is dark."
-        )
+        return Unsuitable.NOTHING_DARK
     dark = small < 1 - DARK * opacity
     clear = _inside_bars(np.asarray(dark.all(axis=0)))
     axis = find_axis(np.array([clear.crop(mask) for mask in dark]))

@@ -149,7 +149,7 @@ def _row(result: FilamentResult) -> dict[str, object]:
     for key in ("window", "diameter_unit", "hencky_strain", "extensional_viscosity"):
         row.pop(key, None)
     extra = {"window_start": start, "window_end": end, "drops": len(result.drops)}
-    return row | extra | {"warnings": result.diagnostics}
+    return row | extra | {"warnings": result.warnings, "diagnostics": result.diagnostics}
 
 
 def _write_trace(result: FilamentResult, folder: OutputFolder, name: str) -> None:

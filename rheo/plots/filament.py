@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -106,17 +105,15 @@ def _plot_points(
     ax: Axes, result: FilamentResult, x: np.ndarray, y: np.ndarray, shown: np.ndarray
 ) -> None:
     count = np.count_nonzero(shown)
-    marks: dict[str, Any] = {
-        "ms": 3.5 if count < _FEW else 2,
-        "mew": 0,
-        "rasterized": count > _RASTER_ABOVE,
-    }
+    size, raster = 3.5 if count < _FEW else 2, count > _RASTER_ABOVE
     for rows, colour, label in (
         (shown & ~result.used, style.GREY, "measured"),
         (shown & result.used, style.BLUE, "fitted"),
     ):
         if rows.any():
-            ax.plot(x[rows], y[rows], "o", color=colour, label=label, **marks)
+            ax.plot(
+                x[rows], y[rows], "o", color=colour, label=label, ms=size, mew=0, rasterized=raster
+            )
 
 
 def _line(drop: Drop, time: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""One page by which to judge a relaxation time: the fit, frames with their edges, and warnings."""
+"""One page by which to judge a relaxation time: the fit, frames with their edges, diagnostics."""
 
 from __future__ import annotations
 
@@ -10,12 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from rheo.analyses.filament.result import FilamentResult, Snapshot
+from rheo.diagnostics.groups import rank
 from rheo.output.numbers import with_uncertainty
 from rheo.plots import style
 from rheo.plots.filament import plot_thinning, plot_window, relaxation_text
 
 _PLOTS_HEIGHT, _STRIP_HEIGHT, _LINE_HEIGHT = 3.2, 1.65, 0.135  # inches
-_LINE_LENGTH, _MOST_WARNINGS, _MOST_DROPS = 125, 5, 20
+_LINE_LENGTH, _MOST_DIAGNOSTICS, _MOST_DROPS = 125, 5, 20
 
 
 def evidence_figure(result: FilamentResult) -> Figure:
@@ -74,10 +75,11 @@ def _mark_time(ax: Axes, snapshot: Snapshot, letter: str) -> None:
 
 
 def _notes(result: FilamentResult) -> list[str]:
+    gravest = sorted(result.diagnostics, key=lambda diagnostic: rank(diagnostic.level))
     sentences = [
         f"{result.frames} frames, {result.frame_interval * 1e6:.6g} µs apart "
         f"({result.fps:.6g} fps), from {result.fps_source}.",
-        *(f"Warning: {warning}" for warning in result.diagnostics[:_MOST_WARNINGS]),
+        *(f"{d.level.capitalize()}: {d.message}" for d in gravest[:_MOST_DIAGNOSTICS]),
     ]
     if len(result.drops) > 1:
         values = (
@@ -88,6 +90,6 @@ def _notes(result: FilamentResult) -> list[str]:
         )
         rest = ", ..." if len(result.drops) > _MOST_DROPS else ""
         sentences.insert(1, f"λ of each drop, in ms: {', '.join(values)}{rest}")
-    if (more := len(result.diagnostics) - _MOST_WARNINGS) > 0:
+    if (more := len(result.diagnostics) - _MOST_DIAGNOSTICS) > 0:
         sentences.append(f"And {more} more in filament.json.")
     return [style.plain(line) for text in sentences for line in textwrap.wrap(text, _LINE_LENGTH)]

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fits.thinning.events import find_events
-from fits.thinning.fit import ExponentialFit, NoRegime, fit_rows, fit_thinning
+from fits.thinning.drops import find_drops
+from fits.thinning.fit import ExponentialFit, NoRegime, Reason, fit_rows, fit_thinning
 from known_truth import thinning_models as models
 from known_truth import thinning_traces as traces
 
 
 def fit_all(time, diameter):
-    return [fit_thinning(time, diameter, event.rows) for event in find_events(diameter)]
+    return [fit_thinning(time, diameter, drop.rows) for drop in find_drops(diameter)]
 
 
 def cornered(frames_per_fold=20, folds=2.0):
@@ -128,15 +128,17 @@ def test_a_long_noisy_rest_does_not_hide_the_regime():
 def test_noise_after_the_break_is_not_the_thread():
     diameter = cornered()[1][:101]
     diameter = np.append(diameter, np.abs(np.random.default_rng(0).normal(0, 0.5, 300)))
-    (event,) = find_events(diameter)
-    assert (event.last_row, event.broke) == (pytest.approx(100, abs=2), True)
+    (drop,) = find_drops(diameter)
+    assert (drop.last_row, drop.broke) == (pytest.approx(100, abs=2), True)
 
 
-@pytest.mark.parametrize(("exponent", "words"), [(1, "linearly"), (2 / 3, "2/3"), (0.4, "^0.4")])
-def test_the_reason_names_the_law_that_was_followed(exponent, words):
+@pytest.mark.parametrize(
+    ("exponent", "law"), [(1, Reason.VISCOUS), (2 / 3, Reason.INERTIAL), (0.4, Reason.POWER_LAW)]
+)
+def test_the_reason_names_the_law_that_was_followed(exponent, law):
     time = np.arange(500.0)
     (failure,) = fit_all(time, (1 - time / 500) ** exponent)
-    assert words in failure.reason
+    assert (failure.reason, failure.number) == (law, pytest.approx(exponent, abs=0.02))
 
 
 def test_a_long_straight_start_is_not_taken_for_the_regime():
@@ -170,11 +172,11 @@ def test_dropouts_and_spikes_are_left_out():
     assert fit.relaxation_time == pytest.approx(20, rel=1e-6)
 
 
-def test_each_drop_is_an_event_but_a_satellite_is_not():
+def test_each_drop_is_found_but_a_satellite_is_not():
     first, second = cornered(20)[1], cornered(30)[1]
     diameter = np.concatenate([first, np.linspace(25, 22, 30), second])
-    events = find_events(diameter)
-    assert [event.last_row for event in events] == [100, len(first) + 30 + 120]
+    drops = find_drops(diameter)
+    assert [drop.last_row for drop in drops] == [100, len(first) + 30 + 120]
     fits = fit_all(np.arange(len(diameter), dtype=float), diameter)
     assert [fit.relaxation_time for fit in fits] == pytest.approx([20 / 3, 10])
 
@@ -195,8 +197,8 @@ def test_a_shared_error_adds_what_it_would_do_to_the_slope():
 def test_any_numbers_give_a_fit_or_a_reason(values, falling):
     diameter = np.array(sorted(values, reverse=True) if falling else values, dtype=float)
     time = np.arange(len(diameter), dtype=float)
-    for event in find_events(diameter):
-        for fit in (fit_thinning(time, diameter, event.rows), fit_rows(time, diameter, event.rows)):
+    for drop in find_drops(diameter):
+        for fit in (fit_thinning(time, diameter, drop.rows), fit_rows(time, diameter, drop.rows)):
             if isinstance(fit, ExponentialFit):
                 assert 0 < fit.relaxation_time < np.inf
                 assert 0 < fit.relaxation_time_u < np.inf

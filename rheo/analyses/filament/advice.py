@@ -1,13 +1,16 @@
-"""Warnings about a thinning fit, each with what would do better."""
+"""The diagnostics of a thinning fit or of its absence, each with what would do better."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from fits.thinning.fit import ExponentialFit, NoRegime
-from rheo.analyses.filament.trace import Thread, Trace
+from fits.thinning.drops import Thread
+from fits.thinning.fit import ExponentialFit, NoRegime, Reason
+from rheo.analyses.filament.trace import Trace
+from rheo.diagnostics import Diagnostic, diagnose
 
 _FEW_POINTS, _ENOUGH_POINTS = 15, 30
 _FEW_PIXELS, _ENOUGH_PIXELS = 6, 15  # across the thread where the regime starts
@@ -18,101 +21,95 @@ _LOOSE = 0.03  # relative uncertainty
 _BENT = 0.25  # relative change of rate along a window
 _REPEATED = 0.15  # share of frames
 _VISIBLE_STEP = 0.03  # pixels of thinning that change a frame
+_NO_REGIME = {
+    Reason.FEW_FRAMES: "no-regime.frames",
+    Reason.FEW_VALUES: "no-regime.values",
+    Reason.HARDLY_THINS: "no-regime.fall",
+    Reason.SCATTER: "no-regime.scatter",
+    Reason.NOT_STRAIGHT: "no-regime.bent",
+    Reason.VISCOUS: "no-regime.viscous",
+    Reason.INERTIAL: "no-regime.inertial",
+    Reason.POWER_LAW: "no-regime.power",
+}
+_BAD_WINDOW = {
+    Reason.WINDOW_EMPTY: "no-fit-in-window.outside",
+    Reason.WINDOW_SHORT: "no-fit-in-window.short",
+    Reason.WINDOW_UNSTEADY: "no-fit-in-window.unsteady",
+}
 
 
-def doubts_about_fit(fit: ExponentialFit, thread: Thread, trace: Trace) -> list[str]:
-    doubts = []
-    (widest, narrowest), points = fit.diameters, len(fit.rows)
-    if points < _FEW_POINTS:
-        doubts.append(
-            f"Only {points} frames lie in the fitted window. A frame rate of "
-            f"{_rounded_up(trace.fps * _ENOUGH_POINTS / points)} fps would give {_ENOUGH_POINTS}."
-        )
+def drop_diagnostics(
+    fit: ExponentialFit | NoRegime, thread: Thread, trace: Trace
+) -> Iterator[Diagnostic]:
+    if isinstance(fit, ExponentialFit):
+        yield from _resolution(fit, trace)
+        yield from _evidence(fit, trace.diameter[thread.rows].max())
+        yield from _encoding(fit, trace) if trace.video else ()
+        yield from _straightness(fit)
+    elif fit.reason in _BAD_WINDOW:
+        start, end = trace.time[thread.rows[[0, -1]]]
+        yield diagnose(_BAD_WINDOW[fit.reason], start=start, end=end)
+    else:
+        yield diagnose(_NO_REGIME[fit.reason], number=fit.number)
+        yield from _unresolved(thread, trace)
+
+
+def _resolution(fit: ExponentialFit, trace: Trace) -> Iterator[Diagnostic]:
+    if (points := len(fit.rows)) < _FEW_POINTS:
+        faster = _rounded_up(trace.fps * _ENOUGH_POINTS / points)
+        yield diagnose("few-frames", points=points, fps=faster, enough=_ENOUGH_POINTS)
     pixel = trace.pixel or fit.step
-    if widest < _FEW_PIXELS * pixel:
-        higher = _rounded_up(_ENOUGH_PIXELS * pixel / widest)
-        doubts.append(
-            f"The thread is only {widest / pixel:.1f} to {narrowest / pixel:.1f} pixels wide in "
-            f"the fitted window. A magnification {higher} times higher would resolve it."
-        )
-    first_width = trace.diameter[thread.rows].max()
+    if fit.diameters[0] < _FEW_PIXELS * pixel:
+        widest, narrowest = (diameter / pixel for diameter in fit.diameters)
+        higher = _rounded_up(_ENOUGH_PIXELS / widest)
+        yield diagnose("few-pixels", widest=widest, narrowest=narrowest, higher=higher)
+
+
+def _evidence(fit: ExponentialFit, first_width: float) -> Iterator[Diagnostic]:
+    """The strongest reason, if any, why the straight stretch may not be the elastic regime."""
+    (widest, narrowest), points = fit.diameters, len(fit.rows)
+    fold = widest / narrowest
     if narrowest > _THIN * first_width:
-        doubts.append(
-            f"The fit ends while the neck still has {100 * narrowest / first_width:.0f} % of its "
-            "first width. A slow start can look straight too: check that this is the thread."
-        )
-    elif math.log(widest / narrowest) < _SHORT_FALL:
-        doubts.append(
-            f"The thread narrows by only {100 * (1 - narrowest / widest):.0f} % in the fitted "
-            "window, which is weak evidence of exponential thinning."
-        )
+        yield diagnose("neck-still-wide", share=narrowest / first_width)
+    elif math.log(fold) < _SHORT_FALL:
+        yield diagnose("short-regime", share=1 - 1 / fold)
     elif fit.late and points < _ENOUGH_POINTS:
-        doubts.append(
-            f"The straight stretch lasts only {points} frames, and no corner comes before it. The "
-            "blurred end of a Newtonian pinch-off can look the same: film it faster to be sure."
-        )
-    elif fit.late and math.log(widest / narrowest) < _LONG_FALL:
-        doubts.append(
-            "No corner comes before the straight stretch, and the thread narrows only "
-            f"{widest / narrowest:.1f}-fold in it. A Newtonian thread that slows near its end can "
-            "look the same: compare with the solvent alone."
-        )
-    if trace.video and not fit.step and (share := _repeated_share(fit, trace)) > _REPEATED:
-        doubts.append(
-            f"{100 * share:.0f} % of the fitted frames repeat the one before. If the video was "
-            "slowed down by repeating frames, the relaxation time is too long: export it again."
-        )
-    if trace.video:
-        doubts.append(
-            "A video does not say whether a gamma curve was applied to it. One that goes unnoticed "
-            "shortens the relaxation time by up to 16 %, so export without one."
-        )
+        yield diagnose("no-corner.brief", points=points, fold=fold)
+    elif fit.late and math.log(fold) < _LONG_FALL:
+        yield diagnose("no-corner.shallow", points=points, fold=fold)
+
+
+def _encoding(fit: ExponentialFit, trace: Trace) -> Iterator[Diagnostic]:
+    if not fit.step and (share := _repeated_share(fit, trace)) > _REPEATED:
+        yield diagnose("frames-repeated", share=share)
+    yield diagnose("gamma-unknown")
+
+
+def _straightness(fit: ExponentialFit) -> Iterator[Diagnostic]:
     if abs(fit.drift) > _BENT:
-        doubts.append(
-            f"The thinning is not exponential in the window given: its rate "
-            f"{'rises' if fit.drift > 0 else 'falls'} by about {100 * abs(fit.drift):.0f} % of its "
-            "mean, so the value is not a true relaxation time."
-        )
-    elif fit.relaxation_time_u > _LOOSE * fit.relaxation_time:
-        doubts.append(
-            "The relaxation time is uncertain by "
-            f"{100 * fit.relaxation_time_u / fit.relaxation_time:.0f} %, from scatter and from the "
-            "choice of window. Look at the ln D plot before using it."
-        )
-    doubts += [
-        f"Another straight stretch would give a relaxation time of {1e3 * rival:.3g} ms. Look at "
-        "the ln D plot, and choose with --window if that one is the elastic regime."
-        for rival in fit.rivals
-    ]
-    return doubts
+        way = "rises" if fit.drift > 0 else "falls"
+        yield diagnose("not-exponential", way=way, drift=abs(fit.drift))
+    elif (share := fit.relaxation_time_u / fit.relaxation_time) > _LOOSE:
+        yield diagnose("loose-relaxation-time", share=share)
+    for rival in fit.rivals:
+        yield diagnose("rival-regime", rival=rival, gap=math.log(rival / fit.relaxation_time))
 
 
-def explain_absence(failure: NoRegime, thread: Thread, trace: Trace) -> list[str]:
-    sentences = [
-        f"No exponential regime was found, so there is no relaxation time: {failure.reason}."
-    ]
+def _unresolved(thread: Thread, trace: Trace) -> Iterator[Diagnostic]:
+    """Why this recording could not have shown a regime."""
     diameter = trace.diameter[thread.rows]
     later = trace.diameter[thread.rows[-1] + 1 : thread.last_row + 1]
     unused = int(np.count_nonzero(later < diameter.min()))
     if trace.pixel and unused >= _FEW_POINTS:
-        sentences.append(
-            f"The last {unused} frames, with a thread under {diameter.min() / trace.pixel:.1f} "
-            "pixels, were too doubtful to fit and may hold a regime. Try a higher magnification."
-        )
-    thin_points = int(np.count_nonzero(diameter < _THIN * diameter.max())) + unused
-    if thin_points < _FEW_POINTS and (thread.broke or thin_points):
-        faster = _rounded_up(trace.fps * min(_ENOUGH_POINTS / max(thin_points, 1), 10))
-        sentences.append(
-            f"Too few frames ({thin_points}) show the neck below a third of its first width to "
-            f"reveal a short regime. If the liquid is elastic, try a frame rate of {faster} fps."
-        )
-    if trace.pixel and diameter.max() < _FEW_PIXELS_AT_REST * trace.pixel:
-        pixels = diameter.max() / trace.pixel
-        sentences.append(
-            f"The neck is at most {pixels:.0f} pixels wide, too few to resolve a thin thread. Try "
-            f"a magnification {_rounded_up(_ENOUGH_PIXELS_AT_REST / pixels)} times higher."
-        )
-    return sentences
+        pixels = diameter.min() / trace.pixel
+        yield diagnose("thread-unresolved.faint", frames=unused, pixels=pixels)
+    thin = int(np.count_nonzero(diameter < _THIN * diameter.max())) + unused
+    if thin < _FEW_POINTS and (thread.broke or thin):
+        faster = _rounded_up(trace.fps * min(_ENOUGH_POINTS / max(thin, 1), 10))
+        yield diagnose("thread-unresolved.fast", frames=thin, fps=faster)
+    if trace.pixel and (pixels := diameter.max() / trace.pixel) < _FEW_PIXELS_AT_REST:
+        higher = _rounded_up(_ENOUGH_PIXELS_AT_REST / pixels)
+        yield diagnose("thread-unresolved.small", pixels=pixels, higher=higher)
 
 
 def _repeated_share(fit: ExponentialFit, trace: Trace) -> float:
@@ -124,7 +121,7 @@ def _repeated_share(fit: ExponentialFit, trace: Trace) -> float:
     return float(still[visible].mean()) if visible.sum() >= _FEW_POINTS else 0.0
 
 
-def _rounded_up(value: float) -> str:
+def _rounded_up(value: float) -> float:
     """To two digits."""
     unit = 10.0 ** (math.floor(math.log10(value)) - 1)
-    return f"{math.ceil(value / unit) * unit:.10g}"
+    return math.ceil(value / unit) * unit

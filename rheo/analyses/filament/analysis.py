@@ -5,23 +5,25 @@ from __future__ import annotations
 import math
 import os
 import statistics
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from fits.thinning import fit as thinning
-from fits.thinning.events import Array
+from fits.thinning.drops import Array, Thread
 from fits.thinning.fit import ExponentialFit, NoRegime
 from imaging.formats import FootageError, is_footage, open_footage
-from rheo.analyses.filament.advice import doubts_about_fit, explain_absence
+from rheo.analyses.filament.advice import drop_diagnostics
 from rheo.analyses.filament.result import Drop, FilamentResult
-from rheo.analyses.filament.settings import Interval, Region, Settings
-from rheo.analyses.filament.trace import Thread, Trace
+from rheo.analyses.filament.settings import Region, Settings
+from rheo.analyses.filament.trace import Trace
+from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.errors import DataError
 from rheo.physics.extension import apparent_extensional_viscosity, hencky_strain
 from rheo.physics.relaxation import mean_relaxation_time
-from rheo.units import Quantity
+from rheo.resolver import Value
+from rheo.units import Ends, Quantity
 
 
 def filament(
@@ -31,7 +33,7 @@ def filament(
     pixel_size: Quantity | None = None,
     nozzle: Quantity | None = None,
     roi: Region | None = None,
-    window: Interval | None = None,
+    window: Ends | None = None,
     surface_tension: Quantity | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
@@ -58,7 +60,7 @@ def filament(
     Returns
     -------
     FilamentResult
-        With ``relaxation_time`` None, and a warning saying why, if no regime is exponential.
+        With ``relaxation_time`` None, and a diagnostic saying why, if no regime is exponential.
     """
     settings = Settings.parse(
         fps=fps,
@@ -100,15 +102,23 @@ def measure(
 def _analyse(file: str, trace: Trace, settings: Settings) -> FilamentResult:
     threads = _threads_in_window(trace, settings)
     fits = [_fit(trace, thread, settings) for thread in threads]
-    drops = tuple(_drop(trace, thread, fit) for thread, fit in zip(threads, fits, strict=True))
-    mean, mean_warnings = mean_relaxation_time([drop.relaxation for drop in drops])
-    values = [drop.relaxation_time for drop in drops if drop.relaxation_time]
+    found = [fit if isinstance(fit, ExponentialFit) else None for fit in fits]
+    mean, of_repeats = mean_relaxation_time(
+        [
+            Value(fit.relaxation_time, fit.relaxation_time_u, "video") if fit else None
+            for fit in found
+        ]
+    )
+    values = [fit.relaxation_time for fit in found if fit]
+    drops = tuple(_drop(trace, thread, fit) for thread, fit in zip(threads, found, strict=True))
     lead = next((drop for drop in drops if drop.relaxation_time), drops[0] if drops else None)
     used = np.zeros(len(trace.time), dtype=bool)
-    for fit in fits:
-        if isinstance(fit, ExponentialFit):
-            used[fit.rows] = True
-    strain, viscosity, extension_warnings = _extension(trace, settings)
+    for fit in filter(None, found):
+        used[fit.rows] = True
+    strain, viscosity = _extension(trace, settings)
+    diagnostics = [*trace.diagnostics, *_fit_diagnostics(trace, threads, fits), *of_repeats]
+    if strain is not None and viscosity is None:
+        diagnostics.append(diagnose("no-extensional-viscosity"))
     return FilamentResult(
         file=file,
         frames=len(trace.time),
@@ -130,12 +140,7 @@ def _analyse(file: str, trace: Trace, settings: Settings) -> FilamentResult:
         hencky_strain=strain,
         extensional_viscosity=viscosity,
         snapshots=(),
-        diagnostics=(
-            *trace.diagnostics,
-            *_fit_warnings(trace, threads, fits, settings.window is not None),
-            *mean_warnings,
-            *extension_warnings,
-        ),
+        diagnostics=about(file, diagnostics),
     )
 
 
@@ -143,7 +148,7 @@ def _threads_in_window(trace: Trace, settings: Settings) -> tuple[Thread, ...]:
     """A window given by the user picks the drop that it covers most."""
     if settings.window is None or not trace.threads:
         return trace.threads
-    start, end = settings.time_limits
+    start, end = settings.window
     inside = (trace.time >= start) & (trace.time <= end)
     return (max(trace.threads, key=lambda thread: np.count_nonzero(inside[thread.rows])),)
 
@@ -151,19 +156,13 @@ def _threads_in_window(trace: Trace, settings: Settings) -> tuple[Thread, ...]:
 def _fit(trace: Trace, thread: Thread, settings: Settings) -> ExponentialFit | NoRegime:
     if settings.window is None:
         return thinning.fit_thinning(trace.time, trace.diameter, thread.rows, trace.shift)
-    (start, end), times = settings.time_limits, trace.time[thread.rows]
+    (start, end), times = settings.window, trace.time[thread.rows]
     slack = 1e-3 / trace.fps  # so that rounding never decides about a frame at either end
     rows = thread.rows[(times >= start - slack) & (times <= end + slack)]
-    if len(rows) == 0:
-        return NoRegime(
-            f"the window given lies outside the thinning, which lasts from {times[0]:.4g} s to "
-            f"{times[-1]:.4g} s"
-        )
     return thinning.fit_rows(trace.time, trace.diameter, rows, trace.shift)
 
 
-def _drop(trace: Trace, thread: Thread, fit: ExponentialFit | NoRegime) -> Drop:
-    found = fit if isinstance(fit, ExponentialFit) else None
+def _drop(trace: Trace, thread: Thread, found: ExponentialFit | None) -> Drop:
     time = trace.time
     # The thread broke at some moment between the last frame that shows it and the next.
     around = time[thread.last_row : thread.last_row + 2]
@@ -181,27 +180,20 @@ def _drop(trace: Trace, thread: Thread, fit: ExponentialFit | NoRegime) -> Drop:
     )
 
 
-def _fit_warnings(
-    trace: Trace, threads: tuple[Thread, ...], fits: list[ExponentialFit | NoRegime], windowed: bool
-) -> list[str]:
+def _fit_diagnostics(
+    trace: Trace, threads: tuple[Thread, ...], fits: list[ExponentialFit | NoRegime]
+) -> Iterator[Diagnostic]:
     if not threads:
-        return [trace.unsuitable or "No thinning neck was found, so there is no relaxation time."]
-    diagnostics = []
+        yield trace.unsuitable or diagnose("no-neck.still")
     for number, (thread, fit) in enumerate(zip(threads, fits, strict=True), 1):
-        if isinstance(fit, ExponentialFit):
-            sentences = doubts_about_fit(fit, thread, trace)
-        elif windowed:
-            sentences = [f"There is no relaxation time: {fit.reason}."]
-        else:
-            sentences = explain_absence(fit, thread, trace)
-        diagnostics += [f"Drop {number}: {s}" if len(threads) > 1 else s for s in sentences]
-    return diagnostics
+        for diagnostic in drop_diagnostics(fit, thread, trace):
+            yield diagnostic.at(f"Drop {number}") if len(threads) > 1 else diagnostic
 
 
-def _extension(trace: Trace, settings: Settings) -> tuple[Array | None, Array | None, list[str]]:
-    """Hencky strain, apparent extensional viscosity and warnings."""
+def _extension(trace: Trace, settings: Settings) -> tuple[Array | None, Array | None]:
+    """Hencky strain, and apparent extensional viscosity if the diameters are in metres."""
     if settings.surface_tension is None:
-        return None, None, []
+        return None, None
     strain, rate = np.full((2, len(trace.time)), np.nan)
     nozzle = {"m": settings.nozzle, "D0": 1.0}.get(trace.unit) or trace.needle
     for thread in trace.threads:
@@ -209,12 +201,8 @@ def _extension(trace: Trace, settings: Settings) -> tuple[Array | None, Array | 
         strain[thread.rows] = hencky_strain(diameter, nozzle or diameter.max())
         rate[thread.rows] = thinning.local_rate(trace.time, trace.diameter, thread.rows)
     if trace.unit != "m":
-        unscaled = (
-            "The extensional viscosity needs diameters in metres: give --pixel-size or --nozzle."
-        )
-        return strain, None, [unscaled]
-    viscosity = apparent_extensional_viscosity(trace.diameter, rate, settings.surface_tension)
-    return strain, viscosity, []
+        return strain, None
+    return strain, apparent_extensional_viscosity(trace.diameter, rate, settings.surface_tension)
 
 
 def _telling_frames(result: FilamentResult, trace: Trace) -> list[int]:

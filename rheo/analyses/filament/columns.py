@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.readers.columns.assignment import Assignment, Role, assign
 from rheo.readers.columns.matching import names
 from rheo.readers.columns.roles import TIME
@@ -37,17 +38,16 @@ _ROLES = (
 )
 
 
-def find_columns(table: Table, chosen: dict[str, str]) -> tuple[Assignment, list[str]]:
-    """The columns by role, and warnings about any that were known only by their place."""
+def find_columns(table: Table, chosen: dict[str, str]) -> tuple[Assignment, list[Diagnostic]]:
+    """The columns by role, and diagnostics of any that were known only by their place."""
     found = assign(table, _ROLES, _positions(table, chosen) | chosen)
     if chosen or not table.headed:
         return found, []
-    if "diameter" in found.doubts:
+    if "diameter" in found.unusable:
         return assign(table, _ROLES, _scaled_twin(table)), []
     places = _unnamed_pair(found)
     diagnostics = [
-        f"{quoted(table.columns[int(place) - 1].header)} was taken for the {role} by its place "
-        f"alone; --column {role}=NAME confirms or changes that."
+        diagnose("column-by-place", column=quoted(table.columns[int(place) - 1].header), role=role)
         for role, place in places.items()
     ]
     return (assign(table, _ROLES, places) if places else found), diagnostics
@@ -71,7 +71,7 @@ def _positions(table: Table, chosen: dict[str, str]) -> dict[str, str]:
 
 def _unnamed_pair(found: Assignment) -> dict[str, str]:
     """Two columns are time and diameter if their units fit, or their names say nothing (x, y)."""
-    if len(found.table.columns) != 2 or found.doubts:
+    if len(found.table.columns) != 2 or found.unusable:
         return {}
     taken = [id(role.column) for role in found.found.values()]
     places = {}

@@ -4,26 +4,34 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from fits.thinning.events import find_events
+from fits.thinning.drops import Thread, find_filmed_drops
 from imaging.formats import Footage
-from imaging.neck.track import track_neck
-from imaging.results import NeckTrack, ThinningEvent
+from imaging.neck.survey import Unsuitable
+from imaging.neck.track import Distortions, NeckTrack, track_neck
 from rheo.analyses.filament.findings import footage_diagnostics
 from rheo.analyses.filament.result import Snapshot
 from rheo.analyses.filament.settings import Settings
-from rheo.analyses.filament.trace import Thread, Trace
+from rheo.analyses.filament.trace import Trace
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError, UsageError
+from rheo.spelling import option
 
 Progress = Callable[[str, int, int], None]  # what, done, total
 
 _SCALE_MISMATCH = 0.1
-_BREAKS_BELOW, _NARROWS_BELOW = 0.5, 0.85  # of the first width
 _SNAPSHOT_SIDE, _CLOSEST_VIEW = 320, 48  # pixels
 _NECKS_IN_VIEW = 4.0  # a snapshot's side over the widest neck that it must show
+_UNSUITABLE = {
+    Unsuitable.TOO_SMALL: "no-neck.small",
+    Unsuitable.UNLIT: "no-neck.unlit",
+    Unsuitable.NOTHING_DARK: "no-neck.pale",
+    Unsuitable.NO_NECK: "no-neck.unseen",
+    Unsuitable.UNCLEAN: "no-neck.unclean",
+}
 
 
 def trace_footage(
@@ -34,28 +42,31 @@ def trace_footage(
             f"{footage.path} is a single picture. Give a whole recording, or the folder that "
             "holds all its frames."
         )
-    fps, fps_source, rate_warnings = _frame_rate(footage, settings)
-    _check_region(footage, settings)
+    fps, fps_source, of_rate = _frame_rate(footage, settings)
+    width, height = _region_size(footage, settings)
     track = track_neck(footage, settings.roi, threads, _counter(footage, progress))
-    pixel_size, scale_warnings = _pixel_size(track, settings)
+    drops = find_filmed_drops(track.width, track.reliable)
+    code = _UNSUITABLE[track.unsuitable] if track.unsuitable else None
+    of_optics = _distortions(track.distortions) if drops else ()
+    pixel_size, of_scale = _pixel_size(track, settings)
     pixel = pixel_size or 1.0
     trace = Trace(
         time=footage.times(fps),
-        diameter=track.width * pixel,
+        diameter=_without_debris(track.width, drops) * pixel,
         unit="m" if pixel_size else "px",
         fps=fps,
         fps_source=fps_source,
-        threads=tuple(filter(None, (_thread(track, event) for event in track.events))),
+        threads=tuple(drops),
         pixel=pixel,
         needle=track.needle_width * pixel if track.needle_width else None,
         video=footage.sequential,
         shift=track.width_shift * pixel,
-        unsuitable=track.unsuitable,
+        unsuitable=diagnose(code, width=width, height=height) if code else None,
         diagnostics=(
             *footage_diagnostics(footage),
-            *rate_warnings,
-            *track.warnings,
-            *scale_warnings,
+            *of_rate,
+            *of_optics,
+            *of_scale,
         ),
     )
     return trace, track
@@ -66,7 +77,9 @@ def take_snapshots(
 ) -> tuple[Snapshot, ...]:
     """Small pictures: the first of the whole frame, the others close to the neck if it was seen."""
     frames = sorted(set(frames))
-    seen = [frame for frame in frames if np.isfinite(track.edges[frame]).all()]
+    seen = [
+        frame for frame in frames if np.isfinite(track.edges[frame] + trace.diameter[frame]).all()
+    ]
     snapshots: list[Snapshot] = []
     for frame in frames:
         pixels, neck = footage.read(frame), track.edges[frame]
@@ -109,71 +122,55 @@ def _small(pixels: np.ndarray, shrink: int) -> np.ndarray:
     return np.clip(levels * (255 / max(levels.max(), 1e-30)), 0, 255).astype(np.uint8)
 
 
-def _thread(track: NeckTrack, event: ThinningEvent) -> Thread | None:
-    part = slice(event.start, event.stop)
-    falls = find_events(np.where(track.reliable[part], track.width[part], np.nan))
-    if not falls:
-        return None
-    rows = event.start + max((fall.rows for fall in falls), key=len)
-    # A neck that vanishes while still wide has left the view or been lost, and has not broken.
-    widest = track.width[rows].max()
-    thinned = np.nanmin(track.width[part]) < _BREAKS_BELOW * widest
-    thinned &= track.width[rows].min() < _NARROWS_BELOW * widest
-    return Thread(
-        rows=rows,
-        first_row=event.start,
-        last_row=(event.stop if event.breakup is None else event.breakup) - 1,
-        broke=event.breakup is not None and bool(thinned),
-    )
+def _without_debris(width: np.ndarray, drops: list[Thread]) -> np.ndarray:
+    """Leaves out the necks of satellites, and whatever else is seen between the drops."""
+    kept = np.full(len(width), not drops)
+    for drop in drops:
+        kept[drop.first_row : drop.last_row + 1] = True
+    return np.where(kept, width, np.nan)
 
 
-def _frame_rate(footage: Footage, settings: Settings) -> tuple[float, str, list[str]]:
-    own, given = footage.fps, settings.fps or settings.default_fps
-    if own is None:
-        if given is None:
-            cause = "stores only a playback rate" if footage.sequential else "stores no frame rate"
-            raise UsageError(
-                f"{footage.path} {cause}. Give the rate at which its frames were captured with "
-                "--fps."
-            )
-        return given, "the user", []
-    assert footage.fps_source is not None
-    if settings.fps is None:
-        return own, footage.fps_source, []
-    overruled = (
-        f"The frame rate was taken as {settings.fps:g} fps, as given, but the stored frames are at "
-        f"{own:.6g} fps by {footage.fps_source}. Every time scales with this choice; leave out "
-        "--fps to use the recording's own rate."
-    )
-    return (
-        settings.fps,
-        "the user",
-        [] if math.isclose(own, settings.fps, rel_tol=0.005) else [overruled],
-    )
+def _distortions(found: Distortions) -> Iterator[Diagnostic]:
+    if found.negative:
+        yield diagnose("negative-footage")
+    if found.gamma:
+        yield diagnose("gamma-undone", gamma=found.gamma)
+    if found.exposure > 1:
+        yield diagnose("overexposed", excess=found.exposure - 1)
+    if found.never_sharp:
+        yield diagnose("never-sharp")
+    if found.too_faint:
+        yield diagnose("thread-too-faint")
 
 
-def _check_region(footage: Footage, settings: Settings) -> None:
-    x, y, width, height = settings.roi or (0, 0, 0, 0)
+def _frame_rate(footage: Footage, settings: Settings) -> tuple[float, str, tuple[Diagnostic, ...]]:
+    conditions = settings.frame_rate(footage.fps)
+    if (fps := conditions.values.get("fps")) is None:
+        cause = "stores only a playback rate" if footage.sequential else "stores no frame rate"
+        raise UsageError(
+            f"{footage.path} {cause}. Give the rate at which its frames were captured with "
+            f"{option('fps')}."
+        )
+    source = footage.fps_source if fps.origin == "header" else None
+    return fps.number, source or "the user", conditions.diagnostics
+
+
+def _region_size(footage: Footage, settings: Settings) -> tuple[int, int]:
+    x, y, width, height = settings.roi or (0, 0, footage.width, footage.height)
     if x + width > footage.width or y + height > footage.height:
         raise UsageError(
-            f"--roi {x},{y},{width},{height} reaches outside the frames of {footage.path}, which "
-            f"are {footage.width} pixels wide and {footage.height} high."
+            f"{option('roi', f'{x},{y},{width},{height}')} reaches outside the frames of "
+            f"{footage.path}, which are {footage.width} pixels wide and {footage.height} high."
         )
+    return width, height
 
 
-def _pixel_size(track: NeckTrack, settings: Settings) -> tuple[float | None, list[str]]:
+def _pixel_size(track: NeckTrack, settings: Settings) -> tuple[float | None, list[Diagnostic]]:
     given, nozzle, needle = settings.pixel_size, settings.nozzle, track.needle_width
     if nozzle is None or track.unsuitable:
         return given, []
     if needle is None:
-        unscaled = (
-            "No needle was found in view, so the nozzle size cannot set the scale and diameters "
-            "are in pixels; give --pixel-size. The relaxation time does not depend on the scale."
-        )
-        return given, [] if given else [unscaled]
-    if given and abs(given * needle / nozzle - 1) > _SCALE_MISMATCH:
-        return given, [
-            f"At the pixel size given, the needle is {given * needle * 1e3:.3g} mm wide, not "
-            f"{nozzle * 1e3:.3g} mm. The pixel size was used; the relaxation time needs neither."
-        ]
+        return given, [] if given else [diagnose("no-scale.needle")]
+    if given and abs(gap := given * needle / nozzle - 1) > _SCALE_MISMATCH:
+        return given, [diagnose("scales-disagree", needle=given * needle, nozzle=nozzle, gap=gap)]
     return given or nozzle / needle, []

@@ -1,4 +1,4 @@
-"""What the filament stage returns."""
+"""What the filament analysis returns."""
 
 from __future__ import annotations
 
@@ -26,11 +26,6 @@ class Drop(Record):
     rms: float | None  # of ln D about the line
     breakup_time: float | None
     breakup_time_u: float | None
-
-    @property
-    def relaxation(self) -> Value | None:
-        time = self.relaxation_time
-        return None if time is None else Value(time, self.relaxation_time_u, "video")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -75,6 +70,7 @@ class FilamentResult(Result):
 
     @property
     def relaxation(self) -> Value | None:
+        """The relaxation time as a campaign takes it."""
         time = self.relaxation_time
         return None if time is None else Value(time, self.relaxation_time_u, "video")
 

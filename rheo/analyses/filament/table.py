@@ -6,14 +6,16 @@ import math
 
 import numpy as np
 
-from fits.thinning.events import Array, find_events
+from fits.thinning.drops import Array, find_drops
 from rheo.analyses.filament.columns import CLOCKS, WIDTHS, find_columns
 from rheo.analyses.filament.settings import Settings
-from rheo.analyses.filament.trace import Thread, Trace
+from rheo.analyses.filament.trace import Trace
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError, UsageError
 from rheo.readers.columns.assignment import Assignment, Found
 from rheo.readers.tables.table import read_table
 from rheo.readers.tables.tabular import Table, quoted
+from rheo.spelling import option
 
 _TIME_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6}
 _WIDEST_THREAD = 0.02  # m
@@ -22,54 +24,47 @@ _MIN_ROWS = 3
 
 def trace_table(path: str, settings: Settings) -> Trace:
     table = read_table(path, decimal=settings.decimal)
-    found, notes = find_columns(table, settings.columns)
+    found, of_columns = find_columns(table, settings.columns)
     size = found.need(*WIDTHS)
-    time, fps_source, time_warnings = _time(found, settings)
+    time, fps_source, of_time = _time(found, settings)
     timed = np.flatnonzero(np.isfinite(time))
     time = time[timed]
     _check_order(table, time, timed)
-    diameter, unit, pixel, size_warnings = _diameter(table, size, settings)
+    diameter, unit, pixel, of_size = _diameter(table, size, settings)
     diameter = diameter[timed]
     fps = _rate(time)
     if settings.fps and not math.isclose(fps, settings.fps, rel_tol=0.02):
-        time_warnings.append(f"The table's own times were used, at {fps:.6g} fps, and not --fps.")
-    threads = (
-        Thread(rows=e.rows, first_row=int(e.rows[0]), last_row=e.last_row, broke=e.broke)
-        for e in find_events(diameter)
-    )
+        of_time.append(diagnose("table-rate-differs", fps=fps, gap=math.log(fps / settings.fps)))
     return Trace(
         time=time,
         diameter=diameter,
         unit=unit,
         fps=fps,
         fps_source=fps_source,
-        threads=tuple(threads),
+        threads=tuple(find_drops(diameter)),
         pixel=pixel,
-        diagnostics=(
-            *notes,
-            *found.warnings_for(["time", size.role]),
-            *time_warnings,
-            *size_warnings,
-        ),
+        diagnostics=(*of_columns, *found.diagnostics_for(["time", size.role]), *of_time, *of_size),
     )
 
 
-def _time(found: Assignment, settings: Settings) -> tuple[Array, str, list[str]]:
-    """Seconds, where they came from, and warnings."""
-    table, fps = found.table, settings.fps or settings.default_fps
+def _time(found: Assignment, settings: Settings) -> tuple[Array, str, list[Diagnostic]]:
+    """Seconds, where they came from, and diagnostics."""
+    table, fps = found.table, settings.frame_rate().number("fps")
     column = found.first_of(*CLOCKS)
     if column and column.role == "time":
         if column.kind == "time" and column.unit != "1":
             return column.values, "the table's times", []
         return _unitless_time(column, fps)
     if fps is None and (column or len(table.columns) == 1):
-        raise UsageError(f"{table.source} has no times. Give the rate of its rows with --fps.")
+        raise UsageError(
+            f"{table.source} has no times. Give the rate of its rows with {option('fps')}."
+        )
     if fps is None:
         raise DataError(f"{table.source}: {found.lack('time')}")
     return (column.values if column else np.arange(len(table))) / fps, "the user", []
 
 
-def _unitless_time(column: Found, fps: float | None) -> tuple[Array, str, list[str]]:
+def _unitless_time(column: Found, fps: float | None) -> tuple[Array, str, list[Diagnostic]]:
     """A frame rate, if one was given, shows which unit the times are in."""
     steps = np.diff(column.values[np.isfinite(column.values)])
     if fps and len(steps):
@@ -80,10 +75,7 @@ def _unitless_time(column: Found, fps: float | None) -> tuple[Array, str, list[s
                     f"the table's times, in {name} by the rate given",
                     [],
                 )
-    assumed = (
-        "The times have no unit and were taken as seconds; if they are not, the relaxation time "
-        f'is wrong by that factor. Give the unit, as in --column "time={column.column.name} [ms]".'
-    )
+    assumed = diagnose("time-unit-guessed", name=column.column.name)
     return column.values, "the table's times, taken as seconds", [assumed]
 
 
@@ -107,36 +99,28 @@ def _rate(time: Array) -> float:
 
 def _diameter(
     table: Table, size: Found, settings: Settings
-) -> tuple[Array, str, float | None, list[str]]:
-    """The diameters, their unit, the size of a pixel in that unit, and warnings."""
+) -> tuple[Array, str, float | None, list[Diagnostic]]:
+    """The diameters, their unit, the size of a pixel in that unit, and diagnostics."""
     values = np.where(size.values > 0, size.values, np.nan) * (2 if size.role == "radius" else 1)
     name = quoted(size.column.header)
     if np.isnan(values).all():
         raise DataError(f"{table.source}: {name} holds no diameter above zero.")
-    widest, diagnostics = float(np.nanmax(values)), []
+    widest = float(np.nanmax(values))
     if size.kind == "pixels":
         if scale := settings.pixel_size:
             return values * scale, "m", scale, []
-        unscaled = "A table shows no needle, so --nozzle cannot set its scale; give --pixel-size."
-        return values, "px", 1.0, [unscaled] if settings.nozzle else []
+        return values, "px", 1.0, [diagnose("no-scale.table")] if settings.nozzle else []
     if size.kind == "length" and size.unit != "1":
-        if widest > _WIDEST_THREAD:
-            diagnostics.append(
-                f"The widest diameter is {widest:.3g} m, which is no thread's: check the unit of "
-                f"{name}. The relaxation time does not depend on it."
-            )
-        return values, "m", settings.pixel_size, diagnostics
+        too_wide = diagnose("diameter-too-wide", widest=widest, column=name)
+        return values, "m", settings.pixel_size, [too_wide] if widest > _WIDEST_THREAD else []
     if size.role != "ratio" and settings.pixel_size and widest > _WIDEST_THREAD:
-        pixels = f"{name} has no unit and was taken as pixels, since a pixel size was given."
+        pixels = diagnose("diameter-unit-assumed.pixels", column=name)
         return values * settings.pixel_size, "m", settings.pixel_size, [pixels]
     if size.role != "ratio":
-        in_metres = widest < _WIDEST_THREAD
-        treatment = "taken as metres" if in_metres else "divided by their largest"
-        diagnostics.append(
-            f'The diameters have no unit and were {treatment}; --column "{size.role}='
-            f'{size.column.name} [mm]" gives one. The relaxation time does not depend on it.'
-        )
-        return values / (1 if in_metres else widest), "m" if in_metres else "D0", None, diagnostics
+        named = {"role": size.role, "name": size.column.name}
+        if widest < _WIDEST_THREAD:
+            return values, "m", None, [diagnose("diameter-unit-assumed.metres", **named)]
+        return values / widest, "D0", None, [diagnose("diameter-unit-assumed.ratio", **named)]
     if settings.nozzle:
         return values * settings.nozzle, "m", settings.pixel_size, []
     return values, "D0", None, []

@@ -4,18 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from fits.thinning.events import Array, Rows
+from fits.thinning.drops import Array, Thread
 from rheo.diagnostics import Diagnostic
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Thread:
-    """One drop's part of a trace."""
-
-    rows: Rows  # fit for use
-    first_row: int
-    last_row: int  # the last that shows this thread
-    broke: bool  # False if the trace ends first
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -30,5 +20,5 @@ class Trace:
     needle: float | None = None  # its width, in the diameter's unit
     video: bool = False  # re-encoded, so frames may have been repeated
     shift: Array | None = None  # one standard error that all the diameters share
-    unsuitable: str | None = None  # why nothing could be measured
+    unsuitable: Diagnostic | None = None  # why nothing could be measured
     diagnostics: tuple[Diagnostic, ...] = ()

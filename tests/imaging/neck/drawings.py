@@ -5,6 +5,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from fits.thinning.drops import find_filmed_drops
 from imaging.formats import Footage
 
 HEIGHT, WIDTH, NEEDLE = 128, 96, 44
@@ -23,6 +24,13 @@ class InMemory(Footage):
 
     def close(self):
         pass
+
+
+def breakups(track):
+    """For each drop, the first frame without its thread; None if the recording ends first."""
+    return [
+        d.last_row + 1 if d.broke else None for d in find_filmed_drops(track.width, track.reliable)
+    ]
 
 
 def circle(row, radius):

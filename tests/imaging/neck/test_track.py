@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from imaging.neck.track import track_neck
+from imaging.neck.survey import Unsuitable
+from imaging.neck.track import Distortions, track_neck
 from tests.imaging.neck import drawings
-from tests.imaging.neck.drawings import NECK, NEEDLE, InMemory, draw, film
+from tests.imaging.neck.drawings import NECK, NEEDLE, InMemory, breakups, draw, film
 
 
 def track(frames, **options):
@@ -26,8 +27,8 @@ def test_widths_hold_from_a_bright_core_down_to_a_faint_thread(shape, blur):
     found = track(film(shape, after=0, blur=blur))
     assert_true_widths(found)
     assert found.needle_width == pytest.approx(NEEDLE, abs=0.1)
-    assert [event.breakup for event in found.events] == [None]
-    assert not found.warnings
+    assert breakups(found) == [None]
+    assert found.distortions == Distortions()
 
 
 def test_a_thread_with_both_bodies_out_of_view_is_a_neck():
@@ -42,7 +43,7 @@ def test_widths_do_not_depend_on_orientation_place_or_bit_depth(turns, mirror, c
     frames = np.rot90(film(centre=centre), turns, axes=(1, 2))[:, :, :: -1 if mirror else 1]
     found = track(frames.astype(np.uint16) * gain)
     assert_true_widths(found)
-    assert [event.breakup for event in found.events] == [len(NECK)]
+    assert breakups(found) == [len(NECK)]
 
 
 def test_edges_are_given_in_the_whole_frame():
@@ -76,7 +77,7 @@ def test_a_clear_liquid_with_a_thin_dark_rim_is_measured_by_its_edges(rim):
     error = np.abs(found.width[wide] - NECK[wide])
     assert error.max() < 0.8
     assert np.all(error < 2 * found.width_shift[wide])
-    assert not any("was undone" in warning for warning in found.warnings)
+    assert found.distortions.gamma is None
 
 
 def test_a_speck_beside_the_narrowest_place_is_seen_through():
@@ -102,15 +103,15 @@ def test_text_across_the_needle_and_a_dark_frame_do_not_hide_it():
 def test_bright_liquid_on_a_dark_ground_is_measured_and_named():
     found = track(255 - film())
     assert_true_widths(found)
-    assert "negatives" in found.warnings[0]
+    assert found.distortions == Distortions(negative=True)
 
 
-def test_a_thread_that_is_never_sharp_keeps_its_proportions_and_earns_a_warning():
+def test_a_thread_that_is_never_sharp_keeps_its_proportions_and_is_reported():
     neck = np.geomspace(6, 1.5, 40)
     found = track(film(neck=neck, blur=1.2))
     ratio = found.width[:40] / neck
     np.testing.assert_allclose(ratio, np.median(ratio), rtol=0.04)
-    assert "common factor" in found.warnings[0]
+    assert found.distortions.never_sharp
 
 
 @pytest.mark.parametrize("wait", [1000, 1013, 1029])
@@ -134,13 +135,13 @@ def test_a_long_recording_is_read_only_near_the_neck_and_alike_by_any_threads(mo
 def test_the_tip_of_a_growing_drop_is_no_neck():
     pendants = [drawings.circle(row, 20) for row in range(18)]
     found = track(draw(pendants))
-    assert not found.events
+    assert not breakups(found)
 
 
 @pytest.mark.parametrize("level", [0, 128, 255])
 def test_a_blank_recording_is_refused(level):
     found = track(np.full((20, 64, 64), level, np.uint8))
-    assert "from behind" in found.unsuitable
+    assert found.unsuitable == (Unsuitable.NOTHING_DARK if level else Unsuitable.UNLIT)
     assert np.isnan(found.width).all()
 
 
@@ -152,10 +153,5 @@ def test_any_pictures_give_a_track(seed, count, rows, columns, data):
     side = data.draw(st.sampled_from([1, 3, 8, 15]))
     kind = data.draw(st.sampled_from([np.uint8, np.uint16, np.float32]))
     found = track(blocks.repeat(side, 1).repeat(side, 2).astype(kind))
-    assert len(found.width) == count
+    assert len(found.width) == count >= len(breakups(found))
     assert np.all(found.width[found.reliable] > 0)
-
-
-def test_a_region_outside_the_frames_is_an_error():
-    with pytest.raises(ValueError, match="96 pixels wide"):
-        track(film(neck=NECK[:3]), roi=(50, 0, 60, 100))

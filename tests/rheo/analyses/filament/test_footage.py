@@ -9,10 +9,14 @@ from PIL import Image
 import rheo
 from fits.thinning.fit import fit_thinning
 from rheo.analyses.filament.analysis import measure
-from rheo.analyses.filament.result import mean_relaxation_time
 from rheo.analyses.filament.settings import Settings
+from rheo.physics.relaxation import mean_relaxation_time
 from rheo.plots.filament_evidence import evidence_figure
+from rheo.resolver import Value
+from rheo.spelling import spelled_as
 from rheo.synthetic.footage import Scene, SyntheticFootage, Thinning
+from rheo.work.codec import decode, encode
+from tests.diagnosed import codes, values
 from tests.imaging.formats.cameras import write_mraw, write_video
 
 FPS = 6000
@@ -33,7 +37,7 @@ def test_real_frames_need_only_their_rate(real_footage):
     result = rheo.filament(real_footage, fps=6700)
     assert 2.8e-3 < result.relaxation_time < 4.1e-3
     assert (result.frames, result.breakup_time) == (923, None)
-    assert any("No corner comes before" in warning for warning in result.warnings)
+    assert "no-corner" in codes(result)
     # The thread bends gradually into its regime, which must not hang on which frames there are.
     for part in (slice(500, None), slice(850), slice(None, None, 2)):
         time, diameter = result.time[part], result.diameter[part]
@@ -53,14 +57,14 @@ def test_real_frames_need_only_their_rate(real_footage):
 def test_real_newtonian_liquids_give_a_reason_and_no_relaxation_time(corpus, name, fps):
     result = rheo.filament(corpus / "filament/footage" / name, fps=fps)
     assert result.relaxation_time is None
-    assert any("No exponential regime" in warning for warning in result.warnings)
+    assert "no-regime" in codes(result)
 
 
 def test_real_slime_gives_a_reason_and_no_relaxation_time(corpus):
     result = rheo.filament(corpus / "filament/footage/slime_unsuitable.avi", fps=60)
     assert result.relaxation_time is None
     assert result.breakup_time is None
-    assert "cannot be told from its background" in result.warnings[0]
+    assert codes(result) == ["no-neck"]
 
 
 def test_a_camera_file_gives_its_rate_and_the_nozzle_its_scale(drip):
@@ -74,32 +78,44 @@ def test_a_camera_file_gives_its_rate_and_the_nozzle_its_scale(drip):
 def test_options_that_contradict_the_recording_earn_warnings(drip):
     result = rheo.filament(drip, fps=FPS / 2, nozzle="1.12 mm", pixel_size="10 um")
     assert result.relaxation_time == pytest.approx(4e-3, rel=0.03)
-    assert any("6000 fps by the Photron header" in warning for warning in result.warnings)
-    assert any("needle is 0.56" in warning for warning in result.warnings)
+    assert values(result, "header-overruled")["stated"] == FPS
+    assert result.fps_source == "the user"
+    assert values(result, "scales-disagree")["needle"] == pytest.approx(0.56e-3, rel=0.01)
+    assert {diagnostic.source for diagnostic in result.diagnostics} == {str(drip)}
+
+
+def test_a_stand_in_rate_gives_way_to_the_recordings_own(drip):
+    result = measure(drip, Settings.parse(default_fps=FPS / 2))
+    assert (result.fps, result.fps_source) == (FPS, "the Photron header")
+    assert codes(result) == ["header-preferred"]
+    assert codes(measure(drip, Settings.parse(fps=FPS, default_fps=FPS / 2))) == []
+
+
+def test_settings_can_be_stored():
+    settings = Settings.parse(fps=FPS, roi="1,2,30,40", window="5 ms:", columns={"time": "t"})
+    assert decode(encode(settings), Settings) == settings
 
 
 def test_water_gives_none(tmp_path):
     water = Thinning(relaxation_time=None, fall_time=15e-3)
     result = rheo.filament(film(tmp_path / "water.cih", water))
     assert result.relaxation_time is None
-    assert any("2/3" in warning for warning in result.warnings)
+    assert values(result, "no-regime")["number"] == pytest.approx(2 / 3, abs=0.12)
 
 
 def test_several_drops_give_a_value_each_and_their_mean(tmp_path):
     result = rheo.filament(film(tmp_path / "drops.cih", drops=3))
-    values = [drop.relaxation_time for drop in result.drops]
-    assert values == pytest.approx([2e-3] * 3, rel=0.03)
-    assert result.relaxation_time == pytest.approx(np.mean(values))
-    assert result.relaxation_time_sd == pytest.approx(np.std(values, ddof=1))
+    times = [drop.relaxation_time for drop in result.drops]
+    assert times == pytest.approx([2e-3] * 3, rel=0.03)
+    assert result.relaxation_time == pytest.approx(np.mean(times))
+    assert result.relaxation_time_sd == pytest.approx(np.std(times, ddof=1))
 
 
-def test_repeats_that_disagree_or_fail_earn_warnings(drip):
-    (drop,) = rheo.filament(drip).drops
-    repeats = [replace(drop, relaxation_time=x, relaxation_time_u=0.0) for x in (2e-3, 4e-3, None)]
-    mean, u, warnings = mean_relaxation_time(repeats)
-    assert (mean, u) == pytest.approx((3e-3, 1e-3))
-    assert "2 of 3" in warnings[0]
-    assert "disagree" in warnings[1]
+def test_repeats_that_disagree_or_fail_earn_warnings():
+    mean, diagnostics = mean_relaxation_time([Value(2e-3), Value(4e-3), None])
+    assert (mean.number, mean.u) == pytest.approx((3e-3, 1e-3))
+    assert codes(diagnostics) == ["repeats-missing", "relaxation-times-disagree"]
+    assert values(diagnostics, "repeats-missing") == {"found": 2, "count": 3}
 
 
 def test_a_gap_in_a_sequence_does_not_move_the_result(tmp_path):
@@ -108,7 +124,7 @@ def test_a_gap_in_a_sequence_does_not_move_the_result(tmp_path):
             Image.fromarray(frame).save(tmp_path / f"{index}.tif")
     result = rheo.filament(tmp_path, fps=FPS)
     assert result.relaxation_time == pytest.approx(2e-3, rel=0.03)
-    assert "between 79.tif and 90.tif" in result.warnings[0]
+    assert values(result, "frames-missing")["places"] == "between 79.tif and 90.tif"
 
 
 def test_a_video_asks_for_its_capture_rate(cli, tmp_path):
@@ -116,15 +132,17 @@ def test_a_video_asks_for_its_capture_rate(cli, tmp_path):
     outcome = cli("filament", tmp_path / "drip.avi")
     assert outcome.code == 2
     assert "--fps" in outcome.stderr
+    with spelled_as({"fps": "fps"}), pytest.raises(rheo.UsageError, match="'fps'"):
+        rheo.filament(tmp_path / "drip.avi")
 
 
 def test_a_video_slowed_by_repeating_frames_earns_a_warning(tmp_path):
     frames = np.array(list(SyntheticFootage(POLYMER, Scene(), fps=FPS)))
     for repeats in (1, 2):
         path = write_video(tmp_path / f"{repeats}.avi", frames.repeat(repeats, axis=0), "FFV1")
-        warnings = rheo.filament(path, fps=FPS).warnings
-        assert any("repeat the one before" in warning for warning in warnings) == (repeats == 2)
-        assert any("whether a gamma curve" in warning for warning in warnings)
+        found = codes(rheo.filament(path, fps=FPS))
+        assert ("frames-repeated" in found) == (repeats == 2)
+        assert "gamma-unknown" in found
 
 
 def test_a_region_picks_one_of_two_threads(tmp_path):
@@ -136,6 +154,11 @@ def test_a_region_picks_one_of_two_threads(tmp_path):
     for left, truth in ((0, 2e-3), (width, 3e-3)):
         result = rheo.filament(path, roi=(left, 0, width, height))
         assert result.relaxation_time == pytest.approx(truth, rel=0.03)
+
+
+def test_a_region_too_small_for_a_neck_is_a_reason(drip):
+    result = rheo.filament(drip, roi=(40, 40, 8, 30))
+    assert values(result, "no-neck") == {"width": 8, "height": 30}
 
 
 def test_progress_reaches_the_last_frame(drip):

@@ -3,6 +3,7 @@
 import pytest
 
 from known_truth.footage_scenes import DISTORTED, SCENES, film, measure
+from tests.diagnosed import codes, values
 
 
 @pytest.mark.parametrize("scene", [name for name in SCENES if name not in DISTORTED])
@@ -20,7 +21,7 @@ def test_the_frame_rate_is_all_that_a_scene_needs(scene):
 def test_a_newtonian_liquid_gets_no_relaxation_time(scene, exponent):
     result = measure(scene, film(scene, 0, exponent))
     assert result.relaxation_time is None
-    assert result.warnings
+    assert "no-regime" in codes(result)
 
 
 def test_heavy_blur_is_not_taken_for_a_fading_core():
@@ -39,7 +40,7 @@ def test_a_short_neck_is_no_pale_rim_and_linear_footage_has_no_gamma(scene, seed
 def test_overexposure_is_named_and_mostly_undone():
     footage = film("overexposed", seed=2)
     result = measure("overexposed", footage)
-    assert any("overexposed" in warning for warning in result.warnings)
+    assert values(result, "overexposed")["excess"] > 0.1
     assert result.relaxation_time == pytest.approx(footage.thinning.relaxation_time, rel=0.06)
 
 
@@ -47,5 +48,5 @@ def test_overexposure_is_named_and_mostly_undone():
 def test_a_gamma_curve_is_named_and_undone(seed):
     footage = film("gamma", seed)
     result = measure("gamma", footage)
-    assert any("gamma" in warning for warning in result.warnings)
+    assert values(result, "gamma-undone") == {"gamma": 2.2}
     assert result.relaxation_time == pytest.approx(footage.thinning.relaxation_time, rel=0.015)

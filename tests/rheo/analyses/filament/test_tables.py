@@ -1,9 +1,11 @@
+import csv
 import json
 
 import numpy as np
 import pytest
 
 import rheo
+from tests.diagnosed import codes, values
 
 TIME = np.arange(130) / 4000
 RELAXATION = 0.002
@@ -106,12 +108,45 @@ def test_few_pixels_earn_advice_on_the_magnification(tmp_path):
     time = np.arange(400.0)
     pixels = np.maximum(5.5 * np.exp(-(time - 100) / 250), 5.5 + (100 - time))
     path = write(tmp_path / "a.csv", "t [ms],D [px]", time, pixels)
-    assert any("magnification" in warning for warning in rheo.filament(path).warnings)
+    assert values(rheo.filament(path), "few-pixels")["higher"] == pytest.approx(3, abs=0.3)
 
 
 def test_times_without_a_unit_earn_a_warning(tmp_path):
     result = rheo.filament(write(tmp_path / "a.csv", "", 1e3 * TIME, DIAMETER))
-    assert any("taken as seconds" in warning for warning in result.warnings)
+    assert "time-unit-guessed" in codes(result)
+
+
+def test_a_tables_own_times_win_over_a_rate_unless_they_are_left_out(trace):
+    result = rheo.filament(trace, fps=8000)
+    assert result.relaxation_time == pytest.approx(RELAXATION)
+    assert values(result, "table-rate-differs")["fps"] == pytest.approx(4000)
+    result = rheo.filament(trace, fps=8000, columns={"time": "none"})
+    assert (result.relaxation_time, codes(result)) == (pytest.approx(RELAXATION / 2), [])
+
+
+@pytest.mark.parametrize(
+    ("header", "scale", "options", "expected"),
+    [
+        ("t [s],D [m]", 1e3, {}, ["diameter-too-wide"]),
+        ("t [s],width", 1, {}, ["diameter-unit-assumed"]),
+        ("t [s],width", 2e5, {}, ["diameter-unit-assumed"]),
+        ("t [s],width", 2e5, {"pixel_size": "5 um"}, ["diameter-unit-assumed"]),
+        ("t [s],y", 1, {}, ["column-by-place", "diameter-unit-assumed"]),
+        ("t [s],D [px]", 2e5, {"nozzle": "1 mm"}, ["no-scale"]),
+        ("t [s],D [px]", 2e5, {"surface_tension": 0.06}, ["no-extensional-viscosity"]),
+    ],
+)
+def test_what_is_unknown_about_the_scale_is_named(tmp_path, header, scale, options, expected):
+    path = write(tmp_path / "a.csv", header, TIME, scale * DIAMETER)
+    assert codes(rheo.filament(path, **options)) == expected
+
+
+def test_the_csv_holds_codes_and_sentences(cli, trace, tmp_path):
+    cli("filament", trace, "--fps", "8000", "-o", tmp_path / "out")
+    with (tmp_path / "out/filament.csv").open(encoding="utf-8-sig") as file:
+        (row,) = csv.DictReader(file)
+    assert row["diagnostics"] == "table-rate-differs"
+    assert (row["warnings"],) == rheo.filament(trace, fps=8000).warnings
 
 
 def test_time_that_runs_backwards_is_refused_at_its_line(tmp_path):
@@ -125,10 +160,10 @@ def test_a_given_window_is_used_and_judged(trace):
     assert good.window == pytest.approx((0.016, 0.024))
     assert (good.relaxation_time, good.warnings) == (pytest.approx(RELAXATION), ())
     bent = rheo.filament(trace, window=(0.009, 0.015))
-    assert any("not exponential" in warning for warning in bent.warnings)
+    assert values(bent, "not-exponential")["way"] == "rises"
     outside = rheo.filament(trace, window="16:24")
     assert outside.relaxation_time is None
-    assert "outside the thinning" in outside.warnings[0]
+    assert values(outside, "no-fit-in-window")["end"] == pytest.approx(TIME[110])
 
 
 def test_few_frames_earn_advice_on_the_frame_rate(tmp_path):
@@ -136,7 +171,7 @@ def test_few_frames_earn_advice_on_the_frame_rate(tmp_path):
         path = write(tmp_path / "a.csv", "t [s],D [m]", TIME[::step], DIAMETER[::step])
         result = rheo.filament(path)
         assert (result.relaxation_time is not None) == found
-        assert any("frame rate of" in warning for warning in result.warnings)
+        assert values(result, "few-frames" if found else "thread-unresolved")["fps"] > result.fps
 
 
 def test_extensional_viscosity_follows_the_closed_form(trace):
@@ -184,4 +219,4 @@ def test_a_loose_fit_says_so_and_a_tight_one_does_not(tmp_path):
         path = write(tmp_path / "noisy.csv", "t [s],D [m]", TIME, DIAMETER * np.exp(level * noise))
         result = rheo.filament(path, window="16 ms:27 ms")
         assert abs(result.relaxation_time - RELAXATION) < 3 * result.relaxation_time_u
-        assert any("is uncertain by" in warning for warning in result.warnings) == loose
+        assert ("loose-relaxation-time" in codes(result)) == loose

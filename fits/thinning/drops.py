@@ -1,4 +1,4 @@
-"""Splits a diameter trace into thinning events, one for each drop, and removes stray points."""
+"""Splits a diameter trace into its drops, and removes stray points."""
 
 from __future__ import annotations
 
@@ -13,35 +13,67 @@ Rows = NDArray[np.intp]
 
 _RISE = 0.7  # in ln D: a neck that has grown this much belongs to something else
 _MIN_RISE_SHARE = 0.03  # of the widest neck; smaller rises are the noise of a faint thread
-_MIN_FALL = 0.7  # in ln D, for an event to count as a further drop
-_MIN_PEAK_SHARE = 0.35  # of the main event's peak; smaller events are satellites
+_MIN_FALL = 0.7  # in ln D, for a fall to count as a further drop
+_MIN_PEAK_SHARE = 0.35  # of the main drop's peak; smaller ones are satellites
 _MIN_POINTS = 8
 _BLOCK = 10_000  # rows sorted at once, which bounds the memory used
 _JUMP = 0.3  # in ln D, from one row to the next
 _GAP = 3  # rows without a thread that show it has broken
+_GAP_IF_FILMED = 6  # a thread that is too faint to fit is still followed, and comes and goes
+_FEWEST_FRAMES, _LEAST_THINNING = 4, 1.5  # of a filmed neck; widest over narrowest
+_BREAKS_BELOW, _NARROWS_BELOW = 0.5, 0.85  # of the first width
 
 
 @dataclass(frozen=True, slots=True)
-class Event:
-    rows: Rows  # from the widest neck to the narrowest, without strays
+class Thread:
+    """One drop's part of a trace."""
+
+    rows: Rows  # fit for use: from the widest neck to the narrowest, without strays
+    first_row: int
     last_row: int  # the last with this thread in it
     broke: bool  # False if the trace ends first
 
 
-def find_events(diameter: Array) -> list[Event]:
-    """The drops in a trace. Rows that are zero, negative or NaN hold no thread."""
+def find_drops(diameter: Array) -> list[Thread]:
+    """Each from its widest neck. Rows that are zero, negative or NaN hold no thread."""
+    return [_thread(diameter, rows, level, _GAP) for _, rows, level in _split(diameter)]
+
+
+def find_filmed_drops(width: Array, reliable: NDArray[np.bool_]) -> list[Thread]:
+    """The same drops, each from its neck's first frame, where only some widths are fit for use."""
+    threads, fit_for_use = [], np.where(reliable, width, np.nan)
+    for first, rows, level in _split(width):
+        last = _thread(width, rows, level, _GAP_IF_FILMED).last_row
+        usable = find_drops(fit_for_use[first : last + 1])
+        if (
+            not usable
+            or last - first + 1 < _FEWEST_FRAMES
+            or np.ptp(level) < np.log(_LEAST_THINNING)
+        ):
+            continue
+        rows = first + max((thread.rows for thread in usable), key=len)
+        # A neck that vanishes while still wide has left the view or been lost, and has not broken.
+        widest = width[rows].max()
+        thin = width[last] < _BREAKS_BELOW * widest and width[rows].min() < _NARROWS_BELOW * widest
+        threads.append(Thread(rows, first, last, bool(thin and last < len(width) - 1)))
+    return threads
+
+
+def _split(diameter: Array) -> list[tuple[int, Rows, Array]]:
+    """For each drop: its first row, its rows from the widest on, and their smoothed ln D."""
     rows = np.flatnonzero(np.isfinite(diameter) & (diameter > 0))
     if len(rows) == 0:
         return []
-    level = running_median(np.log(diameter[rows]), 7)
+    level = _running_median(np.log(diameter[rows]), 7)
     spans = _falling_spans(level)
     falls = [level[peak] - level[peak:stop].min() for peak, stop in spans]
-    # The main event is the one that loses the most width, as a satellite has little to lose.
+    # The main drop is the one that loses the most width, as a satellite has little to lose.
     losses = [-np.exp(level[p]) * np.expm1(-f) * f for (p, _), f in zip(spans, falls, strict=True)]
     main = int(np.argmax(losses))
     smallest_peak = level[spans[main][0]] + np.log(_MIN_PEAK_SHARE)
+    starts = [0, *(stop for _, stop in spans)]
     return [
-        _event(diameter, rows[peak:stop], level[peak:stop])
+        (int(rows[starts[number]]), rows[peak:stop], level[peak:stop])
         for number, ((peak, stop), fall) in enumerate(zip(spans, falls, strict=True))
         if number == main
         or (
@@ -52,7 +84,7 @@ def find_events(diameter: Array) -> list[Event]:
     ]
 
 
-def running_median(values: Array, width: int) -> Array:
+def _running_median(values: Array, width: int) -> Array:
     """Leaves a falling trace as it is, however sharp its corners."""
     half = width // 2
     windows = sliding_window_view(np.pad(values, half, mode="edge"), 2 * half + 1)
@@ -60,7 +92,7 @@ def running_median(values: Array, width: int) -> Array:
     return np.concatenate([np.partition(b, half, axis=1)[:, half].copy() for b in blocks])
 
 
-def without_strays(diameter: Array, rows: Rows) -> Rows:
+def _without_strays(diameter: Array, rows: Rows) -> Rows:
     """Leaves out dropouts and spikes: points far from their neighbours' median."""
     if len(rows) < _MIN_POINTS:
         return rows
@@ -68,9 +100,9 @@ def without_strays(diameter: Array, rows: Rows) -> Rows:
     thinning = np.count_nonzero(log < log.max() - 0.5)
     width = int(np.clip(thinning // 8, 7, 41))
     steps = np.abs(np.diff(log, append=2 * log[-1] - log[-2]))
-    trend = running_median(log, width)
+    trend = _running_median(log, width)
     # A stray shifts the median by a step or so for each point that it lasts.
-    allowed = 6 * running_median(steps, 2 * width + 1) + 0.01
+    allowed = 6 * _running_median(steps, 2 * width + 1) + 0.01
     return rows[np.abs(log - trend) <= allowed]
 
 
@@ -97,14 +129,15 @@ def _falling_spans(level: Array) -> list[tuple[int, int]]:
     return [*spans, (peak, len(values))]
 
 
-def _event(diameter: Array, rows: Rows, level: Array) -> Event:
-    stop = _before_debris(rows[: _before_noise(np.log(diameter[rows]))])
+def _thread(diameter: Array, rows: Rows, level: Array, gap: int) -> Thread:
+    stop = _before_debris(rows[: _before_noise(np.log(diameter[rows]))], gap)
     rows, level = rows[:stop], level[:stop]
     lowest = len(level) - 1 - int(np.argmin(level[::-1]))
-    gaps = np.flatnonzero(np.diff(rows[lowest:]) > _GAP)
+    gaps = np.flatnonzero(np.diff(rows[lowest:]) > gap)
     last_row = int(rows[lowest + gaps[0]] if len(gaps) else rows[-1])
     broke = last_row < len(diameter) - 1 and level[0] - level[lowest] > _MIN_FALL / 2
-    return Event(without_strays(diameter, rows[: lowest + 1]), last_row, bool(broke))
+    rows = _without_strays(diameter, rows[: lowest + 1])
+    return Thread(rows, int(rows[0]), last_row, bool(broke))
 
 
 def _before_noise(log: Array) -> int:
@@ -117,10 +150,10 @@ def _before_noise(log: Array) -> int:
     return start if share[start] > 0 and long and level else len(log)
 
 
-def _before_debris(rows: Rows) -> int:
-    """Drops the few readings that follow a gap longer than they are, at the end of an event."""
+def _before_debris(rows: Rows, gap: int) -> int:
+    """Drops the few readings that follow a gap longer than they are, at the end of a drop."""
     stop = len(rows)
-    for start in (np.flatnonzero(np.diff(rows) > _GAP) + 1)[::-1]:
+    for start in (np.flatnonzero(np.diff(rows) > gap) + 1)[::-1]:
         if stop - start >= min(rows[start] - rows[start - 1], _MIN_POINTS):
             break
         stop = start
