@@ -1,7 +1,7 @@
 """``rheo coil``: predict or reduce the friction in a coiled tube."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -73,7 +73,7 @@ def command(
         raise UsageError("--window needs --fit.")
     if re and (not best or len(re) > 1):
         raise UsageError("--re takes one Reynolds number, and needs --best.")
-    result: Any = coil(
+    result = coil(
         file,
         diameter=diameter,
         coil_diameter=coil_diameter,
@@ -93,10 +93,11 @@ def command(
         columns=options.column_roles(columns),
         decimal=decimal,
     )
-    presenter = coil_output.POINTS if file else coil_output.PREDICTION
+    if not isinstance(result, list):
+        return coil_output.PREDICTION.present(result, as_json, output)
     if fit:
-        result, presenter = fit_coil(result, window=window), coil_output.FITS
-    elif best:
-        result = best_concentration(result, re=re[0] if re else None, mass_flow=mass_flow)
-        presenter = coil_output.RATINGS
-    return presenter.present(result, as_json, output)
+        return coil_output.FITS.present(fit_coil(result, window=window), as_json, output)
+    if best:
+        ratings = best_concentration(result, re=re[0] if re else None, mass_flow=mass_flow)
+        return coil_output.RATINGS.present(ratings, as_json, output)
+    return coil_output.POINTS.present(result, as_json, output)

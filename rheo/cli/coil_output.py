@@ -1,16 +1,15 @@
 """How ``rheo coil`` shows and writes each of its four kinds of result."""
 
-from typing import Any
-
 from rheo.analyses.coil.fit import CoilFit
 from rheo.analyses.coil.prediction import CoilPrediction
-from rheo.analyses.coil.rating import Rating
+from rheo.analyses.coil.rating import AdditiveRating
 from rheo.analyses.coil.result import UNITS, CoilPoint
 from rheo.cli import printing
 from rheo.cli.presenting import Presenter, shown
 from rheo.output.folder import OutputFolder
 from rheo.output.formats import file_stems
 from rheo.output.numbers import MISSING, with_uncertainty
+from rheo.record import Json
 
 
 def _prediction(result: CoilPrediction) -> str:
@@ -63,7 +62,7 @@ def _write_points(points: list[CoilPoint], folder: OutputFolder) -> None:
     filled = [
         key
         for key in rows[0]
-        if key not in ("budget", "labels") and any(r.get(key) is not None for r in rows)
+        if key not in ("budget", "labels", "origins") and any(r.get(key) is not None for r in rows)
     ]
     folder.write_csv("coil.csv", ({key: row.get(key) for key in filled} for row in rows), UNITS)
     figures = coil_figures(points)
@@ -100,12 +99,12 @@ def _write_fits(fits: list[CoilFit], folder: OutputFolder) -> None:
     save_figure(grid_figure(fits, plot_coil_fit), folder, "coil-fit")
 
 
-def _ratings(ratings: list[Rating]) -> str:
+def _ratings(ratings: list[AdditiveRating]) -> str:
     return "\n\n".join(f"#{n}  {_rating(rating)}" for n, rating in enumerate(ratings, 1))
 
 
-def _rating(rating: Rating) -> str:
-    def cell(row: dict[str, Any], key: str, best: float | None) -> str:
+def _rating(rating: AdditiveRating) -> str:
+    def cell(row: Json, key: str, best: float | None) -> str:
         mark = "  best" if row["concentration"] == best else ""
         return with_uncertainty(row[key], row[f"{key}_u"]) + mark
 
@@ -124,12 +123,12 @@ def _rating(rating: Rating) -> str:
     return f"{heading}\n{printing.table(headers, rows, numbered=False)}"
 
 
-def _rating_rows(rating: Rating) -> list[dict[str, Any]]:
+def _rating_rows(rating: AdditiveRating) -> list[Json]:
     whole, keys = rating.to_dict(), ("concentration", "DR_Re", "DR_Re_u", "DR", "DR_u")
     return [whole | {key: whole[key][i] for key in keys} for i in range(len(rating.concentration))]
 
 
-def _write_ratings(ratings: list[Rating], folder: OutputFolder) -> None:
+def _write_ratings(ratings: list[AdditiveRating], folder: OutputFolder) -> None:
     from rheo.plots.coil import grid_figure, plot_rating
     from rheo.plots.style import save_figure
 

@@ -1,7 +1,7 @@
 """``rheo porous``: predict or reduce the flow in a tube that leaks through its wall."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -18,7 +18,7 @@ _RECOVERY = "A number, or momentum (2.04, the default), suction-shear (1.04) or 
 _WALL = "Even suction, as '2 mm/s', or driven by pressure, as '3.4 mm/s at 20 psi'."
 
 
-def _number(metavar: str, help: str) -> Any:
+def _number(metavar: str, help: str) -> object:
     return typer.Option(metavar=metavar, help=help, show_default=False)
 
 
@@ -72,7 +72,7 @@ def command(
 
     if (fit and file is None) or (window and not fit):
         raise UsageError("--window needs --fit, and --fit needs a FILE.")
-    result: Any = porous(
+    result = porous(
         file,
         diameter=diameter,
         length=length,
@@ -97,9 +97,10 @@ def command(
         columns=options.column_roles(columns),
         decimal=decimal,
     )
-    presenter = porous_output.RUNS if file else porous_output.PREDICTION
-    if fit:
-        chosen = friction is not None or roughness is not None
-        result = fit_porous(result, window=window, keep_friction=chosen)
-        presenter = porous_output.FIT
-    return presenter.present(result, as_json, output)
+    if not isinstance(result, list):
+        return porous_output.PREDICTION.present(result, as_json, output)
+    if not fit:
+        return porous_output.RUNS.present(result, as_json, output)
+    chosen = friction is not None or roughness is not None
+    calibration = fit_porous(result, window=window, keep_friction=chosen)
+    return porous_output.FIT.present(calibration, as_json, output)

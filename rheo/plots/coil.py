@@ -1,15 +1,17 @@
 """Friction in coils: measured points between their limit lines, predictions, fits and ratings."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fits.linear import Array
 from rheo.analyses.coil.fit import CoilFit
 from rheo.analyses.coil.prediction import CoilPrediction
-from rheo.analyses.coil.rating import Rating
+from rheo.analyses.coil.rating import AdditiveRating
 from rheo.analyses.coil.result import CoilPoint
 from rheo.physics.coil.line import DEFAULT_METHOD, DEFAULT_TRANSITION, CoilLine
 from rheo.physics.friction import LAMINAR_LIMIT, laminar_cf, newtonian_cf, virk_cf
@@ -21,7 +23,8 @@ from rheo.record import grouped
 
 _LOWEST_SHOWN = -50  # % of drag reduction: a few stray points must not flatten the rest
 
-Projection = Callable[[Any, Any], tuple[Any, Any]]
+Projection = Callable[[Array, Array], tuple[Array, Array]]
+_Drawn = TypeVar("_Drawn", CoilFit, AdditiveRating)
 
 
 def plot_coil_friction(points: Sequence[CoilPoint], ax: Axes | None = None) -> Axes:
@@ -173,7 +176,7 @@ def plot_coil_fit(fit: CoilFit, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_rating(rating: Rating, ax: Axes | None = None) -> Axes:
+def plot_rating(rating: AdditiveRating, ax: Axes | None = None) -> Axes:
     """Drag reduction against concentration, at equal Re and at equal flow."""
     ax = axes_or_new(ax)
     curves = [(rating.DR_Re, rating.DR_Re_u, f"equal Re, {rating.Re:.0f}")]
@@ -192,7 +195,7 @@ def plot_rating(rating: Rating, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def grid_figure(results: Sequence[Any], plot: Callable[[Any, Axes], Axes]) -> Figure:
+def grid_figure(results: Sequence[_Drawn], plot: Callable[[_Drawn, Axes], Axes]) -> Figure:
     """A panel for each fit or rating."""
     figure, axes = series.panel_grid(len(results))
     for result, ax in zip(results, axes, strict=True):
@@ -240,12 +243,7 @@ def _limit_lines(ax: Axes, points: Sequence[CoilPoint], project: Projection) -> 
             linewidth=0.8,
             label=f"{method.title()}, k = {k:.3g}" if k else "Newtonian, straight",
         )
-    bound: dict[str, Any] = {"color": GREY, "linewidth": 0.8}
-    ax.plot(*project(re, laminar_cf(re)), linestyle=":", label="Laminar, 16/Re", **bound)
-    ax.plot(
-        *project(turbulent, virk_cf(turbulent)),
-        linestyle="--",
-        label="Virk (straight tube)",
-        **bound,
-    )
+    bound = partial(ax.plot, color=GREY, linewidth=0.8)
+    bound(*project(re, laminar_cf(re)), linestyle=":", label="Laminar, 16/Re")
+    bound(*project(turbulent, virk_cf(turbulent)), linestyle="--", label="Virk (straight tube)")
     ax.set(xlim=x, ylim=y)

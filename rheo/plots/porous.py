@@ -167,8 +167,10 @@ def fit_figure(fit: PorousFit) -> Figure:
     return figure
 
 
-def _tubes(runs: Sequence[Any]) -> list[tuple[list[PorousRun], dict[str, Any]]]:
-    ordered = sorted((run for run in runs if run.Cp is not None), key=lambda run: run.length_ratio)
+def _tubes(runs: Sequence[PorousRun]) -> list[tuple[list[PorousRun], dict[str, Any]]]:
+    ordered = sorted(
+        (run for run in runs if run.Cp is not None), key=lambda run: run.length_ratio or 0
+    )
     return [
         (tube, series_style(index) | {"label": f"L/D = {values(tube, 'length_ratio').mean():.3g}"})
         for index, tube in enumerate(grouped(ordered, lambda run: run.length or run.length_ratio))

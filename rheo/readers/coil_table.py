@@ -3,19 +3,19 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.readers.columns import roles
 from rheo.readers.columns.assignment import Assignment, Found, Role, assign
 from rheo.readers.columns.matching import fit, names
 from rheo.readers.friction_table import FRICTION_ROLES, fanning_in
-from rheo.readers.steady_rows import rounding, rows_of, timed_flow
+from rheo.readers.steady_rows import Cells, cells_of, rounding, timed_flow
 from rheo.readers.tables.table import read_table
 from rheo.readers.tables.text import FilePath
+from rheo.resolver import Row
 
 _HEIGHT_OR_PRESSURE = ("length", "pressure")
 _STEMS = ("", "pressure drop", "dp", "h")
@@ -71,22 +71,32 @@ _ROLES = (
 _FLOWS = ("mass_flow", "volume_flow", "velocity")
 _ONLY_IN_TABLES = ("collected", "reading_long", "concentration", "curvature_ratio", "Re")
 _SHORTEST_LOG = 12  # distinct times
-_FITTINGS_IN_ROWS = (
-    "The table counts fittings in a column, so their loss is still in Cf. To remove it, put each "
-    "flow on one row, with columns such as reading_1_fitting and reading_2_fittings."
-)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CoilRow:
+    """In SI. It holds a flow and readings, or the table's own Re and Cf."""
+
+    place: str
+    conditions: Row  # what it states of the tube and the liquid, for the resolver
+    curvature_ratio: float | None = None
+    fluid: str | None = None
+    concentration: float | None = None  # in the table's unit
+    run: str | None = None
+    flag: str | None = None
+    flow: float | None = None
+    flow_u: float = 0.0
+    mass_flow_short: float | None = None
+    # One value; or the long and the short tube's; or one for each count of fittings.
+    readings: tuple[float | None, ...] = ()
+    manometer_fluid: str | None = None  # only where no density is stated
+    Re: float | None = None
+    Cf: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class CoilTable:
-    """Each row maps a role to its SI value or None, and has its ``place`` in the file.
-
-    Rows of readings also hold ``flow``, ``flow_u`` and ``readings``: one value, the long and the
-    short tube's, or one for each of ``fitting_counts``. A log's rows hold a ``plateau``, and other
-    rows ``Re`` and ``Cf``.
-    """
-
-    rows: list[dict[str, Any]]
+    rows: list[CoilRow]
     concentration_unit: str | None = None
     has_coil_diameters: bool = False
     diagnostics: tuple[Diagnostic, ...] = ()
@@ -112,36 +122,39 @@ def may_be_log(found: Assignment) -> bool:
     return timed and found.found.keys().isdisjoint(tabular)
 
 
-def blank_row() -> dict[str, Any]:
-    return dict.fromkeys(role.name for role in (*_DESCRIPTION, *_ACCESSORIES))
-
-
 def coil_table(found: Assignment, *, diameter_given: bool, manometer_given: bool) -> CoilTable:
     """The raw readings; or the table's own Re and Cf, if chosen or if there is no bore."""
-    used = [role.name for role in _DESCRIPTION]
-    concentration = found.get("concentration")
-    described: dict[str, Any] = {
-        "concentration_unit": concentration.column.unit if concentration else None,
-        "has_coil_diameters": found.get("coil_diameter") is not None,
-    }
     if _takes_own_results(found, diameter_given):
-        return _own_results(found, used, described)
-    flow = _flow_columns(found)
-    readings = _reading_columns(found, manometer_given)
-    used += [role.name for role in _ACCESSORIES] + [column.role for column in (*flow, *readings)]
-    rows = _rows(found, used)
-    uncorrected = [_FITTINGS_IN_ROWS] if any(row["fitting_count"] for row in rows) else []
+        return _own_results(found)
+    flow, readings = _flow_columns(found), _reading_columns(found, manometer_given)
+    used = [role.name for role in _ACCESSORIES] + [column.role for column in (*flow, *readings)]
+    table, cells = _described(found, used)
     legs, flow_rounding = readings[0].role == "leg_high", rounding(flow[0])
-    for row in rows:
-        row |= _flow(row, flow, flow_rounding)
-        values = [row[column.role] for column in readings]
-        row["readings"] = (
-            [None if None in values else abs(values[0] - values[1])] if legs else values
+
+    def measured(row: CoilRow, cell: Cells) -> CoilRow:
+        rate, rate_u = cell.numbers.get(flow[0].role), flow_rounding
+        if flow[1:]:
+            rate, rate_u = timed_flow(rate, rate_u, cell.numbers.get("collection_time"))
+        values = tuple(cell.numbers.get(column.role) for column in readings)
+        if legs:
+            high, low = values
+            values = (None if high is None or low is None else abs(high - low),)
+        liquid = cell.labels.get("manometer_fluid")
+        return replace(
+            row,
+            flow=rate,
+            flow_u=rate_u,
+            readings=values,
+            mass_flow_short=cell.numbers.get("mass_flow_short"),
+            manometer_fluid=None if cell.numbers.get("manometer_density") else liquid,
         )
-    return CoilTable(
-        rows=rows,
-        **described,
-        diagnostics=(*found.warnings_for(used), *uncorrected),
+
+    counted = any("fitting_count" in cell.labels for cell in cells)
+    uncorrected = [diagnose("fittings-uncorrected.in-rows")] if counted else []
+    return replace(
+        table,
+        rows=list(map(measured, table.rows, cells)),
+        diagnostics=(*table.diagnostics, *uncorrected),
         flow_kind=f"{flow[0].kind}_flow" if flow[1:] else flow[0].role,
         reading_kind="head" if readings[0].role == "head" else readings[0].kind,
         reading_u=math.hypot(*map(rounding, readings)) if legs else min(map(rounding, readings)),
@@ -162,37 +175,50 @@ def _takes_own_results(found: Assignment, diameter_given: bool) -> bool:
     return "Re" in found.found and (has_friction or not has_readings)
 
 
-def _own_results(found: Assignment, used: list[str], described: dict[str, Any]) -> CoilTable:
-    used = [*used, found.need("Re").role]
-    factors, remarks = fanning_in(found)
+def _own_results(found: Assignment) -> CoilTable:
+    table, cells = _described(found, [found.need("Re").role])
+    factors, converted = fanning_in(found)
     rows = [
-        row | {"Cf": cf if math.isfinite(cf) else None}
-        for row, cf in zip(_rows(found, used), factors.tolist(), strict=True)
+        replace(row, Re=cell.numbers.get("Re"), Cf=cf if math.isfinite(cf) else None)
+        for row, cell, cf in zip(table.rows, cells, factors.tolist(), strict=True)
     ]
-    as_they_are = (
-        "The table's own Re and friction factor were used as they are, with no uncertainty. "
-        "Reducing its readings, if it has any, needs --diameter."
-    )
-    diagnostics = (*found.warnings_for(used), *remarks, as_they_are)
-    return CoilTable(rows=rows, **described, diagnostics=diagnostics)
+    as_they_are = diagnose("results-as-stated", name="friction factor")
+    return replace(table, rows=rows, diagnostics=(*table.diagnostics, *converted, as_they_are))
 
 
 def _chosen(found: Assignment, *wanted: str) -> bool:
     return any(found.found[name].chosen for name in wanted if name in found.found)
 
 
-def _rows(found: Assignment, used: list[str]) -> list[dict[str, Any]]:
-    rows = rows_of(found, used)
-    for index, row in enumerate(rows):
-        row["place"] = found.table.place(index)
-        if row["concentration"] is not None:
-            row["concentration"] = float(found.need("concentration").values[index])
-            if not 0 <= row["concentration"] < math.inf:
-                raise DataError(
-                    f"{row['place']}: the concentration should be a number, zero or more, with its "
-                    "unit in the header. Mend it, or give --column concentration=none."
-                )
-    return rows
+def _described(found: Assignment, more: list[str]) -> tuple[CoilTable, list[Cells]]:
+    """The table without its measurements, and each row's cells with those of ``more`` roles."""
+    used = [*(role.name for role in _DESCRIPTION), *more]
+    cells, amounts = cells_of(found, used), found.get("concentration")
+    rows = []
+    for index, (place, numbers, labels) in enumerate(cells):
+        amount = float(amounts.values[index]) if amounts and "concentration" in labels else None
+        if amount is not None and not 0 <= amount < math.inf:
+            raise DataError(
+                f"{place}: the concentration should be a number, zero or more, with its unit in "
+                "the header. Mend it, or give --column concentration=none."
+            )
+        rows.append(
+            CoilRow(
+                place=place,
+                conditions=numbers,
+                curvature_ratio=numbers.get("curvature_ratio"),
+                fluid=labels.get("fluid"),
+                concentration=amount,
+                run=labels.get("run"),
+                flag=labels.get("flag"),
+            )
+        )
+    return CoilTable(
+        rows=rows,
+        concentration_unit=amounts.column.unit if amounts else None,
+        has_coil_diameters=found.get("coil_diameter") is not None,
+        diagnostics=found.diagnostics_for(used),
+    ), cells
 
 
 def _flow_columns(found: Assignment) -> list[Found]:
@@ -200,13 +226,6 @@ def _flow_columns(found: Assignment) -> list[Found]:
     if not _chosen(found, *_FLOWS) and found.get("collected") and found.get("collection_time"):
         return [found.need("collected"), found.need("collection_time")]
     return [found.need(*_FLOWS)]
-
-
-def _flow(row: dict[str, Any], columns: list[Found], u: float) -> dict[str, Any]:
-    flow = row[columns[0].role]
-    if columns[1:]:
-        flow, u = timed_flow(flow, u, row["collection_time"])
-    return {"flow": flow, "flow_u": u}
 
 
 def _reading_columns(found: Assignment, manometer_given: bool) -> list[Found]:

@@ -3,17 +3,17 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.readers.columns import roles
 from rheo.readers.columns.assignment import Assignment, Found, Role, assign
 from rheo.readers.columns.matching import Fit, fit, names
-from rheo.readers.steady_rows import rounding, rows_of, timed_flow
+from rheo.readers.steady_rows import Cells, cells_of, rounding, timed_flow
 from rheo.readers.tables.table import read_table
 from rheo.readers.tables.tabular import quoted
 from rheo.readers.tables.text import FilePath
+from rheo.resolver import Row, Value
 
 _NUMBER = ("number",)
 _DESCRIPTION = (
@@ -66,13 +66,25 @@ _YES, _NO = names("1, yes, y, true"), names("0, no, n, false")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class PorousRow:
+    """In SI, without what is empty."""
+
+    place: str
+    conditions: Row  # what it states of the tube and the liquid, for the resolver
+    series: str | None
+    run: str | None
+    flag: str | None
+    recommended: bool
+    Re_nominal: float | None
+    inlet_pressure: float | None
+    results: dict[str, float]  # the table's own, by role
+    flows: dict[str, Value] = field(default_factory=dict)  # by stream
+    rise: Value | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class PorousTable:
-    """Each row maps a role to its SI value or None, and has its ``place`` in the file.
-
-    Rows of readings hold ``rise``, and a ``_flow`` for each of the streams, each with a ``_u``.
-    """
-
-    rows: list[dict[str, Any]]
+    rows: list[PorousRow]
     rise_kind: str | None  # "length", "water column" or "pressure"; None if no readings are used
     taken: frozenset[str]  # the table's own results that are to be used as they are
     diagnostics: tuple[Diagnostic, ...]
@@ -94,13 +106,19 @@ def read_porous_table(
     if has_results and not (has_readings and (diameter_given or found.get("diameter"))):
         return _own_results(found)
     used = [role.name for role in (*_DESCRIPTION, *_RESULTS, *_READINGS)]
-    rows = _rows(found, used)
+    cells = cells_of(found, used)
+    rows, streams = list(map(_row, cells)), {}
+    for stream in _measured_streams(found):
+        streams[stream], flows = _flows(cells, found, stream)
+        for row, flow in zip(rows, flows, strict=True):
+            row.flows.update({stream: flow} if flow else {})
+    rise_kind, rises = _rises(cells, found)
     return PorousTable(
-        rows=rows,
-        streams={stream: _add_flow(rows, found, stream) for stream in _measured_streams(found)},
-        rise_kind=_add_rise(rows, found),
+        rows=[replace(row, rise=rise) for row, rise in zip(rows, rises, strict=True)],
+        streams=streams,
+        rise_kind=rise_kind,
         taken=frozenset(r.name for r in _RESULTS if (c := found.get(r.name)) and c.chosen),
-        diagnostics=found.warnings_for(used),
+        diagnostics=found.diagnostics_for(used),
     )
 
 
@@ -109,37 +127,39 @@ def _own_results(found: Assignment) -> PorousTable:
     used = [role.name for role in (*_DESCRIPTION, *_RESULTS)] + [source.role]
     if source.role == "Cp":
         found.need("outlet_fraction")
-    rows = _rows(found, used)
+    cells = cells_of(found, used)
+    rows = list(map(_row, cells))
     if source.role != "Cp":
-        for row in rows:
-            row |= _without_suction(row, source.role)
-    as_they_are = (
-        f"The table's own Re and {source.column.name} were used as they are, with no uncertainty. "
-        "Reducing its readings, if it has any, needs --diameter."
-    )
+        key, factor = _AS_CP_OR_CF[source.role]
+        for row, cell in zip(rows, cells, strict=True):
+            row.results.setdefault("outlet_fraction", 1.0)
+            if source.role in cell.numbers:
+                row.results[key] = factor * cell.numbers[source.role]
+    as_they_are = diagnose("results-as-stated", name=source.column.name)
     return PorousTable(
         rows=rows,
         rise_kind=None,
         taken=frozenset(role.name for role in _RESULTS),
-        diagnostics=(*found.warnings_for(used), as_they_are),
+        diagnostics=(*found.diagnostics_for(used), as_they_are),
     )
 
 
-def _without_suction(row: dict[str, Any], role: str) -> dict[str, Any]:
-    key, factor = _AS_CP_OR_CF[role]
-    fraction = 1.0 if row["outlet_fraction"] is None else row["outlet_fraction"]
-    return {key: None if row[role] is None else factor * row[role], "outlet_fraction": fraction}
-
-
-def _rows(found: Assignment, used: list[str]) -> list[dict[str, Any]]:
-    rows = rows_of(found, used)
-    for index, row in enumerate(rows):
-        row["place"] = found.table.place(index)
-        mark = (row["recommended"] or "1").lower().removesuffix(".0").removesuffix(",0")
-        if mark not in _YES + _NO:
-            raise DataError(f"{row['place']}: 'recommended' should be 1 or 0, but is '{mark:.20}'.")
-        row["recommended"] = mark in _YES
-    return rows
+def _row(cells: Cells) -> PorousRow:
+    place, numbers, labels = cells
+    mark = labels.get("recommended", "1").lower().removesuffix(".0").removesuffix(",0")
+    if mark not in _YES + _NO:
+        raise DataError(f"{place}: 'recommended' should be 1 or 0, but is '{mark:.20}'.")
+    return PorousRow(
+        place=place,
+        conditions=numbers,
+        series=labels.get("series"),
+        run=labels.get("run"),
+        flag=labels.get("flag"),
+        recommended=mark in _YES,
+        Re_nominal=numbers.get("Re_nominal"),
+        inlet_pressure=numbers.get("inlet_pressure"),
+        results={role.name: numbers[role.name] for role in _RESULTS if role.name in numbers},
+    )
 
 
 def _flow_column(found: Assignment, stream: str) -> Found | None:
@@ -158,18 +178,22 @@ def _measured_streams(found: Assignment) -> list[str]:
     )
 
 
-def _add_flow(rows: list[dict[str, Any]], found: Assignment, stream: str) -> str:
+def _flows(cells: list[Cells], found: Assignment, stream: str) -> tuple[str, list[Value | None]]:
+    """Whether the stream was measured by mass or by volume, and each row's flow."""
     amount = found.need(f"{stream}_volume", f"{stream}_flow")
     time = found.need(f"{stream}_time", "collection_time") if amount.kind in _AMOUNT else None
     u = rounding(amount)
-    for row in rows:
-        value = row[amount.role]
-        flow = timed_flow(value, u, row[time.role]) if time else (value, u if value else 0.0)
-        row[f"{stream}_flow"], row[f"{stream}_flow_u"] = flow
-    return str(amount.kind).removesuffix("_flow")
+
+    def flow(numbers: dict[str, float]) -> Value | None:
+        rate = numbers.get(amount.role)
+        rate, rate_u = timed_flow(rate, u, numbers.get(time.role)) if time else (rate, u)
+        return None if rate is None else Value(rate, rate_u if rate else 0.0, "column")
+
+    return str(amount.kind).removesuffix("_flow"), [flow(cell.numbers) for cell in cells]
 
 
-def _add_rise(rows: list[dict[str, Any]], found: Assignment) -> str | None:
+def _rises(cells: list[Cells], found: Assignment) -> tuple[str | None, list[Value | None]]:
+    """The kind of head, and each row's: outlet minus inlet."""
     forms = ("head_rise", "head_loss", "outlet_pressure")
     unsigned = [c.name for c in found.table.columns if fit(roles.PRESSURE_DROP, c) == Fit.NAME]
     if unsigned and not found.first_of(*forms):
@@ -182,11 +206,9 @@ def _add_rise(rows: list[dict[str, Any]], found: Assignment) -> str | None:
     if head.role == "outlet_pressure":
         terms.append((-1, found.need("inlet_pressure")))
     u = math.hypot(*(rounding(column) for _, column in terms))
-    for row in rows:
-        whole = all(row[column.role] is not None for _, column in terms)
-        rise = sum(sign * row[column.role] for sign, column in terms) if whole else None
-        row |= {"rise": rise, "rise_u": u}
-    return "water column" if _is_water_column(head) else head.kind
+    sums = (sum(sign * c.numbers.get(term.role, math.nan) for sign, term in terms) for c in cells)
+    rises = [Value(rise, u, "column") if math.isfinite(rise) else None for rise in sums]
+    return "water column" if _is_water_column(head) else head.kind, rises
 
 
 def _is_water_column(head: Found) -> bool:

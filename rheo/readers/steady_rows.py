@@ -2,8 +2,8 @@
 
 import math
 import unicodedata
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,18 +16,33 @@ _STOPWATCH_U = 0.1  # s: a person starting and stopping the watch
 _SOLVENTS = ("water", "tap water", "distilled water", "di water", "h2o", "solvent", "baseline")
 
 
-def rows_of(found: Assignment, roles: Iterable[str]) -> list[dict[str, Any]]:
-    """For each row, each role's SI number or label; None where it is empty or has no column."""
-    columns: dict[str, list[Any]] = {}
+class Cells(NamedTuple):
+    """One row by role, without its empty cells."""
+
+    place: str
+    numbers: dict[str, float]  # in SI
+    labels: dict[str, str]
+
+
+def cells_of(found: Assignment, roles: Iterable[str]) -> list[Cells]:
+    rows = [Cells(found.table.place(index), {}, {}) for index in range(len(found.table))]
     for role in roles:
-        column = found.get(role)
-        if column is None:
-            columns[role] = [None] * len(found.table)
-        elif found.roles[role].kinds:
-            columns[role] = [x if math.isfinite(x) else None for x in column.values.tolist()]
+        if (column := found.get(role)) is None:
+            continue
+        if found.roles[role].kinds:
+            for row, number in zip(rows, column.values.tolist(), strict=True):
+                if math.isfinite(number):
+                    row.numbers[role] = number
         else:
-            columns[role] = _spelt_alike(column.labels)
-    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+            for row, label in zip(rows, _spelt_alike(column.labels), strict=True):
+                if label is not None:
+                    row.labels[role] = label
+    return rows
+
+
+def rows_of(found: Assignment, roles: Sequence[str]) -> list[dict[str, Any]]:
+    """For each row, each role's SI number or label; None where it is empty or has no column."""
+    return [{**dict.fromkeys(roles), **row.numbers, **row.labels} for row in cells_of(found, roles)]
 
 
 def _spelt_alike(labels: Iterable[str]) -> list[str | None]:
@@ -52,7 +67,9 @@ def rounding(found: Found) -> float:
     return 0.0
 
 
-def timed_flow(amount: float | None, amount_u: float, time: float | None) -> tuple[Any, float]:
+def timed_flow(
+    amount: float | None, amount_u: float, time: float | None
+) -> tuple[float | None, float]:
     """A catch over its time, with the uncertainty of both. None if either is missing."""
     if amount == 0:  # how a closed outlet is written, with or without a time
         return 0.0, 0.0

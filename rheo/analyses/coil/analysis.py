@@ -1,15 +1,15 @@
 """Coiled tubes: predict a flow's pressure drop, or reduce a table of readings."""
 
+import os
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
-from typing import Any
-
-from uncertainties import nominal_value
 
 from rheo.analyses.coil.prediction import CoilPrediction, predict_coil
 from rheo.analyses.coil.result import CoilPoint
-from rheo.analyses.given import Liquid, choice, dimension, positive, refuse, require
-from rheo.analyses.rig import Rig
+from rheo.analyses.conditions import Liquid, pipe_of
+from rheo.analyses.given import choice, dimension, positive, refuse, require
+from rheo.analyses.table_rows import require_stated
 from rheo.errors import UsageError
 from rheo.physics.coil.correlations import TRANSITIONS
 from rheo.physics.coil.line import (
@@ -19,6 +19,9 @@ from rheo.physics.coil.line import (
     curvature_diameter,
     helix_length,
 )
+from rheo.physics.manometer import gauge_density
+from rheo.resolver import Resolver, Value
+from rheo.uncertain import nominal, std
 from rheo.units import Quantity, to_si
 
 
@@ -78,11 +81,9 @@ def coil(
     CoilPrediction or list of CoilPoint
         The prediction; or a point for each row or plateau, in order.
     """
-    laws = {
-        "method": choice(method, METHODS, "--method"),
-        "transition": choice(transition, TRANSITIONS, "--transition"),
-    }
-    rig = Rig.parse(
+    method = choice(method, METHODS, "--method")
+    transition = choice(transition, TRANSITIONS, "--transition")
+    resolver = Resolver.parse(
         diameter=diameter,
         coil_diameter=coil_diameter,
         length=length,
@@ -90,64 +91,70 @@ def coil(
         density=density,
         viscosity=viscosity,
         temperature=temperature,
+        manometer_density=None if manometer is None else gauge_density(manometer),
     )
-    rise = _pitch(pitch, rig)
+    liquid, wound = Liquid.of(resolver.at()), resolver.given.get("coil_diameter")
+    rise = _pitch(pitch, wound)
     if turns is not None:
         refuse("with --turns, which sets it", length=length)
-        require("--turns", coil_diameter=coil_diameter)
-        wound = helix_length(positive(turns, "number", "--turns"), rig.given["coil_diameter"], rise)
-        rig = Rig(rig.given | {"length": wound})
-    if path is not None:
-        refuse("with a table, which gives the flows", mass_flow=mass_flow)
-        if sweep is not None:
-            refuse("with --sweep", viscosity=viscosity)
-        settings = {"pitch": rise, "manometer": manometer, **laws}
-        return _reduce(path, baseline, sweep, rig, columns, decimal, settings)
-    unused = {"baseline": baseline, "manometer": manometer, "short_length": short_length}
-    refuse("without a table", **unused, sweep=sweep, column=columns, decimal=decimal)
-    needed = {name: rig.given.get(name) for name in ("diameter", "coil_diameter", "length")}
-    require("A prediction", **needed, mass_flow=mass_flow)
-    assert mass_flow is not None
-    pipe = rig.pipe({}, coil_diameter=rig.value("coil_diameter", {}))
-    return predict_coil(
-        diameter=dimension(pipe, "diameter"),
-        curvature_diameter=curvature_diameter(rig.given["coil_diameter"], rise),
-        length=dimension(pipe, "length"),
-        mass_flow=positive(mass_flow, "mass_flow", "--mass-flow"),
-        liquid=Liquid.parse(density, viscosity, temperature),
-        **laws,
-    )
-
-
-def _pitch(pitch: Quantity | None, rig: Rig) -> float:
-    rise = 0.0 if pitch is None else to_si(pitch, "length", "--pitch")
-    if rise < 0:
-        raise UsageError(f"--pitch cannot be negative, but is {pitch}")
-    if rise > 100 * nominal_value(rig.given.get("coil_diameter", 1.0)):
-        raise UsageError(f"A pitch of {rise:g} m is no coil's. A bare number is in metres.")
-    return rise
-
-
-def _reduce(
-    path: Any,
-    baseline: Any,
-    sweep: Any,
-    rig: Rig,
-    columns: Mapping[str, str] | None,
-    decimal: str | None,
-    settings: dict[str, Any],
-) -> list[CoilPoint]:
+        require("--turns", coil_diameter=wound)
+        assert wound is not None
+        helix = helix_length(positive(turns, "number", "--turns"), wound.uncertain(), rise)
+        tube = Value(nominal(helix), std(helix) or None)
+        resolver = replace(resolver, given={**resolver.given, "length": tube})
+    if path is None:
+        unused = {"baseline": baseline, "manometer": manometer, "short_length": short_length}
+        refuse("without a table", **unused, sweep=sweep, column=columns, decimal=decimal)
+        needed = {n: resolver.given.get(n) for n in ("diameter", "coil_diameter", "length")}
+        require("A prediction", **needed, mass_flow=mass_flow)
+        assert mass_flow is not None and wound is not None
+        pipe = pipe_of(resolver.at())
+        return predict_coil(
+            diameter=dimension(pipe, "diameter"),
+            curvature_diameter=curvature_diameter(wound.uncertain(), rise),
+            length=dimension(pipe, "length"),
+            mass_flow=positive(mass_flow, "mass_flow", "--mass-flow"),
+            liquid=liquid,
+            method=method,
+            transition=transition,
+        )
     from rheo.analyses.coil.points import coil_points
     from rheo.analyses.coil.reducer import CoilReducer
     from rheo.analyses.coil.source import read_coil_file
 
-    def reducer(file: Any, **role: Any) -> CoilReducer:
-        table = read_coil_file(file, rig, settings["manometer"], columns, decimal)
-        return CoilReducer(table=table, rig=rig.for_table(table.rows), **settings, **role)
-
+    refuse("with a table, which gives the flows", mass_flow=mass_flow)
+    rheology = None
     if sweep is not None:
         from rheo.analyses.shear.analysis import read_rheology
 
-        sweep = read_rheology(sweep)
-    solvent = None if baseline is None else reducer(baseline, sweep=None, all_solvent=True)
-    return coil_points(reducer(path, sweep=sweep), solvent)
+        refuse("with --sweep", viscosity=viscosity)
+        rheology = read_rheology(sweep)
+
+    def reducer(file: str | PathLike[str], all_solvent: bool) -> CoilReducer:
+        table = read_coil_file(file, resolver, manometer, columns, decimal)
+        if table.flow_kind is not None:
+            short = ["short_length"] if table.two_lengths else []
+            require_stated(resolver, table.rows, "diameter", "length", *short)
+        return CoilReducer(
+            file=os.fspath(file),
+            table=table,
+            resolver=resolver.for_rows(row.conditions for row in table.rows),
+            pitch=rise,
+            manometer=manometer,
+            sweep=rheology,
+            method=method,
+            transition=transition,
+            all_solvent=all_solvent,
+        )
+
+    solvent = None if baseline is None else reducer(baseline, all_solvent=True)
+    return coil_points(reducer(path, all_solvent=False), solvent)
+
+
+def _pitch(pitch: Quantity | None, coil_diameter: Value | None) -> float:
+    rise = 0.0 if pitch is None else to_si(pitch, "length", "--pitch")
+    if rise < 0:
+        raise UsageError(f"--pitch cannot be negative, but is {pitch}")
+    if rise > 100 * (coil_diameter.number if coil_diameter else 1.0):
+        raise UsageError(f"A pitch of {rise:g} m is no coil's. A bare number is in metres.")
+    return rise

@@ -1,12 +1,14 @@
 """A coil's solvent runs as its baseline, and the signs that a rig reads wrong."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from fits.linear import Array
 from rheo.analyses.coil.result import CoilPoint
+from rheo.analyses.table_rows import column, sole
+from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.physics.drag import Baseline, measure_baseline, reference_cf
 from rheo.physics.friction import newtonian_cf
 from rheo.physics.pipe import Pipe
@@ -23,36 +25,30 @@ def coil_baseline(
     if baseline is None:
         return None
     turbulent = [point for point in runs if point.regime == "turbulent"]
-    doubts = [*baseline.diagnostics, *_against_straight(turbulent, pipe, straight)]
+    found = [*baseline.diagnostics, *_against_straight(turbulent, pipe, straight)]
     if baseline.flagged and turbulent:
         ratio = _mean_ratio(turbulent, lambda re: reference_cf(re, pipe))
         # At a given mass flow, Cf over its line goes as the bore to the power 4.75.
-        bore = 100 * (ratio ** (-1 / 4.75) - 1)
+        bore = abs(ratio ** (-1 / 4.75) - 1)
         side, size = ("high", "narrower") if ratio > 1 else ("low", "wider")
-        doubts.append(
-            f"The baseline's turbulent runs are {100 * abs(ratio - 1):.0f} % {side}, as if the "
-            f"bore were {abs(bore):.1f} % {size} than stated. Use them for this rig's own drag "
-            "reduction, never to test a correlation."
+        found.append(
+            diagnose("coil-baseline-biased", gap=abs(ratio - 1), side=side, bore=bore, size=size)
         )
-    return replace(baseline, diagnostics=tuple(doubts))
+    return replace(baseline, diagnostics=about(sole({point.file for point in runs}), found))
 
 
 def _against_straight(
     turbulent: list[CoilPoint], pipe: Pipe, straight: Sequence[CoilPoint]
-) -> list[str]:
+) -> list[Diagnostic]:
     """Coiling a tube always adds to a Newtonian liquid's friction."""
     if not turbulent or pipe.coil_diameter is None:
         return []
     coiled = _mean_ratio(turbulent, newtonian_cf)
     measured = [point for point in straight if point.regime == "turbulent"]
     if measured and coiled < _mean_ratio(measured, newtonian_cf) * (1 - _WITHIN_SCATTER):
-        rival = "the same tube laid straight"
-    elif coiled < 1 - _WITHIN_SCATTER:
-        rival = "a smooth straight tube"
-    else:
-        return []
-    return [f"The baseline has less friction than {rival}, which cannot be: the rig reads wrong."]
+        return [diagnose("coil-below-straight.measured")]
+    return [diagnose("coil-below-straight.smooth")] if coiled < 1 - _WITHIN_SCATTER else []
 
 
-def _mean_ratio(points: Sequence[Any], line: Any) -> float:
-    return float(np.mean([point.Cf for point in points] / line([point.Re for point in points])))
+def _mean_ratio(points: Sequence[CoilPoint], line: Callable[[Array], Array]) -> float:
+    return float(np.mean(column(points, "Cf") / line(column(points, "Re"))))

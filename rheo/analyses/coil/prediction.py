@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
-from uncertainties import nominal_value, ufloat, wrap
+from uncertainties import wrap
 
-from rheo.analyses.given import Liquid, check_speed
-from rheo.diagnostics import Diagnostic
+from rheo.analyses.conditions import Liquid
+from rheo.analyses.given import check_speed
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.physics.coil.line import CoilLine, curvature_ratio
 from rheo.physics.friction import blasius_cf, laminar_cf, prandtl_karman_cf
 from rheo.record import Result, with_u
+from rheo.uncertain import Number, nominal, uncertain
 
 _BLASIUS_LIMIT = 1e5
 _NEAR_TRANSITION = 0.1
@@ -18,7 +19,7 @@ _NEAR_TRANSITION = 0.1
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class CoilPrediction(Result):
-    """In SI. The uncertainties include the disagreement between published correlations."""
+    """A flow through a coil, in SI. The uncertainties include the correlations' disagreement."""
 
     Re: float
     Re_u: float
@@ -45,23 +46,22 @@ class CoilPrediction(Result):
 
 def predict_coil(
     *,
-    diameter: Any,
-    curvature_diameter: Any,
-    length: Any,
-    mass_flow: Any,
+    diameter: Number,
+    curvature_diameter: Number,
+    length: Number,
+    mass_flow: Number,
     liquid: Liquid,
     method: str,
     transition: str,
 ) -> CoilPrediction:
-    """Each number may carry an uncertainty."""
     k = curvature_ratio(diameter, curvature_diameter)
-    line = CoilLine(nominal_value(k), method, transition)
+    line = CoilLine(nominal(k), method, transition)
     velocity = 4 * mass_flow / (liquid.density * math.pi * diameter**2)
     check_speed(velocity)
     reynolds = liquid.density * velocity * diameter / liquid.viscosity
-    re = nominal_value(reynolds)
+    re = nominal(reynolds)
     law = line.correlation(re)
-    cf = wrap(law.formula)(reynolds, k) * ufloat(1.0, line.spread(re))
+    cf: Number = wrap(law.formula)(reynolds, k) * uncertain(1.0, line.spread(re))
     pressure_drop = 2 * cf * liquid.density * velocity**2 * length / diameter
     laminar = re < line.critical_reynolds
     turbulent_line = blasius_cf if re <= _BLASIUS_LIMIT else prandtl_karman_cf
@@ -72,9 +72,9 @@ def predict_coil(
         Re_critical=line.critical_reynolds,
         regime="laminar" if laminar else "turbulent",
         Cf_straight=straight,
-        friction_ratio=cf.nominal_value / straight,
-        velocity=nominal_value(velocity),
-        length=nominal_value(length),
+        friction_ratio=nominal(cf) / straight,
+        velocity=nominal(velocity),
+        length=nominal(length),
         curvature_ratio=line.curvature,
         method=method,
         transition=transition,
@@ -83,10 +83,8 @@ def predict_coil(
     )
 
 
-def _near_transition(reynolds: float, line: CoilLine) -> list[str]:
+def _near_transition(reynolds: float, line: CoilLine) -> list[Diagnostic]:
     if abs(reynolds / line.critical_reynolds - 1) > _NEAR_TRANSITION:
         return []
-    return [
-        f"Re is within {100 * _NEAR_TRANSITION:.0f} % of the transition, "
-        f"{line.critical_reynolds:.0f}, so the flow could be in either regime."
-    ]
+    critical = line.critical_reynolds
+    return [diagnose("coil-regime-ambiguous.near", margin=_NEAR_TRANSITION, critical=critical)]

@@ -1,25 +1,29 @@
 """Which concentration of an additive reduces drag most, at equal Re and at equal flow."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from rheo.analyses.coil.result import CoilPoint
-from rheo.diagnostics import Diagnostic
+from rheo.analyses.table_rows import column, inherited, sole, unusable_rows
+from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.errors import DataError
 from rheo.physics.drag import MEASURED
-from rheo.record import Result, grouped, shared_diagnostics
+from rheo.record import Result, grouped
 from rheo.units import Quantity, positive_si
 
 _END_MARGIN = 0.005  # so that a rounded flow still meets the run that it names
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Rating(Result):
-    """One additive in one coil. A drag reduction is None where its runs do not reach the flow."""
+class AdditiveRating(Result):
+    """An additive's drag reduction in one coil, in %, at each of its concentrations.
+
+    A drag reduction is None where that concentration's runs do not reach the flow.
+    """
 
     fluid: str | None
     pipe: str | None
@@ -39,7 +43,7 @@ class Rating(Result):
 
 def best_concentration(
     points: Sequence[CoilPoint], *, re: Quantity | None = None, mass_flow: Quantity | None = None
-) -> list[Rating]:
+) -> list[AdditiveRating]:
     """Find each additive's best concentration in each coil, at equal Re and at equal flow.
 
     Parameters
@@ -51,7 +55,7 @@ def best_concentration(
 
     Returns
     -------
-    list of Rating
+    list of AdditiveRating
         Drag reduction against concentration, interpolated in log-log between runs.
     """
     at_re = None if re is None else positive_si(re, "number", "--re")
@@ -63,31 +67,41 @@ def best_concentration(
             "concentration column, or name it with --column concentration=NAME."
         )
     groups = grouped(solutions, lambda point: (point.pipe, point.fluid))
-    unusable = [point.diagnostics[0] for point in points if not point.Cf]
+    file, unusable = sole({point.file for point in points}), unusable_rows(points)
     ratings = (_rate(group, at_re, at_flow) for group in groups)
-    return [replace(rating, diagnostics=(*rating.diagnostics, *unusable)) for rating in ratings]
+    return [replace(r, diagnostics=about(file, (*r.diagnostics, *unusable))) for r in ratings]
 
 
-@dataclass(frozen=True, slots=True)
-class _Comparison:
-    at: Any
-    values: tuple[Any, ...]
-    uncertainties: tuple[Any, ...]
-    best: float | None
-    diagnostics: tuple[Diagnostic, ...]
+class _Rated(NamedTuple):
+    """In this order, so that the best is the greatest."""
+
+    reduction: float
+    u: float
+    concentration: float
+    runs: list[CoilPoint]  # those that it rests on
 
 
-def _rate(points: list[Any], re: float | None, mass_flow: float | None) -> Rating:
-    series = grouped(sorted(points, key=lambda p: p.concentration), lambda p: p.concentration)
-    by_re = _compare(series, "Re", "DR_Re", re, "At equal Re")
-    by_flow = _compare(series, "mass_flow", "DR", mass_flow, "At equal flow")
+class _Comparison(NamedTuple):
+    at: float | None
+    values: tuple[float | None, ...]
+    uncertainties: tuple[float | None, ...]
+    best: float | None = None
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+def _rate(points: list[CoilPoint], re: float | None, mass_flow: float | None) -> AdditiveRating:
+    concentrations = sorted({point.concentration for point in points if point.concentration})
+    series = {c: [point for point in points if point.concentration == c] for c in concentrations}
+    by_re = _compare(series, "Re", "DR_Re", re, basis="Re")
+    by_flow = _compare(series, "mass_flow", "DR", mass_flow, basis="flow")
+    assert by_re.at is not None  # every point has a DR_Re
     first = points[0]
-    return Rating(
+    return AdditiveRating(
         fluid=first.fluid,
         pipe=first.pipe,
         curvature_ratio=first.curvature_ratio,
         concentration_unit=first.concentration_unit,
-        concentration=tuple(runs[0].concentration for runs in series),
+        concentration=tuple(concentrations),
         Re=by_re.at,
         DR_Re=by_re.values,
         DR_Re_u=by_re.uncertainties,
@@ -96,67 +110,69 @@ def _rate(points: list[Any], re: float | None, mass_flow: float | None) -> Ratin
         DR=by_flow.values,
         DR_u=by_flow.uncertainties,
         best_at_equal_flow=by_flow.best,
-        diagnostics=(*shared_diagnostics(points), *by_re.diagnostics, *by_flow.diagnostics),
+        diagnostics=(*inherited(points), *by_re.diagnostics, *by_flow.diagnostics),
     )
 
 
 def _compare(
-    series: list[list[Any]], across: str, key: str, at: float | None, label: str
+    series: dict[float, list[CoilPoint]], across: str, key: str, at: float | None, basis: str
 ) -> _Comparison:
-    if any(getattr(point, key) is None for runs in series for point in runs):
-        return _Comparison(None, (None,) * len(series), (None,) * len(series), None, ())
-    at = at or min(max(getattr(point, across) for point in runs) for runs in series)
-    values, uncertainties, used = zip(
-        *(_interpolate(runs, across, key, at) for runs in series), strict=True
+    if any(getattr(point, key) is None for runs in series.values() for point in runs):
+        return _Comparison(None, (None,) * len(series), (None,) * len(series))
+    at = at or min(float(column(runs, across).max()) for runs in series.values())
+    rated = {c: _interpolate(c, runs, across, key, at) for c, runs in series.items()}
+    reached = list(filter(None, rated.values()))
+    ranked = sorted(reached, reverse=True)
+    used = [point for entry in reached for point in entry.runs]
+    found = [*_check_ranking(ranked, basis), *_check_runs(used, basis)]
+    if missing := [f"{c:g}" for c, entry in rated.items() if entry is None]:
+        found.append(diagnose("concentration-unrated", basis=basis, missing=", ".join(missing)))
+    return _Comparison(
+        at,
+        values=tuple(entry.reduction if entry else None for entry in rated.values()),
+        uncertainties=tuple(entry.u if entry and entry.u else None for entry in rated.values()),
+        best=ranked[0].concentration if ranked and ranked[0].reduction > 0 else None,
+        diagnostics=tuple(found),
     )
-    concentrations = [runs[0].concentration for runs in series]
-    rated = list(zip(values, uncertainties, concentrations, strict=True))
-    ranked = sorted((entry for entry in rated if entry[0] is not None), reverse=True)
-    missing = [f"{c:g}" for value, _, c in rated if value is None]
-    doubts = _ranking_doubts(ranked) + _row_doubts([point for pair in used for point in pair])
-    if missing:
-        doubts.append(f"the runs at concentration {', '.join(missing)} do not reach this flow")
-    best = ranked[0][2] if ranked and ranked[0][0] > 0 else None
-    return _Comparison(at, values, uncertainties, best, tuple(f"{label}, {d}." for d in doubts))
 
 
-def _interpolate(runs: list[Any], across: str, key: str, at: float) -> tuple[Any, Any, list[Any]]:
-    """Drag reduction and its uncertainty, log-log between the runs on each side; and those runs."""
+def _interpolate(
+    concentration: float, runs: list[CoilPoint], across: str, key: str, at: float
+) -> _Rated | None:
+    """Log-log between the runs on each side; None if they do not reach so far."""
     repeats = grouped(sorted(runs, key=lambda p: getattr(p, across)), lambda p: getattr(p, across))
     x = np.log([getattr(group[0], across) for group in repeats])
     if not x[0] - _END_MARGIN <= math.log(at) <= x[-1] + _END_MARGIN:
-        return None, None, []
+        return None
     weights = np.array([np.interp(math.log(at), x, row) for row in np.eye(len(x))])
-    kept = [np.mean([100 - getattr(point, key) for point in group]) for group in repeats]
-    u = [np.mean([getattr(point, f"{key}_u") or 0.0 for point in group]) for group in repeats]
+    kept = [np.mean(100 - column(group, key)) for group in repeats]
+    u = [np.nan_to_num(column(group, f"{key}_u")).mean() for group in repeats]
     used = [
         p for group, weight in zip(repeats, weights, strict=True) if weight > 0.01 for p in group
     ]
-    return 100 - math.exp(weights @ np.log(kept)), float(weights @ u) or None, used
+    return _Rated(100 - math.exp(weights @ np.log(kept)), float(weights @ u), concentration, used)
 
 
-def _ranking_doubts(ranked: list[tuple[Any, Any, float]]) -> list[str]:
+def _check_ranking(ranked: list[_Rated], basis: str) -> Iterator[Diagnostic]:
     if not ranked:
-        return []
-    (top, top_u, best), *others = ranked
-    if top <= 0:
-        return ["no concentration reduces the drag"]
-    doubts = []
-    if all(c < best for *_, c in others) or all(c > best for *_, c in others):
-        doubts.append(
-            "the best concentration is at an end of those rated, so a better may lie beyond"
-        )
-    if close := [f"{c:g}" for x, u, c in others if top - x < 2 * math.hypot(top_u or 0, u or 0)]:
-        doubts.append(f"{best:g} beats {', '.join(close)} by less than twice the uncertainty")
-    return doubts
+        return
+    top, *others = ranked
+    if top.reduction <= 0:
+        yield diagnose("additive-ineffective", basis=basis)
+        return
+    best, tried = top.concentration, [entry.concentration for entry in ranked]
+    if best in (min(tried), max(tried)):
+        yield diagnose("best-unclear.end", basis=basis)
+    close = [x for x in others if top.reduction - x.reduction < 2 * math.hypot(top.u, x.u)]
+    if close:
+        rivals = ", ".join(f"{entry.concentration:g}" for entry in close)
+        yield diagnose("best-unclear.close", basis=basis, best=best, rivals=rivals)
 
 
-def _row_doubts(used: list[CoilPoint]) -> list[str]:
-    doubts = []
+def _check_runs(used: list[CoilPoint], basis: str) -> Iterator[Diagnostic]:
     if any(point.regime == "laminar" for point in used):
-        doubts.append("the comparison rests on laminar runs, where polymers do not reduce drag")
+        yield diagnose("laminar-runs-used.rating", basis=basis)
     if any(point.DR_reference != MEASURED for point in used):
-        doubts.append("the comparison is against a correlation, not the rig's own solvent runs")
+        yield diagnose("no-coil-baseline.rating", basis=basis)
     if flags := dict.fromkeys(point.flags for point in used if point.flags):
-        doubts.append(f"the comparison rests on rows that the table flags: {', '.join(flags)}")
-    return doubts
+        yield diagnose("flagged-rows-used.rating", basis=basis, flags=", ".join(flags))

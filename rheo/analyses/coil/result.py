@@ -14,7 +14,10 @@ UNITS = POINT_UNITS | {
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class CoilPoint(PipePoint):
-    """``test`` names the fluid and ``pipe`` the coil. A straight section has no coil diameter."""
+    """One steady reading in a coil: a pipe point, with the coil's own quantities.
+
+    ``test`` names the fluid and ``pipe`` the coil. A straight section has no coil diameter.
+    """
 
     fluid: str | None = None
     concentration: float | None = None  # in the table's own unit, which may be by mass or volume
@@ -32,4 +35,5 @@ class CoilPoint(PipePoint):
     tap_loss: float | None = None  # of one fitting, or of both taps if two lengths were run
     tap_loss_u: float | None = None
     Cf_uncorrected: float | None = None  # with the tap losses left in
-    flags: str | None = None  # the table's own doubts about the row
+    flags: str | None = None  # the table's own remarks on the row
+    file: str | None = None

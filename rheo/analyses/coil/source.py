@@ -1,39 +1,56 @@
-"""A coil's file as rows: a table's own, or the plateaus that the pipe stage finds in a time log."""
+"""A coil's file as rows: a table's own, or the plateaus of a time log."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 
-from rheo.analyses.pipe.analysis import read_log
-from rheo.analyses.rig import Rig
+from rheo.analyses.coil.readings import PlateauRow
+from rheo.errors import UsageError
+from rheo.logs.measuring import read_log
+from rheo.physics.manometer import gauge_density
 from rheo.physics.solvent import Solvent
-from rheo.readers.coil_table import CoilTable, blank_row, coil_columns, coil_table, may_be_log
+from rheo.readers.coil_table import CoilRow, CoilTable, coil_columns, coil_table, may_be_log
 from rheo.readers.tables.text import FilePath
+from rheo.resolver import Resolver
 from rheo.units import Quantity
 
 
 def read_coil_file(
     path: FilePath,
-    rig: Rig,
+    resolver: Resolver,
     manometer: Quantity | None,
     columns: Mapping[str, str] | None,
     decimal: str | None,
 ) -> CoilTable:
     found = coil_columns(path, columns, decimal)
     if may_be_log(found):
-        solvent = Solvent(density=rig.value("density", {}))
+        solvent = Solvent(density=resolver.at().number("density"))
         log = read_log(path, columns=columns, manometer=manometer, decimal=decimal, solvent=solvent)
         if log.flow is not None:
-            rows = [
-                blank_row()
-                | plateau.conditions
-                | {"plateau": plateau, "place": plateau.place, "temperature": plateau.temperature}
+            rows: list[CoilRow] = [
+                PlateauRow(
+                    place=plateau.place,
+                    conditions={**plateau.conditions, "temperature": plateau.temperature},
+                    plateau=plateau,
+                )
                 for plateau in log.readings
             ]
             return CoilTable(
                 rows=rows,
-                has_coil_diameters=any(row["coil_diameter"] for row in rows),
+                has_coil_diameters=any(row.conditions.get("coil_diameter") for row in rows),
                 flow_kind=log.flow_kind,
                 diagnostics=log.diagnostics,
             )
-    return coil_table(
-        found, diameter_given="diameter" in rig.given, manometer_given=manometer is not None
+    table = coil_table(
+        found, diameter_given="diameter" in resolver.given, manometer_given=manometer is not None
     )
+    return replace(table, rows=list(map(_with_gauge_density, table.rows)))
+
+
+def _with_gauge_density(row: CoilRow) -> CoilRow:
+    """From the liquid's name. An unknown one is refused only where it is needed."""
+    with suppress(UsageError):
+        if row.manometer_fluid:
+            density = gauge_density(row.manometer_fluid)
+            return replace(row, conditions={**row.conditions, "manometer_density": density})
+    return row

@@ -1,18 +1,20 @@
 """Porous tubes: predict the flow along one, or reduce a table of runs."""
 
+import os
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 
-from rheo.analyses.given import Liquid, dimension, refuse, require, signed
-from rheo.analyses.porous.conditions import parse_conditions, parse_wall
+from rheo.analyses.conditions import Liquid, pipe_of
+from rheo.analyses.given import positive, refuse, require, signed
+from rheo.analyses.porous.case import parse_inputs, parse_wall
 from rheo.analyses.porous.model import PorousModel
 from rheo.analyses.porous.prediction import PorousPrediction, predict_porous
 from rheo.analyses.porous.result import PorousRun
-from rheo.analyses.rig import Rig
+from rheo.diagnostics import diagnose
 from rheo.errors import UsageError
+from rheo.resolver import Resolver
 from rheo.units import Quantity, to_si
-
-_NO_SUCTION = "Neither --outlet-fraction nor a wall law was given, so there is no suction."
 
 
 def porous(
@@ -81,8 +83,14 @@ def porous(
         The prediction; or a run for each row, each beside its own prediction.
     """
     model = PorousModel.parse(friction, recovery, roughness)
-    liquid = {"density": density, "viscosity": viscosity, "temperature": temperature}
-    rig = Rig.parse(diameter=diameter, length=length, tap_diameter=tap_diameter, **liquid)
+    resolver = Resolver.parse(
+        diameter=diameter,
+        length=length,
+        density=density,
+        viscosity=viscosity,
+        temperature=temperature,
+    )
+    liquid = Liquid.of(resolver.at())
     flow = {"mass_flow": mass_flow, "outlet_fraction": outlet_fraction, "rise": rise}
     flow |= {"inlet_pressure": inlet_pressure}
     wall = {"wall_velocity": wall_velocity, "wall_exponent": wall_exponent}
@@ -91,7 +99,12 @@ def porous(
         unused = {"fitting_loss": fitting_loss, "swelling": swelling, "tap_diameter": tap_diameter}
         refuse("without a table", **unused, column=columns, decimal=decimal)
         require("A prediction", diameter=diameter, length=length)
-        return _predict(rig, Liquid.parse(**liquid), model, flow, wall, local_friction)
+        pipe = replace(pipe_of(resolver.at()), roughness=model.roughness)
+        law = parse_wall(liquid, **wall)
+        inputs = parse_inputs(pipe, liquid, model, law, **flow)
+        unsucked = [] if law or outlet_fraction is not None else [diagnose("no-suction")]
+        local = local_friction or "wall_exponent" in law
+        return predict_porous(inputs, model, local, (*liquid.diagnostics, *unsucked))
     refuse("with a table", **flow, **wall, local_friction=local_friction or None)
     from rheo.analyses.porous.runs import RunReducer
     from rheo.readers.porous_table import read_porous_table
@@ -102,35 +115,16 @@ def porous(
     if "Cp" in table.taken:
         refuse("with the table's own Cp, only with its readings", fitting_loss=fitting_loss)
     return RunReducer(
+        file=os.fspath(path),
         table=table,
-        rig=rig.for_table(table.rows),
+        resolver=resolver.for_rows(row.conditions for row in table.rows),
         model=model,
         fitting_loss=signed(fitting_loss, "number", "--fitting-loss") or 0.0,
+        tap_diameter=None
+        if tap_diameter is None
+        else positive(tap_diameter, "length", "--tap-diameter"),
         swelling=_swelling(swelling),
     ).runs()
-
-
-def _predict(
-    rig: Rig,
-    liquid: Liquid,
-    model: PorousModel,
-    flow: dict[str, Quantity | None],
-    wall: dict[str, Quantity | None],
-    local_friction: bool,
-) -> PorousPrediction:
-    pipe = rig.pipe({}, roughness=model.roughness or 0.0)
-    coefficient, exponent = parse_wall(liquid, **wall)
-    conditions = parse_conditions(
-        diameter=dimension(pipe, "diameter"),
-        length=dimension(pipe, "length"),
-        liquid=liquid,
-        model=model,
-        wall=(coefficient, exponent),
-        **flow,
-    )
-    unsucked = [_NO_SUCTION] if coefficient is None and flow["outlet_fraction"] is None else []
-    local = local_friction or exponent > 0
-    return predict_porous(conditions, model, local, (*liquid.diagnostics, *unsucked))
 
 
 def _swelling(swelling: Quantity | None) -> float | None:

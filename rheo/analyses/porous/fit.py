@@ -1,28 +1,31 @@
 """Calibrating a porous tube from its runs: roughness, friction power law, recovery, residuals."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fits.linear import Array, fit_power_law, root_mean_square
-from rheo.analyses.given import reynolds_window
 from rheo.analyses.porous.result import PorousRun
-from rheo.analyses.porous.series import Series, by_reynolds, column, describe, into_series
-from rheo.diagnostics import Diagnostic
+from rheo.analyses.porous.series import PorousSeries, by_reynolds, describe, into_series
+from rheo.analyses.table_rows import column, inherited, sole
+from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.errors import DataError
 from rheo.physics.friction import TURBULENT_LIMIT, colebrook_cf
 from rheo.physics.porous import calibration
 from rheo.physics.porous.even_suction import pressure_coefficient
 from rheo.physics.porous.laws import MOMENTUM_COEFFICIENT
-from rheo.record import Record, Result, finite, grouped, shared_diagnostics
+from rheo.record import Record, Result, finite, grouped
+from rheo.units import Ends, interval
+
+_POOR_RMS = 0.05
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Residuals(Record):
-    """Of Cp, predicted minus measured."""
+class PorousResiduals(Record):
+    """Predicted minus measured Cp, over the runs on one porous tube or on all."""
 
     length_ratio: float | None  # None for all the tubes together
     count: int
@@ -32,7 +35,9 @@ class Residuals(Record):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class RecoveryAt(Record):
+class PorousRecovery(Record):
+    """The recovery coefficient that the runs at one inlet Re give."""
+
     Re: float
     count: int
     recovery: float
@@ -42,7 +47,10 @@ class RecoveryAt(Record):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PorousFit(Result):
-    """A value is None where the runs cannot give it. Friction is Fanning's, at zero suction."""
+    """A porous tube's calibration. Friction is Fanning's, at zero suction.
+
+    A value is None where the runs cannot give it.
+    """
 
     count: int
     relative_roughness: float | None = None  # in Colebrook's law
@@ -58,10 +66,10 @@ class PorousFit(Result):
     Re_range: tuple[float, float] | None = None  # of both friction fits
     recovery: float | None = None
     recovery_u: float | None = None
-    recovery_by_Re: tuple[RecoveryAt, ...] = ()
-    residuals: tuple[Residuals, ...] = ()  # of the runs' own prediction: all, then each tube
-    fitted_residuals: tuple[Residuals, ...] = ()  # likewise, with the fitted recovery
-    series: tuple[Series, ...] = ()
+    recovery_by_Re: tuple[PorousRecovery, ...] = ()
+    residuals: tuple[PorousResiduals, ...] = ()  # of the runs' own prediction: all, then each tube
+    fitted_residuals: tuple[PorousResiduals, ...] = ()  # likewise, with the fitted recovery
+    series: tuple[PorousSeries, ...] = ()
     runs: tuple[PorousRun, ...] = field(default=(), repr=False)
     Cp_fitted: tuple[float, ...] = field(default=(), repr=False)  # for each of the runs
     diagnostics: tuple[Diagnostic, ...] = ()
@@ -70,7 +78,7 @@ class PorousFit(Result):
 def fit_porous(
     runs: Sequence[PorousRun],
     *,
-    window: str | tuple[Any, Any] | None = None,
+    window: Ends | None = None,
     keep_friction: bool = False,
 ) -> PorousFit:
     """Fit a porous tube's roughness, friction power law, recovery coefficient and wall law.
@@ -90,63 +98,63 @@ def fit_porous(
     PorousFit
         With each series' friction at zero suction, and the residuals before and after fitting.
     """
-    low, high = reynolds_window(window)
-    sound: list[Any] = [run for run in runs if run.recommended and run.Cp is not None]
-    used = [run for run in sound if low <= (run.Re_nominal or run.Re) <= high]
+    low, high = interval(window or ":", "number", "--window")
+    sound = [run for run in runs if run.recommended and run.Cp is not None]
+    used = [run for run in sound if low <= (run.Re_nominal or run.Re or 0) <= high]
     if not used:
         raise DataError("No usable run is left to fit. Check --window and the recommended column.")
     groups = into_series(used)
     used = [run for group in groups for run in group]
-    series = tuple(map(describe, groups))
-    friction = _friction_fits(series, column(used, "diameter").mean())
-    roughness = None if keep_friction else friction.get("relative_roughness")
-    cf = column(used, "Cf")
-    if roughness is not None:
-        cf = colebrook_cf(column(used, "Re"), roughness)
-    fits = friction | _recovery_fits(groups, cf)
-    return PorousFit(
+    fit = PorousFit(
         count=len(used),
-        **fits,
         residuals=_residuals(used, column(used, "Cp_predicted")),
-        series=series,
+        series=tuple(map(describe, groups)),
         runs=tuple(used),
-        diagnostics=(*_shared_doubts(runs, used, len(sound), series), *_fit_doubts(fits)),
+    )
+    fit, cf = _with_friction(fit), column(used, "Cf")
+    if fit.relative_roughness is not None and not keep_friction:
+        cf = colebrook_cf(column(used, "Re"), fit.relative_roughness)
+    fit = _with_recovery(fit, groups, cf)
+    found = (*inherited(used), *_check_runs(fit, len(runs) - len(sound)), *_check_fit(fit))
+    return replace(fit, diagnostics=about(sole({run.file for run in runs}), found))
+
+
+def _with_friction(fit: PorousFit) -> PorousFit:
+    points = [entry for entry in fit.series if entry.Cf]
+    if not points:
+        return fit
+    re, cf, bore = column(points, "Re"), column(points, "Cf"), column(fit.runs, "diameter").mean()
+    roughness, roughness_u, line = calibration.fit_roughness(re, cf)
+    fit = replace(
+        fit,
+        relative_roughness=finite(roughness),
+        relative_roughness_u=finite(roughness_u),
+        roughness=finite(roughness * bore),
+        roughness_u=finite(roughness_u * bore),
+        roughness_rms=finite(root_mean_square(cf / line - 1)),
+        Re_range=(float(re.min()), float(re.max())),
+    )
+    power = fit_power_law([re], cf) if re.max() > 1.5 * re.min() else None
+    if power is None:
+        return fit
+    coefficient = math.exp(power.coefficients[0])
+    return replace(
+        fit,
+        friction_coefficient=coefficient,
+        friction_coefficient_u=finite(coefficient * power.uncertainties[0]),
+        friction_exponent=finite(power.coefficients[1]),
+        friction_exponent_u=finite(power.uncertainties[1]),
+        friction_rms=finite(root_mean_square(power.residuals)),
     )
 
 
-def _friction_fits(series: Sequence[Series], diameter: float) -> dict[str, Any]:
-    points = [entry for entry in series if entry.Cf]
-    if not points:
-        return {}
-    re, cf = column(points, "Re"), column(points, "Cf")
-    roughness, roughness_u, line = calibration.fit_roughness(re, cf)
-    fits = {
-        "relative_roughness": roughness,
-        "relative_roughness_u": roughness_u,
-        "roughness": roughness * diameter,
-        "roughness_u": roughness_u * diameter,
-        "roughness_rms": root_mean_square(cf / line - 1),
-    }
-    if re.max() > 1.5 * re.min() and (power := fit_power_law([re], cf)):
-        coefficient = math.exp(power.coefficients[0])
-        fits |= {
-            "friction_coefficient": coefficient,
-            "friction_coefficient_u": coefficient * power.uncertainties[0],
-            "friction_exponent": power.coefficients[1],
-            "friction_exponent_u": power.uncertainties[1],
-            "friction_rms": root_mean_square(power.residuals),
-        }
-    numbers = {name: finite(value) for name, value in fits.items()}
-    return numbers | {"Re_range": (float(re.min()), float(re.max()))}
-
-
-def _recovery_fits(groups: list[list[PorousRun]], cf: Array) -> dict[str, Any]:
-    runs = [run for group in groups for run in group]
+def _with_recovery(fit: PorousFit, groups: list[list[PorousRun]], cf: Array) -> PorousFit:
+    runs = fit.runs
     labels = np.repeat(np.arange(len(groups), dtype=float), [len(group) for group in groups])
     r, cp, ratio = (column(runs, name) for name in ("outlet_fraction", "Cp", "length_ratio"))
     overall = calibration.fit_recovery(r, cp, cf, ratio, labels)
     if overall is None:
-        return {}
+        return fit
     position = {id(run): index for index, run in enumerate(runs)}
     by_re = []
     for alike in by_reynolds(runs):
@@ -157,7 +165,7 @@ def _recovery_fits(groups: list[list[PorousRun]], cf: Array) -> dict[str, Any]:
                 [(ratio[tube].mean(), r[tube], cp[tube]) for tube in tubes]
             )
             by_re.append(
-                RecoveryAt(
+                PorousRecovery(
                     Re=alike[0].Re_nominal or float(column(alike, "Re").mean()),
                     count=len(alike),
                     recovery=found[0],
@@ -166,21 +174,22 @@ def _recovery_fits(groups: list[list[PorousRun]], cf: Array) -> dict[str, Any]:
                 )
             )
     fitted = pressure_coefficient(overall[0], cf, ratio, r)
-    return {
-        "recovery": overall[0],
-        "recovery_u": finite(overall[1]),
-        "recovery_by_Re": tuple(by_re),
-        "fitted_residuals": _residuals(runs, fitted),
-        "Cp_fitted": tuple(fitted.tolist()),
-    }
+    return replace(
+        fit,
+        recovery=overall[0],
+        recovery_u=finite(overall[1]),
+        recovery_by_Re=tuple(by_re),
+        fitted_residuals=_residuals(runs, fitted),
+        Cp_fitted=tuple(fitted.tolist()),
+    )
 
 
-def _residuals(runs: list[PorousRun], predicted: Array) -> tuple[Residuals, ...]:
+def _residuals(runs: Sequence[PorousRun], predicted: Array) -> tuple[PorousResiduals, ...]:
     cp, ratio = column(runs, "Cp"), column(runs, "length_ratio")
     errors = predicted - cp
 
-    def summary(rows: list[int], length_ratio: float | None) -> Residuals:
-        return Residuals(
+    def summary(rows: list[int], length_ratio: float | None) -> PorousResiduals:
+        return PorousResiduals(
             length_ratio=length_ratio,
             count=len(rows),
             bias=float(errors[rows].mean()),
@@ -193,40 +202,22 @@ def _residuals(runs: list[PorousRun], predicted: Array) -> tuple[Residuals, ...]
     return summary(every, None), *(summary(rows, float(ratio[rows].mean())) for rows in tubes)
 
 
-def _shared_doubts(
-    runs: Sequence[PorousRun], used: list[PorousRun], sound: int, series: Sequence[Series]
-) -> list[str]:
-    """What was left out, what holds for every run, and each series' own doubts."""
-    doubts = shared_diagnostics(used)
-    if sound < len(runs):
-        doubts.append(
-            f"{len(runs) - sound} runs are unusable or not recommended, and are left out."
-        )
-    if slow := sum(column(used, "Re") < TURBULENT_LIMIT):
-        doubts.append(
-            f"{slow} runs have Re below {TURBULENT_LIMIT:.0f}, where the turbulent laws do not "
-            f"hold. A --window of {TURBULENT_LIMIT:.0f}: leaves them out."
-        )
-    texts = [text for entry in series for text in entry.diagnostics]
-    counted = (f"{texts.count(text)} of {len(series)} series: {text}" for text in texts)
-    return [*doubts, *dict.fromkeys(counted)]
+def _check_runs(fit: PorousFit, left_out: int) -> Iterator[Diagnostic]:
+    if left_out:
+        yield diagnose("runs-left-out", count=left_out)
+    if slow := sum(column(fit.runs, "Re") < TURBULENT_LIMIT):
+        yield diagnose("friction-law-range.runs", count=slow, low=TURBULENT_LIMIT)
+    for found, count in Counter(d for entry in fit.series for d in entry.diagnostics).items():
+        yield found.at(f"{count} of {len(fit.series)} series")
 
 
-def _fit_doubts(fits: dict[str, Any]) -> list[str]:
-    doubts = []
-    if "relative_roughness" not in fits:
-        doubts.append("No series gives a friction factor, so no roughness could be fitted.")
-    elif fits["relative_roughness"] < 0:
-        doubts.append(
-            "The fitted roughness is negative: the friction is below a smooth tube's. Check the "
-            "bore and the fitting loss."
-        )
-    if max(fits.get("roughness_rms") or 0, fits.get("friction_rms") or 0) > 0.05:
-        doubts.append("The friction factors scatter by over 5 % about the fitted lines.")
+def _check_fit(fit: PorousFit) -> Iterator[Diagnostic]:
+    if fit.relative_roughness is None:
+        yield diagnose("zero-suction-missing.all")
+    elif fit.relative_roughness < 0:
+        yield diagnose("roughness-negative", roughness=fit.relative_roughness)
+    if (rms := max(fit.roughness_rms or 0, fit.friction_rms or 0)) > _POOR_RMS:
+        yield diagnose("friction-fit-poor.porous", rms=rms, limit=_POOR_RMS)
     ceiling = 2 * MOMENTUM_COEFFICIENT
-    if fits.get("recovery", 0) - 2 * (fits.get("recovery_u") or 0) > ceiling * 1.001:
-        doubts.append(
-            f"The fitted recovery is above the {ceiling:g} that momentum allows, so it belongs to "
-            "this rig. If the taps sit in a narrower tube, give its bore with --tap-diameter."
-        )
-    return doubts
+    if (fit.recovery or 0) - 2 * (fit.recovery_u or 0) > ceiling * 1.001:
+        yield diagnose("recovery-above-momentum.fitted", recovery=fit.recovery, ceiling=ceiling)

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from rheo.analyses.given import choice
+from rheo.diagnostics import Diagnostic
 from rheo.errors import UsageError
 from rheo.physics.porous.laws import (
     DEFAULT_FRICTION,
     DEFAULT_RECOVERY,
     FRICTION_LAWS,
     RECOVERY_LAWS,
-    recovery_warnings,
+    heidarpour_diagnostics,
 )
 from rheo.units import Quantity, to_si, to_si_with_uncertainty
 
@@ -27,7 +29,7 @@ class PorousModel:
     friction_u: float  # relative
     recovery: str | float
     recovery_u: float
-    roughness: float | None  # None if it was not given
+    roughness: float
 
     @classmethod
     def parse(
@@ -37,8 +39,8 @@ class PorousModel:
         k, k_u = _law(recovery, DEFAULT_RECOVERY, RECOVERY_LAWS, "--recovery", _HIGHEST_RECOVERY)
         if roughness is not None and not isinstance(cf, str):
             raise UsageError("--roughness cannot be used with a number for --friction.")
-        height = None if roughness is None else to_si(roughness, "length", "--roughness")
-        if not 0 <= (height or 0) <= _ROUGHEST:
+        height = 0.0 if roughness is None else to_si(roughness, "length", "--roughness")
+        if not 0 <= height <= _ROUGHEST:
             raise UsageError(
                 f"--roughness must be from 0 to 10 mm, but is {roughness}; a bare number is SI."
             )
@@ -60,15 +62,15 @@ class PorousModel:
             return RECOVERY_LAWS[self.recovery](reynolds)
         return self.recovery
 
-    def diagnostics(self, reynolds: float, length_ratio: float) -> list[str]:
-        doubts = recovery_warnings(str(self.recovery), reynolds, length_ratio)
+    def diagnostics(self, reynolds: float, length_ratio: float) -> Iterator[Diagnostic]:
+        if self.recovery == "heidarpour":
+            yield from heidarpour_diagnostics(reynolds, length_ratio)
         if isinstance(self.friction, str):
-            doubts += FRICTION_LAWS[self.friction].diagnostics(reynolds, self.roughness or 0.0)
-        return doubts
+            yield from FRICTION_LAWS[self.friction].diagnostics(reynolds, self.roughness)
 
 
 def _law(
-    given: Quantity | None, default: str, laws: dict, name: str, highest: float
+    given: Quantity | None, default: str, laws: Collection[str], name: str, highest: float
 ) -> tuple[str | float, float]:
     """A law's name, or a number with its uncertainty."""
     if given is None or str(given).strip()[:1].isalpha():

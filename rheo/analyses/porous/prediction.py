@@ -1,30 +1,31 @@
 """Pressure and flow along a porous tube, with the break-even suction and evenness of emission."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rheo.analyses.porous.conditions import Conditions
+from rheo.analyses.porous.case import Case, Inputs, nudged
 from rheo.analyses.porous.model import PorousModel
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import UsageError
 from rheo.physics.friction import TURBULENT_LIMIT
 from rheo.physics.porous import even_suction
-from rheo.physics.porous.laws import suction_warnings
+from rheo.physics.porous.laws import suction_diagnostics
 from rheo.physics.porous.profile import PorousTube, Profile, emission_variation
-from rheo.record import Result, finite
+from rheo.record import Json, Result, finite
 from rheo.units import GRAVITY
 
 _NUDGE = 0.01  # of an input's uncertainty, for the derivative
 _SMALL_BESIDE_WALL_PRESSURE = 0.1
+_SLIGHT_FRICTION = 0.025  # of the whole: even twice the Cf there is within a law's uncertainty
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PorousPrediction(Result):
-    """In SI. Pressure changes are outlet minus inlet, so a gain is positive."""
+    """The flow along a porous tube, in SI. Pressure changes are outlet minus inlet."""
 
     Re: float  # at the inlet
     Re_u: float | None
@@ -59,12 +60,12 @@ class PorousPrediction(Result):
 
 
 def predict_porous(
-    conditions: Conditions,
+    inputs: Inputs,
     model: PorousModel,
     local_friction: bool,
     diagnostics: tuple[Diagnostic, ...],
 ) -> PorousPrediction:
-    exact = conditions.exact()
+    exact = Case.of(inputs)
     tube, profile = exact.solve(model, local_friction)
     headline = _headline(exact, profile)
     reynolds, fraction = float(headline["Re"]), float(headline["outlet_fraction"])
@@ -72,8 +73,8 @@ def predict_porous(
     cf, k = tube.cf(inlet, inlet), tube.recovery(inlet)
     recovered = even_suction.recovery_part(k, fraction) * exact.density * inlet**2 / 2
     lifted = exact.density * GRAVITY * exact.rise
-    spread = _uncertainties(conditions, model, local_friction, headline)
-    numbers: dict[str, Any] = {name: finite(value) for name, value in (headline | spread).items()}
+    spread = _uncertainties(inputs, model, local_friction, headline)
+    numbers: Json = {name: finite(value) for name, value in (headline | spread).items()}
     return PorousPrediction(
         **numbers,
         pressure_change_recovery=recovered,
@@ -94,14 +95,14 @@ def predict_porous(
         diagnostics=(
             *diagnostics,
             *model.diagnostics(reynolds, length_ratio),
-            *suction_warnings(fraction, exact.reynolds(profile.wall_velocity.max())),
+            *suction_diagnostics(fraction, exact.reynolds(profile.wall_velocity.max())),
             *_slow_end(exact, profile, local_friction),
             *_wall_pressure(tube, profile),
         ),
     )
 
 
-def _headline(exact: Conditions, profile: Profile) -> dict[str, float]:
+def _headline(exact: Case, profile: Profile) -> dict[str, float]:
     """The results that carry an uncertainty."""
     inlet, change = profile.velocity[0], profile.pressure[-1] - profile.pressure[0]
     given = exact.outlet_fraction
@@ -117,11 +118,11 @@ def _headline(exact: Conditions, profile: Profile) -> dict[str, float]:
 
 
 def _uncertainties(
-    conditions: Conditions, model: PorousModel, local_friction: bool, headline: dict[str, float]
+    inputs: Inputs, model: PorousModel, local_friction: bool, headline: dict[str, float]
 ) -> dict[str, float]:
     """First-order, by solving again with each input moved a little."""
     shifts = [np.zeros(len(headline))]
-    for pair in zip(conditions.nudged(_NUDGE), conditions.nudged(-_NUDGE), strict=True):
+    for pair in zip(nudged(inputs, _NUDGE), nudged(inputs, -_NUDGE), strict=True):
         for moved in pair:  # one way may overdraw a tube whose outflow is all but zero
             try:
                 values = _headline(moved, moved.solve(model, local_friction)[1])
@@ -136,29 +137,23 @@ def _uncertainties(
     return dict(zip((f"{n}_u" for n in headline), np.where(totals < floor, 0, totals), strict=True))
 
 
-def _slow_end(exact: Conditions, profile: Profile, local_friction: bool) -> list[str]:
+def _slow_end(exact: Case, profile: Profile, local_friction: bool) -> Iterator[Diagnostic]:
     slow = exact.reynolds(profile.velocity) < TURBULENT_LIMIT
     if slow[0] or not slow.any():
-        return []
-    friction = "its friction follows the local Re" if local_friction else "the inlet's Cf was kept"
-    return [
-        f"The model holds for Re above {TURBULENT_LIMIT:.0f}, and the local Re falls below that "
-        f"over the last {max(100 * slow.mean(), 1):.0f} % of the tube; {friction} there."
-    ]
+        return
+    friction = (profile.velocity[slow] ** 2).sum() / (profile.velocity**2).sum()
+    yield diagnose(
+        "slow-end" if friction < _SLIGHT_FRICTION else "slow-end-friction",
+        limit=TURBULENT_LIMIT,
+        share=max(slow.mean(), 0.01),
+        friction=friction,
+        basis="local" if local_friction else "inlet's",
+    )
 
 
-def _wall_pressure(tube: PorousTube, profile: Profile) -> list[str]:
+def _wall_pressure(tube: PorousTube, profile: Profile) -> Iterator[Diagnostic]:
     inlet, span = profile.pressure[0], np.ptp(profile.pressure)
-    doubts = []
     if inlet and profile.lowest_pressure <= 0:
-        doubts.append(
-            "The pressure inside falls below that outside, so part of the wall would draw liquid "
-            "or air in. The model was not tested for that."
-        )
+        yield diagnose("pressure-below-outside", lowest=profile.lowest_pressure)
     if inlet and not tube.wall.exponent and span > _SMALL_BESIDE_WALL_PRESSURE * inlet:
-        doubts.append(
-            f"The pressure varies along the tube by {100 * span / inlet:.0f} % of the inlet "
-            "pressure, but even suction needs under 10 %. Give a wall law, as in --wall-velocity "
-            "'3.4 mm/s at 20 psi'."
-        )
-    return doubts
+        yield diagnose("suction-uneven", share=span / inlet, limit=_SMALL_BESIDE_WALL_PRESSURE)

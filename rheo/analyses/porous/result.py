@@ -16,7 +16,10 @@ UNITS = {
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PorousRun(Result):
-    """In SI. A value is None if it needs a bore and the table was used without one."""
+    """One measured run on a porous tube, in SI, beside its prediction.
+
+    A value is None if it needs a bore and the table was used without one.
+    """
 
     series: str | None = None  # runs on one tube at about one inlet flow
     run: str | None = None
@@ -43,4 +46,5 @@ class PorousRun(Result):
     pressure_change: float | None = None  # as the taps read it
     inlet_pressure: float | None = None
     temperature: float | None = None
+    file: str | None = None
     diagnostics: tuple[Diagnostic, ...] = ()

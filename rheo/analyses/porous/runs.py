@@ -3,105 +3,138 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from statistics import fmean
-from typing import Any
 
-from uncertainties import nominal_value
+import numpy as np
 
-from rheo.analyses.given import FASTEST, dimension, uncertain
+from fits.linear import root_mean_square
+from rheo.analyses.conditions import Liquid, pipe_of
+from rheo.analyses.given import FASTEST, dimension
 from rheo.analyses.porous.model import PorousModel
 from rheo.analyses.porous.result import PorousRun
-from rheo.analyses.rig import Rig, each_row
+from rheo.analyses.table_rows import column, each_row, is_stated, require_stated
+from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.errors import DataError, UsageError
 from rheo.physics.porous import even_suction
-from rheo.physics.porous.laws import suction_warnings
+from rheo.physics.porous.laws import suction_diagnostics
 from rheo.physics.readings import default_uncertainty
-from rheo.physics.solvent import Solvent
-from rheo.readers.porous_table import PorousTable
+from rheo.readers.porous_table import PorousRow, PorousTable
 from rheo.record import with_u
-from rheo.resolver import ROOM_TEMPERATURE
+from rheo.resolver import Conditions, Resolver
+from rheo.uncertain import Number, nominal, uncertain
 from rheo.units import GRAVITY
 
 _CONVENTIONAL_WATER = 1000.0  # kg/m3, by which a column of water was turned into a pressure
 _IMPOSSIBLE_CP = 30.0  # times the friction and recovery that the model allows
 _AGREEMENT = {"Re": 0.01, "Cp": 0.02}  # relative for Re, absolute for Cp
 
+# The run with its sizes and flows; its dimensionless results by name; and its bore.
+_Reduced = tuple[PorousRun, dict[str, Number], Number | None]
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class RunReducer:
+    file: str
     table: PorousTable
-    rig: Rig
+    resolver: Resolver
     model: PorousModel
-    fitting_loss: Any  # added to the Cp that the taps read
+    fitting_loss: Number  # added to the Cp that the taps read
+    tap_diameter: Number | None
     swelling: float | None
 
     def runs(self) -> list[PorousRun]:
         rows = self.table.rows
-        if self.table.rise_kind or all(row["length_ratio"] is None for row in rows):
-            self.rig.require(rows, "diameter", "length")
-        needs_bore = self.model.roughness or "tap_diameter" in self.rig.given
-        if self.swelling or (
-            needs_bore and "length" not in self.rig.given and not any(row["length"] for row in rows)
-        ):
-            self.rig.require(rows, "diameter")
-        if self.swelling and all(row["inlet_pressure"] is None for row in rows):
+        if self.table.rise_kind or not any("length_ratio" in row.results for row in rows):
+            require_stated(self.resolver, rows, "diameter", "length")
+        if self.swelling or (self._needs_bore and not is_stated("length", self.resolver, rows)):
+            require_stated(self.resolver, rows, "diameter")
+        if self.swelling and all(row.inlet_pressure is None for row in rows):
             raise UsageError("--swelling needs a table with an inlet_pressure column.")
         runs = each_row(
-            rows, self._run, lambda row, why: PorousRun(**_labels(row), diagnostics=(why,))
+            rows, self._run, lambda row, why: replace(self._labelled(row), diagnostics=(why,))
         )
-        notes = (*self.table.diagnostics, *self.rig.diagnostics, *self._disagreements(runs))
-        return [replace(run, diagnostics=(*run.diagnostics, *notes)) for run in runs]
+        whole = (*self.table.diagnostics, *self._disagreements(runs))
+        return [replace(r, diagnostics=about(self.file, (*r.diagnostics, *whole))) for r in runs]
 
-    def _run(self, row: dict[str, Any]) -> PorousRun:
-        values, details = self._reduce(row) if self.table.rise_kind else self._tabulated(row)
-        values |= {name: row[name] for name in self.table.taken if row[name] is not None}
-        if values.get("Cp") is None and row.get("Cf") and values.get("length_ratio"):
-            values["Cp"] = -4 * row["Cf"] * values["length_ratio"]
+    @property
+    def _needs_bore(self) -> bool:
+        return bool(self.model.roughness) or self.tap_diameter is not None
+
+    def _labelled(self, row: PorousRow) -> PorousRun:
+        return PorousRun(
+            file=self.file,
+            series=row.series,
+            run=row.run,
+            recommended=row.recommended,
+            Re_nominal=row.Re_nominal,
+            inlet_pressure=row.inlet_pressure,
+        )
+
+    def _run(self, row: PorousRow) -> PorousRun:
+        conditions = self.resolver.at(row.conditions)
+        reduce = self._from_readings if self.table.rise_kind else self._tabulated
+        run, values, bore = reduce(row, conditions)
+        values |= {name: x for name, x in row.results.items() if name in self.table.taken}
+        if "Cp" not in values and row.results.get("Cf") and "length_ratio" in values:
+            values["Cp"] = -4 * row.results["Cf"] * values["length_ratio"]
         re, fraction, ratio, cp = _checked(values)
-        bore = details["diameter"]
-        if bore is None and (self.model.roughness or "tap_diameter" in self.rig.given):
+        if bore is None and self._needs_bore:
             raise DataError("The diameter is missing.")
-        if "tap_diameter" in self.rig.given:
-            cp -= even_suction.area_change_part(bore, self.rig.given["tap_diameter"], fraction)
+        if bore is not None and self.tap_diameter is not None:
+            cp -= even_suction.area_change_part(bore, self.tap_diameter, fraction)
         wall_re = values.get("Re_wall", even_suction.wall_reynolds(re, ratio, fraction))
         numbers = with_u(Re=re, Re_wall=wall_re, outlet_fraction=fraction, Cp=cp)
         if not self.table.rise_kind:
             numbers = {name: value for name, value in numbers.items() if not name.endswith("_u")}
-        details = {name: nominal_value(value) for name, value in details.items()}
-        run = PorousRun(**_labels(row), **numbers, **details, length_ratio=nominal_value(ratio))
-        return self._predicted(run, row)
+        run = self._predicted(replace(run, **numbers, length_ratio=nominal(ratio)))
+        found = [*run.diagnostics, *conditions.diagnostics]
+        if row.flag:
+            found.append(diagnose("row-flagged.flag", flag=row.flag))
+        if not row.recommended:
+            found.append(diagnose("row-flagged.not-recommended"))
+        return replace(run, diagnostics=tuple(found))
 
-    def _tabulated(self, row: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-        bore, length = (
-            self._bore(self.rig.value("diameter", row), row),
-            self.rig.value("length", row),
-        )
-        if bore is None and length and row["length_ratio"]:
-            bore = length / row["length_ratio"]
-        ratio = length / bore if bore and length else None
-        return {"length_ratio": ratio}, {"diameter": bore, "length": length}
+    def _tabulated(self, row: PorousRow, conditions: Conditions) -> _Reduced:
+        bore, length = conditions.number("diameter"), conditions.number("length")
+        if bore:
+            bore *= self._swollen(row)
+        elif length and (ratio := row.results.get("length_ratio")):
+            bore = length / ratio
+        run = replace(self._labelled(row), diameter=bore, length=length)
+        return run, {"length_ratio": length / bore} if bore and length else {}, bore
 
-    def _reduce(self, row: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-        if None in (row["rise"], *(row[f"{stream}_flow"] for stream in self.table.streams)):
+    def _from_readings(self, row: PorousRow, conditions: Conditions) -> _Reduced:
+        if row.rise is None or row.flows.keys() != self.table.streams.keys():
             raise DataError("A flow, its time or the head is missing.")
-        pipe = self.rig.pipe(row)
-        bore, length = self._bore(dimension(pipe, "diameter"), row), dimension(pipe, "length")
-        liquid = Solvent(
-            density=self.rig.get("density", row), viscosity=self.rig.get("viscosity", row)
-        )
-        kelvin = self.rig.get("temperature", row) or ROOM_TEMPERATURE
-        density = liquid.density_at(kelvin)
-        kinematic = liquid.viscosity_at(kelvin) / density
+        pipe, liquid = pipe_of(conditions), Liquid.of(conditions)
+        if pipe.length is None:
+            raise DataError("The length is missing.")
+        bore, length = dimension(pipe, "diameter") * self._swollen(row), dimension(pipe, "length")
+        density, kinematic = liquid.density, liquid.viscosity / liquid.density
         wall, outlet = self._flows(row, density)
         velocity = 4 * (wall + outlet) / (math.pi * bore**2)
         dynamic = density * velocity**2 / 2
-        rise = uncertain(row["rise"], row["rise_u"])
+        rise = row.rise.uncertain()
         if self.table.rise_kind == "length":
             rise *= density * GRAVITY
-        elif self.table.rise_kind == "water column" and liquid.density is None:
+        elif self.table.rise_kind == "water column" and conditions.get("density") is None:
             rise *= density / _CONVENTIONAL_WATER  # the column is of the flowing water itself
-        rise += uncertain(0.0, default_uncertainty("pressure_drop", nominal_value(dynamic)))
+        rise += uncertain(0.0, default_uncertainty("pressure_drop", nominal(dynamic)))
+        temperature = conditions["temperature"]
+        stated = temperature.origin != "default" or conditions.get("viscosity")
+        assumed = [] if stated else [diagnose("temperature-assumed")]
+        run = replace(
+            self._labelled(row),
+            diameter=nominal(bore),
+            length=pipe.length,
+            mass_flow=nominal(density * (wall + outlet)),
+            velocity=nominal(velocity),
+            wall_velocity=nominal(wall / (math.pi * bore * length)),
+            pressure_change=nominal(rise),
+            temperature=temperature.number,
+            diagnostics=(*liquid.diagnostics, *assumed),
+        )
         values = {
             "Re": velocity * bore / kinematic,
             "Re_wall": wall / (math.pi * length * kinematic),
@@ -109,107 +142,76 @@ class RunReducer:
             "length_ratio": length / bore,
             "Cp": rise / dynamic + self.fitting_loss,
         }
-        return values, {
-            "diameter": bore,
-            "length": length,
-            "mass_flow": density * (wall + outlet),
-            "velocity": velocity,
-            "wall_velocity": wall / (math.pi * bore * length),
-            "pressure_change": rise,
-            "temperature": kelvin,
-        }
+        return run, values, bore
 
-    def _flows(self, row: dict[str, Any], density: Any) -> tuple[Any, Any]:
+    def _flows(self, row: PorousRow, density: Number) -> tuple[Number, Number]:
         """The volume flows through the wall and the outlet."""
         flows = {
-            stream: uncertain(row[f"{stream}_flow"], row[f"{stream}_flow_u"])
-            / (density if kind == "mass" else 1)
+            stream: row.flows[stream].uncertain() / (density if kind == "mass" else 1.0)
             for stream, kind in self.table.streams.items()
         }
         if len(flows) == 1:
-            if row["outlet_fraction"] is None:
+            if "outlet_fraction" not in row.results:
                 raise DataError("The outlet fraction is missing.")
-            flows["outlet"] = flows["inlet"] * row["outlet_fraction"]
+            flows["outlet"] = flows["inlet"] * row.results["outlet_fraction"]
         outlet = flows["outlet"] if "outlet" in flows else flows["inlet"] - flows["wall"]
         wall = flows["wall"] if "wall" in flows else flows["inlet"] - outlet
-        if nominal_value(outlet) < 0 or nominal_value(wall + outlet) <= 0:
+        if nominal(outlet) < 0 or nominal(wall + outlet) <= 0:
             raise DataError("The inflow must be above zero, and no less than the wall takes.")
         return wall, outlet
 
-    def _bore(self, diameter: Any, row: dict[str, Any]) -> Any:
-        if diameter is None or not self.swelling:
-            return diameter
-        if not (row["inlet_pressure"] or 0) > 0:
+    def _swollen(self, row: PorousRow) -> float:
+        """This run's bore over the stated one."""
+        if not self.swelling:
+            return 1.0
+        if row.inlet_pressure is None or row.inlet_pressure <= 0:
             raise DataError("With --swelling, the inlet pressure must be above zero.")
-        return even_suction.swollen_bore(diameter, row["inlet_pressure"], self.swelling)
+        return even_suction.swelling_ratio(row.inlet_pressure, self.swelling)
 
-    def _predicted(self, run: Any, row: dict[str, Any]) -> PorousRun:
-        roughness = self.model.roughness / run.diameter if self.model.roughness else 0.0
-        cf, k = self.model.cf(run.Re, roughness), self.model.k(run.Re)
-        predicted = even_suction.pressure_coefficient(k, cf, run.length_ratio, run.outlet_fraction)
+    def _predicted(self, run: PorousRun) -> PorousRun:
         if (run.velocity or 0) > FASTEST:
             raise DataError(
                 f"This flow would move at {run.velocity:.3g} m/s, which no liquid does in a tube. "
                 "Check the units of the diameter and the flows."
             )
-        if abs(run.Cp) > _IMPOSSIBLE_CP * (1 + 4 * cf * run.length_ratio):
+        re, ratio, fraction, cp = run.Re, run.length_ratio, run.outlet_fraction, run.Cp
+        assert re and ratio and fraction is not None and cp is not None
+        roughness = self.model.roughness / run.diameter if run.diameter else 0.0
+        cf, k = self.model.cf(re, roughness), self.model.k(re)
+        predicted = even_suction.pressure_coefficient(k, cf, ratio, fraction)
+        if abs(cp) > _IMPOSSIBLE_CP * (1 + 4 * cf * ratio):
             raise DataError(
-                f"Cp = {run.Cp:.3g} is impossible, with {predicted:.3g} predicted. Check the units "
+                f"Cp = {cp:.3g} is impossible, with {predicted:.3g} predicted. Check the units "
                 "of the diameter, volumes and head; a bare number is SI."
             )
-        doubts = self.model.diagnostics(run.Re, run.length_ratio)
-        doubts += suction_warnings(run.outlet_fraction, run.Re_wall)
-        assumed = all(self.rig.get(name, row) is None for name in ("temperature", "viscosity"))
-        if self.table.rise_kind and assumed:
-            doubts.append(
-                "No temperature was recorded or given, so the water is taken to be at 20 °C."
-            )
-        if row["flag"]:
-            doubts.append(f"The table flags this row: {row['flag']}.")
-        if not run.recommended:
-            doubts.append("The table does not recommend this run, so fits leave it out.")
-        fields = {
-            "Cp_predicted": predicted,
-            "residual": predicted - run.Cp,
-            "Cf": cf,
-            "recovery": k,
-        }
-        return replace(run, **fields, diagnostics=tuple(doubts))
+        found = *self.model.diagnostics(re, ratio), *suction_diagnostics(fraction, run.Re_wall or 0)
+        return replace(
+            run,
+            Cp_predicted=predicted,
+            residual=predicted - cp,
+            Cf=cf,
+            recovery=k,
+            diagnostics=(*found, *run.diagnostics),
+        )
 
-    def _disagreements(self, runs: list[Any]) -> list[str]:
+    def _disagreements(self, runs: list[PorousRun]) -> Iterator[Diagnostic]:
         """Where the table also has its author's results, and the readings do not give them."""
-        remedies = {
-            "Re": "Check the bore, or give --swelling if it grows with pressure",
-            "Cp": "Give the --fitting-loss that its author allowed for",
-        }
-        sentences = []
-        for name in sorted(remedies.keys() - self.table.taken, reverse=True):
-            gaps = [
-                (row[name] - getattr(run, name)) / (run.Re if name == "Re" else 1)
-                for row, run in zip(self.table.rows, runs, strict=True)
-                if row[name] is not None and run.Cp is not None
-            ]
-            rms = math.sqrt(fmean(gap**2 for gap in gaps)) if gaps else 0.0
-            if rms > _AGREEMENT[name] and not (name == "Cp" and "tap_diameter" in self.rig.given):
-                size = f"{100 * rms:.1f} %" if name == "Re" else f"{rms:.2f}"
-                sentences.append(
-                    f"The readings give a {name} that differs from the table's own by {size} rms. "
-                    f"{remedies[name]}, or take its own with --column {name}=NAME."
-                )
-        return sentences
+        for name, allowed in _AGREEMENT.items():
+            if name in self.table.taken or (name == "Cp" and self.tap_diameter is not None):
+                continue
+            own = np.array([row.results.get(name, math.nan) for row in self.table.rows])
+            gaps = (own - column(runs, name)) / (column(runs, "Re") if name == "Re" else 1)
+            gaps = gaps[np.isfinite(gaps)]
+            if gaps.size and (rms := root_mean_square(gaps)) > allowed:
+                yield diagnose(f"table-disagrees.{name}", name=name, rms=rms)
 
 
-def _labels(row: dict[str, Any]) -> dict[str, Any]:
-    return {
-        name: row[name] for name in ("series", "run", "recommended", "Re_nominal", "inlet_pressure")
-    }
-
-
-def _checked(values: dict[str, Any]) -> list[Any]:
-    needed = [values.get(name) for name in ("Re", "outlet_fraction", "length_ratio", "Cp")]
-    if any(value is None for value in needed):
-        raise DataError("Re, the outlet fraction, L/D or Cp is missing.")
-    re, fraction, ratio, _ = map(nominal_value, needed)
+def _checked(values: dict[str, Number]) -> list[Number]:
+    try:
+        needed = [values[name] for name in ("Re", "outlet_fraction", "length_ratio", "Cp")]
+    except KeyError:
+        raise DataError("Re, the outlet fraction, L/D or Cp is missing.") from None
+    re, fraction, ratio, _ = map(nominal, needed)
     if min(re, ratio) <= 0 or fraction < 0:
         raise DataError("Re and L/D must be above zero, and the outlet fraction not negative.")
     return needed

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fits.linear import Array, fit_power_law
+from fits.linear import fit_power_law
 from rheo.analyses.porous.result import PorousRun
-from rheo.diagnostics import Diagnostic
+from rheo.analyses.table_rows import column
+from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.physics.porous.calibration import zero_suction_cp
 from rheo.record import Result, finite, grouped
 
@@ -18,8 +18,8 @@ _FAR_FROM_ZERO_SUCTION = 0.7  # outlet fraction
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Series(Result):
-    """Runs on one tube at about one inlet flow."""
+class PorousSeries(Result):
+    """Runs on one porous tube at about one inlet flow: their friction, and their wall law."""
 
     series: str | None
     count: int
@@ -35,17 +35,14 @@ class Series(Result):
     diagnostics: tuple[Diagnostic, ...] = ()
 
 
-def column(runs: Sequence[Any], name: str) -> Array:
-    return np.array([getattr(run, name) for run in runs], dtype=float)
-
-
-def by_reynolds(runs: Sequence[Any]) -> list[list[PorousRun]]:
+def by_reynolds(runs: Sequence[PorousRun]) -> list[list[PorousRun]]:
     """Runs that share a nominal Re or, where the table has none, about the same measured one."""
     if all(run.Re_nominal for run in runs):
-        return grouped(sorted(runs, key=lambda run: run.Re_nominal), lambda run: run.Re_nominal)
-    groups: list[list[Any]] = []
-    for run in sorted(runs, key=lambda run: run.Re):
-        if groups and run.Re <= _SAME_REYNOLDS * groups[-1][0].Re:
+        ordered = sorted(runs, key=lambda run: run.Re_nominal or 0)
+        return grouped(ordered, lambda run: run.Re_nominal)
+    groups: list[list[PorousRun]] = []
+    for run in sorted(runs, key=lambda run: run.Re or 0):
+        if groups and (run.Re or 0) <= _SAME_REYNOLDS * (groups[-1][0].Re or 0):
             groups[-1].append(run)
         else:
             groups.append([run])
@@ -63,49 +60,51 @@ def into_series(runs: Sequence[PorousRun]) -> list[list[PorousRun]]:
     return series
 
 
-def describe(runs: list[PorousRun]) -> Series:
+def describe(runs: list[PorousRun]) -> PorousSeries:
     length_ratio = float(column(runs, "length_ratio").mean())
-    cp, cp_u, doubts = _zero_suction(runs)
-    return Series(
+    cp, cp_u, found = _zero_suction(runs)
+    series = PorousSeries(
         series=runs[0].series,
         count=len(runs),
         length_ratio=length_ratio,
         Re=float(column(runs, "Re").mean()),
         Cf=finite(-cp / (4 * length_ratio)),
         Cf_u=finite(cp_u / (4 * length_ratio)),
-        **_wall_law(runs),
-        diagnostics=tuple(doubts),
+        diagnostics=about(runs[0].file, found),
     )
+    return _with_wall_law(series, runs)
 
 
-def _zero_suction(runs: list[PorousRun]) -> tuple[float, float, list[str]]:
+def _zero_suction(runs: list[PorousRun]) -> tuple[float, float, list[Diagnostic]]:
     fraction, cp = column(runs, "outlet_fraction"), column(runs, "Cp")
     found = zero_suction_cp(column(runs, "Re_wall"), cp)
     if found is None and (fraction == 1).any():
         found = cp[fraction == 1].mean(), column(runs, "Cp_u")[fraction == 1].mean()
     if found is None:
-        return math.nan, math.nan, ["Extrapolating to zero suction needs four runs or more."]
+        return math.nan, math.nan, [diagnose("zero-suction-missing.series")]
     if found[0] >= 0:
-        gain = "Zero suction gives a gain in pressure: the head must be outlet minus inlet."
-        return math.nan, math.nan, [gain]
-    far = "No run has an outlet fraction above 0.7, so zero suction is a long extrapolation."
-    return *found, [far] if fraction.max() < _FAR_FROM_ZERO_SUCTION else []
+        return math.nan, math.nan, [diagnose("head-reversed", gain=found[0])]
+    if fraction.max() >= _FAR_FROM_ZERO_SUCTION:
+        return *found, []
+    far = diagnose("zero-suction-far", highest=fraction.max(), limit=_FAR_FROM_ZERO_SUCTION)
+    return *found, [far]
 
 
-def _wall_law(runs: list[PorousRun]) -> dict[str, Any]:
+def _with_wall_law(series: PorousSeries, runs: list[PorousRun]) -> PorousSeries:
     # The wall feels the mean of the pressures at its two ends.
     pressure = column(runs, "inlet_pressure") + np.nan_to_num(column(runs, "pressure_change")) / 2
     velocity = column(runs, "wall_velocity")
     usable = (pressure > 0) & (velocity > 0)
     if usable.sum() < 3:
-        return {}
+        return series
     middle = float(np.exp(np.log(pressure[usable]).mean()))
     fit = fit_power_law([pressure[usable] / middle], velocity[usable])
     if fit is None or np.ptp(pressure[usable]) < 0.1 * middle:
-        return {}
-    return {
-        "wall_velocity": math.exp(fit.coefficients[0]),
-        "wall_pressure": middle,
-        "wall_exponent": float(fit.coefficients[1]),
-        "wall_exponent_u": finite(fit.uncertainties[1]),
-    }
+        return series
+    return replace(
+        series,
+        wall_velocity=math.exp(fit.coefficients[0]),
+        wall_pressure=middle,
+        wall_exponent=float(fit.coefficients[1]),
+        wall_exponent_u=finite(fit.uncertainties[1]),
+    )

@@ -6,28 +6,30 @@ without suction. Arguments may be floats, arrays or numbers with uncertainties.
 """
 
 import math
-from typing import Any
 
+from rheo.uncertain import Number, Numeric
 from rheo.units import to_si
 
 _SWELLING_REFERENCE = to_si("1 psi", "pressure", "reference pressure")
 
 
-def recovery_part(recovery: Any, fraction: Any) -> Any:
+def recovery_part(recovery: float, fraction: Numeric) -> Numeric:
     """The Cp gained as the stream slows: ``k (1 - r²)``, however the suction is spread."""
     return recovery * (1 - fraction**2)
 
 
-def friction_part(cf: Any, length_ratio: Any, fraction: Any) -> Any:
+def friction_part(cf: Numeric, length_ratio: Numeric, fraction: Numeric) -> Numeric:
     """The Cp lost to a constant Cf, which is negative: ``-(4 Cf / 3) (L/D) (1 + r + r²)``."""
     return -4 * cf / 3 * length_ratio * (1 + fraction + fraction**2)
 
 
-def pressure_coefficient(recovery: Any, cf: Any, length_ratio: Any, fraction: Any) -> Any:
+def pressure_coefficient(
+    recovery: float, cf: Numeric, length_ratio: Numeric, fraction: Numeric
+) -> Numeric:
     return recovery_part(recovery, fraction) + friction_part(cf, length_ratio, fraction)
 
 
-def wall_reynolds(reynolds: Any, length_ratio: Any, fraction: Any) -> Any:
+def wall_reynolds(reynolds: Numeric, length_ratio: Numeric, fraction: Numeric) -> Numeric:
     """``V_w D / nu``, from continuity."""
     return reynolds * (1 - fraction) / (4 * length_ratio)
 
@@ -53,11 +55,11 @@ def suction_shear_ratio(cf: float, wall_over_bulk_velocity: float) -> float | No
     return 1 + 2 * wall_over_bulk_velocity / cf if cf else None
 
 
-def swollen_bore(diameter: Any, gauge_pressure: float, exponent: float) -> Any:
-    """The bore of a soft tube, ``diameter`` being the bore at 1 psi."""
-    return diameter * (gauge_pressure / _SWELLING_REFERENCE) ** exponent
+def swelling_ratio(gauge_pressure: float, exponent: float) -> float:
+    """The bore of a soft tube, over its bore at 1 psi."""
+    return (gauge_pressure / _SWELLING_REFERENCE) ** exponent
 
 
-def area_change_part(diameter: Any, tap_diameter: Any, fraction: Any) -> Any:
+def area_change_part(diameter: Number, tap_diameter: Number, fraction: Number) -> Number:
     """The Cp that taps read only because they sit in a tube of another bore."""
     return ((diameter / tap_diameter) ** 4 - 1) * (1 - fraction**2)

@@ -4,12 +4,13 @@ Heidarpour (1997) and the sources that he quotes use Darcy's factor; here each i
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from fluids import friction as darcy
 
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, blasius_cf, prandtl_karman_cf
 
 MOMENTUM_COEFFICIENT = 1.02  # mean(u²)/U² of a turbulent profile (Weissberg and Berman 1955)
@@ -37,21 +38,16 @@ class FrictionLaw:
             return 16 / reynolds
         return float(self.formula(reynolds, relative_roughness))
 
-    def diagnostics(self, reynolds: float, relative_roughness: float) -> list[str]:
-        """Doubts about using this law at the inlet's Reynolds number."""
-        top = f" and below {self.highest_reynolds:.0f}" if self.highest_reynolds < math.inf else ""
-        stated = f"{self.name} holds for Re above {TURBULENT_LIMIT:.0f}{top}"
-        doubts = []
+    def diagnostics(self, reynolds: float, roughness: float) -> Iterator[Diagnostic]:
+        """About using this law at the inlet's Reynolds number."""
+        low, high = TURBULENT_LIMIT, self.highest_reynolds
         if reynolds <= LAMINAR_LIMIT:
-            doubts.append(
-                f"{stated}, but the inlet flow is laminar. Cf = 16/Re was used instead; the "
-                "model is one of turbulent flow, so take the result as a rough guide."
-            )
-        elif not TURBULENT_LIMIT <= reynolds <= self.highest_reynolds:
-            doubts.append(f"{stated}; the inlet Re is outside that range.")
-        if relative_roughness and not self.takes_roughness:
-            doubts.append(f"{self.name} takes no roughness, so the one given was not used.")
-        return doubts
+            yield diagnose("friction-law-range.laminar", law=self.name, low=low)
+        elif not low <= reynolds <= high:
+            name = "friction-law-range.above" if high == math.inf else "friction-law-range.between"
+            yield diagnose(name, law=self.name, low=low, high=high)
+        if roughness and not self.takes_roughness:
+            yield diagnose("roughness-unused", law=self.name)
 
 
 def _barr(factor: float, power: float) -> Callable[[float, float], float]:
@@ -86,35 +82,19 @@ RECOVERY_LAWS: dict[str, Callable[[float], float]] = {
 }
 
 
-def recovery_warnings(law: str, reynolds: float, length_ratio: float) -> list[str]:
-    if law != "heidarpour":
-        return []
-    doubts = [
-        "Heidarpour's recovery coefficient, near 3, is above the 2.04 that momentum allows. It "
-        "probably holds only for his rig, whose taps sat in a narrower tube."
-    ]
+def heidarpour_diagnostics(reynolds: float, length_ratio: float) -> Iterator[Diagnostic]:
+    """About using his recovery coefficient."""
+    yield diagnose("recovery-above-momentum.heidarpour")
     low, high = _HEIDARPOUR_RE[0], _HEIDARPOUR_RE[-1]
     if not low <= round(reynolds) <= high:
-        doubts.append(
-            f"Heidarpour's recovery coefficient was measured for Re from {low} to {high}; the "
-            "value at the nearer end was used."
-        )
+        yield diagnose("porous-model-range.recovery-re", low=low, high=high)
     if not 26.5 <= length_ratio <= 206.5:
-        doubts.append("Heidarpour's recovery coefficient was measured for L/D from 26.6 to 206.")
-    return doubts
+        yield diagnose("porous-model-range.recovery-length")
 
 
-def suction_warnings(outlet_fraction: float, wall_reynolds: float) -> list[str]:
-    """Doubts about the suction itself, given the highest wall Reynolds number along the tube."""
-    doubts = []
+def suction_diagnostics(outlet_fraction: float, wall_reynolds: float) -> Iterator[Diagnostic]:
+    """About the suction itself, given the highest wall Reynolds number along the tube."""
     if outlet_fraction > 1 + 1e-9:
-        doubts.append(
-            "More leaves the outlet than enters the inlet. The model was tested for suction, with "
-            "outlet fractions from 0 to 1, and not for injection."
-        )
+        yield diagnose("porous-model-range.injection")
     if wall_reynolds > WALL_REYNOLDS_LIMIT:
-        doubts.append(
-            f"The model was tested for wall Reynolds numbers up to {WALL_REYNOLDS_LIMIT:.0f}; this "
-            "suction is stronger."
-        )
-    return doubts
+        yield diagnose("porous-model-range.suction", limit=WALL_REYNOLDS_LIMIT)

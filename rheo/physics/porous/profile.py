@@ -7,12 +7,11 @@ is the exact derivative of the end-to-end law; the gradient that the thesis prin
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.integrate import solve_ivp
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import OptimizeResult, brentq, minimize_scalar
 
 from rheo.errors import UsageError
 from rheo.units import GRAVITY
@@ -29,7 +28,7 @@ class WallLaw:
     coefficient: float
     exponent: float
 
-    def velocity(self, pressure: Any) -> Any:
+    def velocity(self, pressure: ArrayLike) -> NDArray[np.float64]:
         direction = np.sign(pressure) if self.exponent else 1.0
         return self.coefficient * direction * np.abs(pressure) ** self.exponent
 
@@ -79,7 +78,7 @@ class PorousTube:
 
     def inlet_velocity(self, inlet_pressure: float, outlet_fraction: float) -> float:
         """The inflow of which this fraction reaches the outlet; 0 is a closed end."""
-        even = 4 * self.wall.velocity(inlet_pressure) * self.length / self.diameter
+        even = 4 * float(self.wall.velocity(inlet_pressure)) * self.length / self.diameter
         return _root(
             lambda velocity: self._shoot(velocity, inlet_pressure) - outlet_fraction,
             guess=even / (1 - outlet_fraction),
@@ -97,17 +96,17 @@ class PorousTube:
         solution = self._integrate(inlet_velocity, inlet_pressure)
         return self._outlet_fraction(solution, inlet_velocity)
 
-    def _outlet_fraction(self, solution: Any, inlet_velocity: float) -> float:
+    def _outlet_fraction(self, solution: OptimizeResult, inlet_velocity: float) -> float:
         """Negative, by the share of the tube left dry, if the flow stops short of the outlet."""
         dry = 1 - solution.t[-1] / self.length if solution.t_events[0].size else 0.0
         return solution.y[0, -1] / inlet_velocity - dry
 
-    def _integrate(self, inlet_velocity: float, inlet_pressure: float) -> Any:
+    def _integrate(self, inlet_velocity: float, inlet_pressure: float) -> OptimizeResult:
         recovery = self.recovery(inlet_velocity)
 
         def slopes(_: float, state: NDArray[np.float64]) -> tuple[float, float]:
             velocity, gain = state
-            suction = self.wall.velocity(inlet_pressure + gain)
+            suction = float(self.wall.velocity(inlet_pressure + gain))
             speed = abs(velocity)
             friction = 2 * self.cf(speed, inlet_velocity) * speed if speed else 0.0
             acceleration = (4 * recovery * suction - friction) * velocity / self.diameter
@@ -120,19 +119,22 @@ class PorousTube:
             (0, self.length),
             (inlet_velocity, 0.0),
             # Just past zero, which a closed end touches: rounding there would defeat the search.
-            events=[_stop_at(-2 * _CLOSURE * inlet_velocity), _stop_at(_RUNAWAY * inlet_velocity)],
+            events=[_StopAt(-2 * _CLOSURE * inlet_velocity), _StopAt(_RUNAWAY * inlet_velocity)],
             dense_output=True,
             rtol=1e-10,
             atol=1e-11 * scales,
         )
 
 
-def _stop_at(velocity: float) -> Any:
-    def event(_: float, state: NDArray[np.float64]) -> float:
-        return state[0] - velocity
+@dataclass(frozen=True, slots=True)
+class _StopAt:
+    """An event that ends the integration at this velocity."""
 
-    event.terminal = True  # type: ignore[attr-defined]
-    return event
+    velocity: float
+    terminal: bool = True
+
+    def __call__(self, _: float, state: NDArray[np.float64]) -> float:
+        return state[0] - self.velocity
 
 
 def _root(miss: Callable[[float], float], guess: float) -> float:
@@ -156,7 +158,7 @@ def _no_steady_flow() -> UsageError:
     )
 
 
-def _lowest(function: Callable[[Any], Any], x: NDArray[np.float64]) -> float:
+def _lowest(function: Callable[[ArrayLike], NDArray[np.float64]], x: NDArray[np.float64]) -> float:
     index = int(np.argmin(function(x)))
     bounds = x[max(index - 1, 0)], x[min(index + 1, x.size - 1)]
     found = minimize_scalar(function, bounds=bounds, options={"xatol": 1e-9 * x[-1]})

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import rheo
 from rheo.physics.friction import prandtl_karman_cf, virk_cf
+from tests.diagnosed import above_notes, codes, values
 
 BORE, VISCOSITY, DENSITY = 0.009, 1e-3, 1000.0
 ARGUMENTS = ["--diameter", "7.14 mm", "--coil-diameter", "0.4 m", "--length", "3.77 m"]
@@ -104,22 +105,50 @@ def test_pitch_opens_the_coil_and_turns_give_the_length():
 
 
 @pytest.mark.parametrize(
-    ("re", "k", "method", "named"),
+    ("re", "k", "method", "expected"),
     [
-        (5e4, 0.018, "ramana-rao", "3000 < Re < 27000"),
-        (1e4, 0.012, "ramana-rao", "0.0159 < k < 0.0556"),
-        (1e4, 0.005, "srinivasan", "0.0097 < k < 0.135"),
-        (2e5, 0.018, "mishra-gupta", "Re < 100000"),
-        (2e5, 0.018, "schmidt", "Re < 150000"),
-        (1e4, 0.002, "mishra-gupta", "0.004 < k < 0.1"),
-        (50, 0.018, "ito", "13.5 < De < 2000"),
-        (1e4, 0.018, "white", "Re < 5481"),
-        (2000, 0.018, "srinivasan", "Re > 3000"),
-        (3e4, 0.018, "sukkuea-pam", "3000 < Re < 20000"),
+        (5e4, 0.018, "ramana-rao", ("Re", 3000, 27000)),
+        (1e4, 0.012, "ramana-rao", ("k", 0.0159, 0.0556)),
+        (1e4, 0.005, "srinivasan", ("k", 0.0097, 0.135)),
+        (2e5, 0.018, "mishra-gupta", ("Re", 0, 100000)),
+        (2e5, 0.018, "schmidt", ("Re", 0, 150000)),
+        (1e4, 0.002, "mishra-gupta", ("k", 0.004, 0.1)),
+        (50, 0.018, "ito", ("De", 13.5, 2000)),
+        (3e4, 0.018, "sukkuea-pam", ("Re", 3000, 20000)),
     ],
 )
-def test_outside_its_range_a_correlation_names_the_range(re, k, method, named):
-    assert any(named in warning for warning in at(re, k, method=method).warnings)
+def test_outside_its_range_a_correlation_names_the_range(re, k, method, expected):
+    found = values(at(re, k, method=method), "correlation-range")
+    assert (found["symbol"], found["low"], found["high"]) == expected
+
+
+@pytest.mark.parametrize(
+    ("re", "method", "stated"),
+    [
+        (1e4, "white", (0, 5481)),
+        (2000, "srinivasan", (3000, math.inf)),
+        (2000, "ramana-rao", (3000, 27000)),
+    ],
+)
+def test_in_its_other_regime_a_method_gives_way_to_the_default(re, method, stated):
+    result = at(re, method=method)
+    found = values(result, "correlation-replaced")
+    assert (found["low"], found["high"]) == pytest.approx(stated, abs=1)
+    assert result.Cf == at(re).Cf
+    assert above_notes(result) == []
+
+
+@pytest.mark.parametrize(
+    ("re", "method", "code"),
+    [
+        (5300, "mishra-gupta", "coil-regime-ambiguous"),
+        (4000, "srinivasan", "coil-regime-ambiguous"),
+        (1e4, "cremer-davies", "correlation-range"),
+        (1e4, "sukkuea-pva", "sample-specific-fit"),
+    ],
+)
+def test_diagnostics(re, method, code):
+    assert codes(at(re, method=method)) == [code]
 
 
 def test_the_command_needs_only_the_geometry_and_the_flow(cli, tmp_path):

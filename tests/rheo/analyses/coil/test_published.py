@@ -7,6 +7,7 @@ import pytest
 import rheo
 from rheo.physics.coil.line import CoilLine
 from rheo.physics.friction import blasius_cf, laminar_cf, virk_cf
+from tests.diagnosed import codes, values
 
 RIG = {"diameter": "7.14 mm", "length": "3.77 m", "density": 998.2}
 PRINTED = {"Re": "reynolds_printed", "Cf": "fanning_printed"}
@@ -38,10 +39,6 @@ def tees():
 
 def column(points, name):
     return np.array([getattr(point, name) for point in points], dtype=float)
-
-
-def says(point, words):
-    return any(words in warning for warning in point.warnings)
 
 
 def test_a_water_row(water):
@@ -91,14 +88,17 @@ def test_sukkueas_water_against_each_correlation(method, regime, count, ratio):
 
 
 def test_sukkueas_low_baseline_is_noticed_on_every_row(water, polymer):
-    assert all(says(point, "below the Mishra-Gupta coil line") for point in water + polymer)
-    assert says(water[0], "less friction than a smooth straight tube")
+    assert all(values(p, "baseline-off-line")["side"] == "below" for p in water + polymer)
+    assert {d.source for d in polymer[0].diagnostics if d.code == "baseline-off-line"} == {
+        str(path("sukkuea-water"))
+    }
+    assert "coil-below-straight" in codes(water[0])
 
 
 def test_rows_beyond_the_limits_warn_but_are_kept(polymer):
     assert all(point.Cf for point in polymer)
-    assert any(says(point, "beyond Virk's asymptote") for point in polymer if point.Re > 3000)
-    assert any(says(point, "below the laminar line") for point in polymer)
+    assert any("beyond-virk" in codes(point) for point in polymer if point.Re > 3000)
+    assert any("friction-off-line" in codes(p) for p in polymer if p.Cf < laminar_cf(p.Re))
 
 
 def test_how_far_sukkueas_rows_fall_under_the_straight_tube_lines():
@@ -126,7 +126,7 @@ def test_the_best_concentration_differs_between_equal_re_and_equal_flow(polymer)
     assert pytest.approx((49.4, 52.5, 48.7, 40.8, 28.5), abs=0.5) == anionic.DR
     assert (anionic.best_at_equal_Re, anionic.best_at_equal_flow) == (0.07, 0.03)
     assert anionic.DR_Re[4] is None  # that series ends below Re 10 000
-    assert says(anionic, "do not reach")
+    assert values(anionic, "concentration-unrated") == {"basis": "Re", "missing": "0.1"}
     assert rating(polymer, "cationic PAM", mass_flow=0.11).DR[2] == pytest.approx(51.2, abs=0.5)
 
 
@@ -152,7 +152,7 @@ def test_refits(fits, test, expected, r_squared, count):
     assert fit.r_squared == pytest.approx(r_squared, abs=1e-3)
     assert fit.count == len(fit.residuals) == count
     assert fit.curvature_range == (0.012, 0.024)
-    assert says(fit, "laminar points")
+    assert "laminar-runs-used" in codes(fit)
 
 
 @pytest.mark.parametrize(
@@ -194,9 +194,15 @@ def test_readings_that_lie_on_a_line_by_luck_share_the_scatter_of_the_rest(tees)
         assert tees[run].pressure_drop_u / tees[run].pressure_drop > 0.03
 
 
+def failed_checks(point):
+    """Of a baseline, which rows that name no fluid get too."""
+    return {d.values["check"]: d.values for d in point.diagnostics if d.code == "unnamed-liquid"}
+
+
 def test_kravitzs_baseline_is_noticed(tees):
-    assert says(tees["160"], "above the Prandtl-Karman line")
-    assert says(tees["145"], "less friction than the same tube laid straight")
+    assert failed_checks(tees["160"])["baseline-off-line"]["side"] == "above"
+    assert "coil-below-straight" in failed_checks(tees["145"])
+    assert tees["145"].Cf > blasius_cf(tees["145"].Re)  # so by the same hose, laid straight
 
 
 def test_tap_losses_by_two_lengths(cli):
@@ -208,4 +214,4 @@ def test_tap_losses_by_two_lengths(cli):
     assert points[6]["reading"] / INCH == pytest.approx(11.96, abs=0.005)  # misprinted as 12.3
     printed = load("kravitz-two-lengths")["fanning_corrected_printed [-]"].to_numpy()
     assert [point["Cf"] for point in points] == pytest.approx(printed, rel=0.04)
-    assert all("The baseline lies" in " ".join(point["warnings"]) for point in points)
+    assert all("unnamed-liquid" in codes(point) for point in points)

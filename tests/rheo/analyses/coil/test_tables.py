@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import rheo
+from tests.diagnosed import above_notes, codes, values
 
 SIZES = {"diameter": 0.01, "coil_diameter": 0.5, "length": 4.0}
 OPTIONS = ["--diameter", "10 mm", "--coil-diameter", "0.5", "--length", "4"]
@@ -67,7 +68,7 @@ def test_each_way_of_writing_one_reading(table, header, row):
     assert (point.Re, point.De) == pytest.approx((12732.4, 1800.6), rel=1e-4)
     assert point.Cf == pytest.approx(0.0085071, rel=1e-4)
     assert point.DR_Re == pytest.approx(0, abs=0.01)
-    assert not any("baseline" in warning for warning in point.warnings if "--" not in warning)
+    assert set(above_notes(point)) <= {"tap-scatter-unknown"}
 
 
 def test_a_time_log_gives_a_point_for_each_plateau(table):
@@ -98,7 +99,7 @@ def test_the_command_reduces_rates_and_fits_and_draws_each(cli, additive, tmp_pa
     assert "DR, equal flow" in cli(*command).stdout
     assert "'=1+2" in (tmp_path / "out/coil.csv").read_text(encoding="utf-8-sig")
     assert "40.0" in cli(*command, "--best", "--re", 15000).stdout
-    assert "B cannot be fitted" in cli(*command, "--fit").stderr
+    assert "[one-curvature]" in cli(*command, "--fit").stderr
     drawn = {path.name for path in (tmp_path / "out").glob("*.png")}
     assert drawn == {"coil.png", "coil-best.png", "coil-fit.png"}
 
@@ -118,14 +119,45 @@ def test_darcy_factors_are_quartered_and_a_bare_f_is_refused(table):
 
 
 @pytest.mark.parametrize(
-    ("coils", "expected", "note"),
-    [((0.25, 0.25), [0.02, 0.02], "in place of"), ((0.25, 1.0), [0.04, 0.01], "row to row")],
+    ("coils", "expected", "code"),
+    [((0.25, 0.25), [0.02, 0.02], "size-overruled"), ((0.25, 1.0), [0.04, 0.01], "several-pipes")],
 )
-def test_an_option_replaces_a_column_unless_that_varies(table, coils, expected, note):
+def test_a_given_size_replaces_a_column_unless_that_varies(table, coils, expected, code):
     rows = ((0.1, drop(0.1), coil) for coil in coils)
     points = rheo.coil(table("flow [kg/s],dp [Pa],coil_diameter [m]", *rows), **SIZES)
     assert [point.curvature_ratio for point in points] == pytest.approx(expected)
-    assert any(note in warning for warning in points[0].warnings)
+    assert code in codes(points[0])
+
+
+def test_a_given_viscosity_replaces_a_varying_column_but_not_the_solvents(additive):
+    water, *_, thick = points = rheo.coil(additive, viscosity=1.5e-3, density=1000, **SIZES)
+    assert (water.wall_viscosity, thick.wall_viscosity) == pytest.approx((1e-3, 1.5e-3))
+    assert (water.origins["viscosity"], thick.origins["viscosity"]) == ("column", "given")
+    assert thick.origins["solvent_viscosity"] == "baseline"
+    assert "column-overruled" not in codes(water)
+    assert values(thick, "column-overruled")["stated"] == 2e-3
+    (rating,) = rheo.best_concentration(points)
+    assert values(rating, "column-overruled")["stated"] == 1e-3  # the worst of its rows
+    assert {found.source for found in rating.diagnostics} == {str(additive)}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "role"),
+    [
+        ("manometer", "CCl4", "manometer_fluid"),
+        ("manometer_density [kg/m3]", 1594, "manometer_density"),
+    ],
+)
+def test_a_given_manometer_liquid_replaces_the_tables(table, header, cell, role):
+    path = table(f"flow [kg/s],reading [m],{header}", (0.1, HEIGHT, cell))
+    (point,) = rheo.coil(path, manometer="mercury", **SIZES, **WATER)
+    assert point.pressure_drop == pytest.approx(drop(0.1))
+    assert values(point, "column-overruled")["name"] == role
+
+
+def test_an_empty_coil_diameter_is_a_straight_tube_whatever_is_given(table):
+    path = table("flow [kg/s],dp [Pa],coil_diameter [m]", (0.1, 11000, 0.5), (0.1, 9700, ""))
+    assert [point.pipe for point in rheo.coil(path, **SIZES)] == ["0.5 m coil", "straight"]
 
 
 def test_a_bore_in_the_wrong_unit_is_bad_usage_and_no_fault_of_the_table(cli, table):
@@ -136,20 +168,24 @@ def test_a_bore_in_the_wrong_unit_is_bad_usage_and_no_fault_of_the_table(cli, ta
 def test_a_bad_row_is_kept_empty_and_named(table):
     good, bad = rheo.coil(table("flow [kg/s],dp [Pa]", (0.1, 11000), (0.1, -5)), **SIZES)
     assert good.Cf and bad.Cf is None
-    assert "line 3" in bad.warnings[0]
+    assert "line 3" in values(bad, "row-unusable")["why"]
 
 
 @pytest.mark.parametrize(
-    ("header", "row", "words"),
+    ("header", "row", "code"),
     [
-        ("flow [kg/s],fittings,dp [Pa]", (0.1, 2, 11000), "their loss is still in Cf"),
-        ("flow [kg/s],viscosity [cP],dp [Pa]", (0.1, 50, 90000), "against water"),
-        ("flow [kg/s],dp [Pa]", (0.1, 5000), "Re is the solvent's"),
+        ("flow [kg/s],fittings,dp [Pa]", (0.1, 2, 11000), "fittings-uncorrected"),
+        ("flow [kg/s],viscosity [cP],dp [Pa]", (0.1, 50, 90000), "solvent-assumed"),
+        ("flow [kg/s],dp [Pa]", (0.1, 5000), "viscosity-assumed"),
+        ("flow [kg/s],dp 1 tee [Pa],dp 2 tees [Pa]", (0.1, 11000, 10000), "tap-loss-negative"),
+        ("flow [kg/s],dp 1 tee [Pa],dp 2 tees [Pa]", (0.1, 14000, 17000), "tap-loss-large"),
+        ("flow [kg/s],dp [Pa],curvature", (0.1, 11000, 0.03), "coil-diameter-unused"),
+        ("flow [kg/s],dp [Pa],flag", (0.1, 11000, "bubbles"), "row-flagged"),
     ],
 )
-def test_doubts(table, header, row, words):
+def test_diagnostics(table, header, row, code):
     (point,) = rheo.coil(table(header, row), **SIZES)
-    assert any(words in warning for warning in point.warnings)
+    assert code in codes(point)
 
 
 @pytest.mark.parametrize(
@@ -157,6 +193,7 @@ def test_doubts(table, header, row, words):
     [
         ("flow [kg/s],reading [cm]", (0.1, 9), 2, "--manometer"),
         ("flow [kg/s],reading [cm],manometer fluid", (0.1, 9, "water"), 1, "--manometer air"),
+        ("flow [kg/s],reading [cm],manometer fluid", (0.1, 9, "gin"), 1, "not known"),
         ("flow [kg/s],colour", (0.1, 9), 1, "pressure drop"),
         ("flow,dp [Pa]", (0.1, 9000), 1, "no unit"),
         ("flow [kg/s],dp [Pa]", (100, 9000), 1, "impossible"),

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rheo
+from tests.diagnosed import codes, values
 
 BORE, DENSITY, VISCOSITY = 0.01128, 1000.0, 1e-3
 LIQUID = {"density": DENSITY, "viscosity": VISCOSITY}
@@ -144,20 +145,30 @@ def test_a_rising_tube_loses_its_hydrostatic_pressure():
 
 
 @pytest.mark.parametrize(
-    ("re", "options", "named"),
+    ("re", "options", "code", "expected"),
     [
-        (2e4, {"r": 1.2}, "from 0 to 1"),
-        (2e4, {"r": 0}, "above 4000"),
-        (3000, {"r": 0.9}, "above 4000"),
-        (1000, {"r": 0.9}, "laminar"),
-        (9e4, {"r": 0.1}, "up to 135"),
-        (2e5, {"r": 1, "friction": "blasius"}, "below 100000"),
-        (5e4, {"r": 0.9, "recovery": "heidarpour"}, "5495 to 38318"),
-        (2e4, {"r": 0.9, "inlet_pressure": "5 kPa"}, "under 10 %"),
+        (2e4, {"r": 1.2}, "porous-model-range", {}),
+        (2e4, {"r": 0}, "slow-end", {"limit": 4000}),
+        (6000, {"r": 0}, "slow-end-friction", {"friction": pytest.approx(8 / 27, abs=0.01)}),
+        (3000, {"r": 0.9}, "friction-law-range", {"low": 4000}),
+        (1000, {"r": 0.9}, "friction-law-range", {"low": 4000}),
+        (9e4, {"r": 0.1}, "porous-model-range", {"limit": 135}),
+        (2e5, {"r": 1, "friction": "blasius"}, "friction-law-range", {"high": 1e5}),
+        (2e4, {"r": 1, "friction": "blasius", "roughness": 1e-5}, "roughness-unused", {}),
+        (5e4, {"r": 0.9, "recovery": "heidarpour"}, "porous-model-range", {"high": 38318}),
+        (2e4, {"r": 0.9, "inlet_pressure": "5 kPa"}, "suction-uneven", {"limit": 0.1}),
+        (2e4, {"r": 0.9, "inlet_pressure": "1 kPa"}, "pressure-below-outside", {}),
     ],
 )
-def test_outside_its_range_the_model_names_the_range(re, options, named):
-    assert any(named in warning for warning in at(re, **options).warnings)
+def test_outside_its_range_the_model_names_the_range(re, options, code, expected):
+    found = values(at(re, **options), code)
+    assert {name: found[name] for name in expected} == expected
+
+
+def test_a_laminar_inlet_takes_the_laminar_friction():
+    result = at(1000)
+    assert result.Cf == pytest.approx(0.016)
+    assert codes(result) == ["no-suction", "friction-law-range"]
 
 
 def test_the_command(cli, tmp_path):

@@ -5,6 +5,7 @@ import pytest
 
 import rheo
 from rheo.physics.porous.calibration import recovery_from_intercepts
+from tests.diagnosed import codes, values
 
 path, load = rheo.datasets.path, rheo.datasets.load
 SWOLLEN = {"diameter": "10.325 mm", "swelling": 0.03877}
@@ -39,12 +40,12 @@ def test_the_timed_volumes_give_back_the_table(reduced):
     assert np.isclose(column(reduced, "Re"), table["Re_inlet [-]"], rtol=1e-3).sum() >= 519
     taps = table["Cp_taps_recomputed [-]"].to_numpy()
     assert column(reduced, "Cp") == pytest.approx(taps, abs=1e-3, rel=1e-3)
-    assert any("--fitting-loss" in warning for warning in reduced[0].warnings)
+    assert values(reduced[0], "table-disagrees")["name"] == "Cp"
 
 
 def test_a_fixed_bore_is_noticed():
     runs = rheo.porous(path("heidarpour-suction"), diameter="11.28 mm")
-    assert any("--swelling" in warning for warning in runs[0].warnings)
+    assert "Re" in [d.values["name"] for d in runs[0].diagnostics if d.code == "table-disagrees"]
 
 
 def test_the_thesiss_model_on_the_recommended_runs(fit):
@@ -58,7 +59,9 @@ def test_the_thesiss_model_on_the_recommended_runs(fit):
 def test_the_best_recovery_is_more_than_momentum_allows(fit):
     assert fit.recovery == pytest.approx(2.84, abs=0.005)
     assert fit.fitted_residuals[0].rms == pytest.approx(0.168, abs=1e-3)
-    assert any("--tap-diameter" in warning for warning in fit.warnings)
+    assert fit.recovery in [found.values.get("recovery") for found in fit.diagnostics]
+    assert "recovery-above-momentum" in codes(fit)
+    assert {found.source for found in fit.diagnostics} == {str(path("heidarpour-suction"))}
 
 
 def test_allowing_for_the_narrow_taps_brings_it_within():

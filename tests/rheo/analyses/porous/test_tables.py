@@ -6,6 +6,7 @@ import pytest
 from fluids.friction import Colebrook
 
 import rheo
+from tests.diagnosed import codes, values
 
 SIZES = {"diameter": 0.01, "length": 1.0, "density": 1000.0, "viscosity": 1e-3}
 AREA = math.pi * 0.01**2 / 4
@@ -74,7 +75,15 @@ def test_a_bad_row_is_kept_empty_and_named(tmp_path):
     header = "inlet flow [L/min],wall flow [L/min],pressure rise [Pa]"
     good, bad = rheo.porous(write(tmp_path, header, (12, 3, 100), (12, 13, 100)), **SIZES)
     assert good.Cp and bad.Cp is None
-    assert "line 3" in bad.warnings[0]
+    assert "line 3" in values(bad, "row-unusable")["why"]
+
+
+def test_a_given_density_replaces_a_varying_column_and_a_fit_says_so(tmp_path):
+    header = "inlet flow [L/min],wall flow [L/min],pressure rise [Pa],density [kg/m3]"
+    runs = rheo.porous(write(tmp_path, header, (12, 3, RISE, 1000), (12, 3, RISE, 900)), **SIZES)
+    assert [run.Cp for run in runs] == pytest.approx([0.5, 0.5])
+    assert [codes(run) for run in runs] == [[], ["column-overruled"]]
+    assert {"column-overruled", "zero-suction-missing"} <= set(codes(rheo.fit_porous(runs)))
 
 
 @pytest.mark.parametrize(
