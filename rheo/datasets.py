@@ -72,7 +72,7 @@ class Dataset:
 
     @property
     def notes(self) -> str:
-        """The rig, the meaning of each column, and the reasons to doubt some rows."""
+        """The rig, the meaning of each column, and why some rows are unreliable."""
         return self.path.with_name("README.md").read_text(encoding="utf-8")
 
 

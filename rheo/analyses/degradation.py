@@ -1,17 +1,17 @@
 """How drag reduction decays with pumping, and how long to pump for a target."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from statistics import fmean
-from typing import Any
 
 import numpy as np
 
 from fits.degradation import DecayFit, fit_decay
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError, UsageError
 from rheo.readers.degradation_table import SAME_FLOW, read_degradation
+from rheo.readers.results import ResultPoint, Results, about_points, serious_in_fit
 from rheo.record import Result, finite, grouped
 from rheo.units import Quantity, positive_si, to_si
 
@@ -47,7 +47,7 @@ class Degradation(Result):
 
 
 def degradation(
-    path: Any,
+    path: Results,
     *,
     target: Quantity | Iterable[Quantity] | None = None,
     steps: int | None = None,
@@ -79,27 +79,33 @@ def degradation(
     """
     targets = _targets(target, steps)
     flow = None if mass_flow is None else positive_si(mass_flow, "mass_flow", "--mass-flow")
-    points, notes = read_degradation(path, columns, decimal)
+    points = read_degradation(path, columns, decimal)
     source = path if isinstance(path, str | PathLike) else "The results"
-    timed: list[Any] = [p for p in points if not p.baseline and p.degradation is not None]
+    timed = [p for p in points if not p.baseline and p.degradation is not None]
     if not any(point.DR is not None for point in timed):
         raise DataError(
             f"{source}: no point has both a degradation time and a drag reduction. In a campaign, "
             'give each test its time, as in degradation = "30 s".'
         )
-    if any(point.degradation < 0 or (point.DR or 0) >= 100 for point in timed):
+    if any(_time(point) < 0 or (point.DR or 0) >= 100 for point in timed):
         raise DataError(f"{source}: a time is negative or a drag reduction is 100 % or more.")
-    if untimed := sum(not point.baseline and point.degradation is None for point in points):
-        notes += (f"Points with no degradation time are left out: {untimed} of them.",)
+    untimed = sum(not point.baseline and point.degradation is None for point in points)
+    shared = [diagnose("readings-incomplete.time", count=untimed)] if untimed else []
     groups = grouped(timed, lambda point: (point.pipe, point.polymer, point.concentration))
     apart = len(groups) > len({point.pipe for point in timed})
-    return [_result(group, apart, targets, flow, notes) for group in groups]
+    return [_result(group, apart, targets, flow, shared) for group in groups]
 
 
-def _targets(target: Any, steps: int | None) -> list[float] | int:
+def _time(point: ResultPoint) -> float:
+    return point.degradation or 0.0
+
+
+def _targets(target: Quantity | Iterable[Quantity] | None, steps: int | None) -> list[float] | int:
     """The targets in per cent, or how many to space evenly."""
-    several = isinstance(target, Iterable) and not isinstance(target, str)
-    given = list(target) if several else [] if target is None else [target]
+    if isinstance(target, Iterable) and not isinstance(target, str):
+        given = list(target)
+    else:
+        given = [] if target is None else [target]
     if given and steps is not None:
         raise UsageError("Give either --target or --steps, not both.")
     if steps is not None and not 2 <= steps <= _MOST_STEPS:
@@ -109,25 +115,27 @@ def _targets(target: Any, steps: int | None) -> list[float] | int:
 
 
 def _result(
-    group: list[Any], apart: bool, wanted: list[float] | int, flow: float | None, notes: Any
+    group: list[ResultPoint],
+    apart: bool,
+    wanted: list[float] | int,
+    flow: float | None,
+    shared: list[Diagnostic],
 ) -> Degradation:
     first, measured = group[0], [point for point in group if point.DR is not None]
-    points, doubts = _at_one_flow(sorted(measured, key=lambda point: point.degradation), flow)
-    if len(measured) < len(group):
-        doubts.append(
-            f"Points with no drag reduction are left out: {len(group) - len(measured)} of them."
-        )
+    points, of_flows = _at_one_flow(sorted(measured, key=_time), flow)
+    diagnostics = [*shared, *of_flows, *serious_in_fit(points)]
+    if lacking := len(group) - len(measured):
+        diagnostics.append(diagnose("readings-incomplete.reduction", count=lacking))
     time, reduction = (tuple(getattr(p, name) for p in points) for name in ("degradation", "DR"))
     fit = fit_decay(time, reduction, least_u=fmean([point.DR_u or 0 for point in points] or [0]))
     targets = wanted if isinstance(wanted, list) else []
     if fit and isinstance(wanted, int):
         targets = np.linspace(fit.value(time[0]), fit.value(time[-1]), wanted).tolist()
     found = [fit.time_of(value, _FURTHEST * time[-1]) if fit else None for value in targets]
-    doubts += _fit_doubts(fit, time)
     if fit:
-        doubts += filter(
-            None, (_target_doubt(fit, time, *pair) for pair in zip(targets, found, strict=True))
-        )
+        diagnostics += [*_of_fit(fit, time), *_of_targets(fit, time, targets, found)]
+    else:
+        diagnostics.append(diagnose("no-decay-fit.times"))
     solution = [first.polymer, first.concentration and f"{first.concentration:g}"] if apart else []
     flows = [point.mass_flow for point in points if point.mass_flow]
     return Degradation(
@@ -145,41 +153,44 @@ def _result(
         DR_u=tuple(point.DR_u for point in points),
         residuals=tuple(fit.residuals.tolist()) if fit else (),
         synthetic=first.synthetic,
-        diagnostics=(*notes, *doubts),
+        diagnostics=about_points(group, diagnostics),
         name=" ".join(filter(None, (first.pipe, *solution))),
         fit=fit,
     )
 
 
-def _at_one_flow(points: list[Any], wanted: float | None) -> tuple[list[Any], list[str]]:
+def _at_one_flow(
+    points: list[ResultPoint], wanted: float | None
+) -> tuple[list[ResultPoint], list[Diagnostic]]:
     """Drag reduction depends on the flow, so a campaign's set-points are never pooled."""
-    if not all(point.mass_flow for point in points):
+    stated = [point.mass_flow for point in points if point.mass_flow]
+    if len(stated) < len(points):
         if wanted:
             raise UsageError("--mass-flow cannot be used: not every point has a mass flow.")
         return points, []
 
-    def near(flow: float) -> list[Any]:
-        return [point for point in points if abs(point.mass_flow / flow - 1) <= SAME_FLOW]
+    def near(flow: float) -> list[ResultPoint]:
+        return [
+            p for p, own in zip(points, stated, strict=True) if abs(own / flow - 1) <= SAME_FLOW
+        ]
 
     flows: list[float] = []
-    for flow in sorted(point.mass_flow for point in points):
+    for flow in sorted(stated):
         flows += [flow] if not flows or flow > flows[-1] * (1 + SAME_FLOW) else []
     listed = ", ".join(f"{flow:.4g}" for flow in flows)
     if wanted:
-        absent = [] if near(wanted) else [f"The flows are {listed} kg/s, not {wanted:g}."]
+        absent = (
+            [] if near(wanted) else [diagnose("no-decay-fit.flow", flows=listed, wanted=wanted)]
+        )
         return near(wanted), absent
     if len(flows) < 2:
         return points, []
     times = [len({point.degradation for point in near(flow)}) for flow in flows]
     if sum(times) <= len({point.degradation for point in points}):
-        return points, [
-            f"The times were run at different flows ({listed} kg/s), which blurs the fit."
-        ]
+        return points, [diagnose("decay-flows-differ", flows=listed)]
     fullest = [flow for flow, count in zip(flows, times, strict=True) if count == max(times)]
     middle = fullest[len(fullest) // 2]
-    return near(middle), [
-        f"Of the flows {listed} kg/s, {middle:.4g} was fitted; --mass-flow picks another."
-    ]
+    return near(middle), [diagnose("decay-flow-chosen", flows=listed, fitted=middle)]
 
 
 def _parameters(fit: DecayFit) -> dict[str, float | None]:
@@ -194,33 +205,33 @@ def _parameters(fit: DecayFit) -> dict[str, float | None]:
     return parameters
 
 
-def _fit_doubts(fit: DecayFit | None, time: tuple[float, ...]) -> list[str]:
-    if fit is None:
-        return ["A fit needs at least two degradation times, and a double exponential five."]
-    doubts, distinct = [], len(set(time))
+def _of_fit(fit: DecayFit, time: tuple[float, ...]) -> Iterator[Diagnostic]:
+    count = len(set(time))
     if fit.rates.size == 1:
-        why = f"{distinct} times are too few for two" if distinct < 4 else "a second adds nothing"
-        doubts.append(f"One exponential was fitted, so c and d are zero: {why}.")
-    if distinct <= 2 * fit.rates.size:
-        doubts.append("The curve has a parameter for each time, so nothing tests it between them.")
+        yield diagnose(
+            "single-exponential.few" if count < 4 else "single-exponential.enough", count=count
+        )
+    if count <= 2 * fit.rates.size:
+        yield diagnose("decay-untested")
     if fit.value(time[-1]) >= fit.value(time[0]) - 2 * fit.rms:
-        doubts.append(
-            "The drag reduction does not clearly fall with time, so the times mean little."
-        )
+        yield diagnose("no-clear-decay")
     if fit.rms > _POOR_RMS:
-        doubts.append(f"The fit is poor: its rms is {fit.rms:.1f} points of drag reduction.")
-    return doubts
+        yield diagnose("decay-fit-poor", rms=fit.rms)
 
 
-def _target_doubt(
-    fit: DecayFit, time: tuple[float, ...], target: float, found: tuple[float, float] | None
-) -> str | None:
-    latest, label = _FURTHEST * time[-1], f"{target:.4g} %"
-    if found is None:
-        return (
-            f"{label} is not reached: the fit runs from {fit.value(0):.1f} % when fresh to "
-            f"{fit.value(latest):.1f} % at {latest:.0f} s, twice the longest time measured."
-        )
-    if not time[0] * (1 - 1e-6) <= found[0] <= time[-1] * (1 + 1e-6):
-        return f"The time for {label} is extrapolated outside {time[0]:g} to {time[-1]:g} s."
-    return None
+def _of_targets(
+    fit: DecayFit,
+    time: tuple[float, ...],
+    targets: list[float],
+    found: list[tuple[float, float] | None],
+) -> Iterator[Diagnostic]:
+    latest = _FURTHEST * time[-1]
+    fresh, last = fit.value([0, latest]) / 100
+    for percent, reached in zip(targets, found, strict=True):
+        target = percent / 100
+        if reached is None:
+            yield diagnose(
+                "target-not-reached", target=target, fresh=fresh, last=last, latest=latest
+            )
+        elif not time[0] * (1 - 1e-6) <= reached[0] <= time[-1] * (1 + 1e-6):
+            yield diagnose("target-extrapolated", target=target, first=time[0], last=time[-1])

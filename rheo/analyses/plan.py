@@ -1,19 +1,19 @@
 """Set-point flows for target Reynolds numbers, and the pressure drops to expect at them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from uncertainties import nominal_value
-
-from rheo.analyses.given import Liquid, dimension, positive
-from rheo.diagnostics import Diagnostic
+from rheo.analyses.conditions import Liquid, pipe_of
+from rheo.analyses.given import dimension, positive
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import UsageError
 from rheo.physics.drag import coil_line, reference_cf, regime
 from rheo.physics.flags import least_cf
-from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT
 from rheo.physics.pipe import Pipe
 from rheo.record import Result, with_u
+from rheo.resolver import Resolver
+from rheo.uncertain import nominal
 from rheo.units import Quantity
 
 UNITS = {
@@ -79,23 +79,28 @@ def plan(
     list of SetPoint
         One for each target, in order, with ``mass_flow = Re pi D mu / 4``.
     """
-    pipe = Pipe.parse(
-        diameter=diameter, length=length, roughness=roughness, coil_diameter=coil_diameter
-    )
-    liquid = Liquid.parse(density, viscosity, temperature)
+    conditions = Resolver.parse(
+        diameter=diameter,
+        length=length,
+        roughness=roughness,
+        coil_diameter=coil_diameter,
+        density=density,
+        viscosity=viscosity,
+        temperature=temperature,
+    ).at()
+    pipe, liquid = pipe_of(conditions), Liquid.of(conditions)
     targets = list(re) if isinstance(re, Iterable) and not isinstance(re, str) else [re]
     if not targets:
         raise UsageError("Give at least one Reynolds number, as in --re 60000 80000.")
     return [
-        _set_point(nominal_value(positive(target, "number", "--re")), pipe, liquid)
-        for target in targets
+        _set_point(nominal(positive(target, "number", "--re")), pipe, liquid) for target in targets
     ]
 
 
 def _set_point(reynolds: float, pipe: Pipe, liquid: Liquid) -> SetPoint:
     mass_flow = reynolds * math.pi * dimension(pipe, "diameter") * liquid.viscosity / 4
-    density = nominal_value(liquid.density)
-    volume_flow = nominal_value(mass_flow) / density
+    density = nominal(liquid.density)
+    volume_flow = nominal(mass_flow) / density
     velocity = volume_flow / (math.pi * pipe.diameter**2 / 4)
     state = regime(reynolds, pipe)
     newtonian = float(reference_cf(reynolds, pipe))
@@ -113,26 +118,20 @@ def _set_point(reynolds: float, pipe: Pipe, liquid: Liquid) -> SetPoint:
         pressure_gradient_virk=virk * gradient_per_cf,
         pressure_drop_newtonian=pipe.length and newtonian * gradient_per_cf * pipe.length,
         pressure_drop_virk=pipe.length and virk * gradient_per_cf * pipe.length,
-        diagnostics=(*liquid.diagnostics, *_doubts(reynolds, state, velocity, pipe)),
+        diagnostics=(*liquid.diagnostics, *_diagnostics(reynolds, state, velocity, pipe)),
     )
 
 
-def _doubts(reynolds: float, state: str, velocity: float, pipe: Pipe) -> list[str]:
-    doubts = list(coil_line(pipe).diagnostics(reynolds)) if pipe.coil_diameter else []
+def _diagnostics(reynolds: float, state: str, velocity: float, pipe: Pipe) -> Iterator[Diagnostic]:
+    if pipe.coil_diameter:
+        yield from coil_line(pipe).diagnostics(reynolds)
     if state == "laminar":
-        doubts.append("The flow is laminar, so a polymer will not reduce its drag.")
+        yield diagnose("laminar-no-reduction.planned")
     elif state == "transitional":
-        doubts.append(
-            f"The flow is transitional ({LAMINAR_LIMIT:.0f} < Re < {TURBULENT_LIMIT:.0f}), where "
-            "no friction line holds: the pressure drop may be unsteady, and as low as laminar."
-        )
+        yield diagnose("transitional-flow.planned")
     elif pipe.coil_diameter:
-        doubts.append("Virk's asymptote is a straight pipe's: a coil will not get down to it.")
+        yield diagnose("virk-in-coil")
     if pipe.coil_diameter and pipe.roughness:
-        doubts.append("The coil correlations are for smooth walls, so the roughness was not used.")
+        yield diagnose("COILROUGH")
     if velocity > _FAST_FOR_A_LOOP:
-        doubts.append(
-            f"This flow is faster than {_FAST_FOR_A_LOOP:.0f} m/s. Check the units of the diameter "
-            "and the viscosity."
-        )
-    return doubts
+        yield diagnose("set-point-too-fast", velocity=velocity, limit=_FAST_FOR_A_LOOP)

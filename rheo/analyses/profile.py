@@ -9,23 +9,23 @@ from pathlib import Path
 
 import numpy as np
 
+from rheo.analyses.conditions import Liquid
+from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.errors import DataError, RheoError, UsageError
 from rheo.physics.manometer import gauge_density, manometer_pressure, probe_velocity
-from rheo.physics.pipe import check_diameter
 from rheo.physics.power_law import PowerLaw
 from rheo.physics.profile import Profile, Traverse, reduce_traverse
 from rheo.physics.readings import Array
-from rheo.physics.solvent import Solvent
 from rheo.readers.tables.text import FilePath
 from rheo.readers.traverses import RunTable, TraverseRows, read_runs, read_traverses
-from rheo.resolver import ROOM_TEMPERATURE
-from rheo.units import Quantity, positive_si
+from rheo.resolver import Conditions, Resolver
+from rheo.uncertain import nominal
+from rheo.units import Quantity
 
 __all__ = ["Profile", "profile"]
 
 _RUNS_BESIDE = "profile_runs.csv"
 _SHAVER_TIP = 0.025 * 0.0254  # m
-_ALTERNATIVES = (("wall_stress", "friction_velocity"), ("viscosity", "consistency", "flow_index"))
 
 
 def profile(
@@ -49,8 +49,9 @@ def profile(
 ) -> list[Profile]:
     """Turn velocity or impact-probe traverses into wall units, mixing length and eddy viscosity.
 
-    A run's conditions come from the arguments, else the file's columns, else the table ``runs``.
-    A quantity is a number in SI or text with a unit.
+    A run's conditions come from the arguments, else the file's columns, else the table ``runs``;
+    but runs whose column gives different bores each keep their own. A quantity is a number in SI
+    or text with a unit.
 
     Parameters
     ----------
@@ -80,7 +81,7 @@ def profile(
     columns : dict, optional
         Which column plays which role.
     decimal : {".", ","}, optional
-        The decimal mark, where the file leaves it in doubt.
+        The decimal mark, where the file leaves it open.
 
     Returns
     -------
@@ -94,47 +95,42 @@ def profile(
     UsageError
         If an argument is missing or impossible.
     """
-    arguments = {
-        "diameter": (diameter, "length"),
-        "wall_stress": (wall_stress, "pressure"),
-        "friction_velocity": (friction_velocity, "velocity"),
-        "density": (density, "density"),
-        "temperature": (temperature, "temperature"),
-        "viscosity": (viscosity, "viscosity"),
-        "consistency": (consistency, "consistency"),
-        "flow_index": (flow_index, "number"),
-        "probe_tip": (probe_tip, "length"),
-    }
-    given = {n: positive_si(q, kind, n) for n, (q, kind) in arguments.items() if q is not None}
-    _check(given)
-    if manometer is not None:
-        given["manometer_density"] = gauge_density(manometer)
+    resolver = Resolver.parse(
+        diameter=diameter,
+        wall_stress=wall_stress,
+        friction_velocity=friction_velocity,
+        density=density,
+        temperature=temperature,
+        viscosity=viscosity,
+        consistency=consistency,
+        flow_index=flow_index,
+        probe_tip=probe_tip,
+        manometer_density=None if manometer is None else gauge_density(manometer),
+    )
+    _check(set(resolver.given))
     traverses = _chosen(read_traverses(path, columns=columns, decimal=decimal), run, path)
     table = _run_table(path, runs, traverses, decimal)
-    profiles, failures = [], []
+    resolver = resolver.for_rows(rows.conditions for rows in traverses)
+    profiles, failures = [], {}
     for rows in traverses:
-        listed = table.conditions.get(rows.run or "", {})
-        is_laminar = laminar or rows.laminar or rows.run in table.laminar
         try:
-            traverse, doubts = _traverse(rows, _merged(listed, rows.conditions, given), is_laminar)
-            reduced = reduce_traverse(traverse)
+            profiles.append(_reduced(rows, table, resolver, laminar))
         except RheoError as error:
-            failures.append(type(error)(f"{path}{f', run {rows.run}' * bool(rows.run)}: {error}"))
-            continue
-        diagnostics = (*rows.diagnostics, *table.diagnostics, *doubts, *reduced.diagnostics)
-        profiles.append(replace(reduced, diagnostics=diagnostics))
+            failures[rows.run] = error
     if not profiles:
-        raise failures[0]
-    lost = tuple(f"Left out {failure}" for failure in failures)
-    return [replace(result, diagnostics=(*result.diagnostics, *lost)) for result in profiles]
+        name, first = next(iter(failures.items()))
+        raise type(first)(f"{path}{f', run {name}' * bool(name)}: {first}")
+    lost = [
+        diagnose("row-unusable", why=str(error)).at(f"Left out run {name or 'with no name'}")
+        for name, error in failures.items()
+    ]
+    return [replace(p, diagnostics=about(path, [*p.diagnostics, *lost])) for p in profiles]
 
 
-def _check(given: dict[str, float]) -> None:
-    if "diameter" in given:
-        check_diameter(given["diameter"])
-    if {"wall_stress", "friction_velocity"} <= given.keys():
+def _check(given: set[str]) -> None:
+    if {"wall_stress", "friction_velocity"} <= given:
         raise UsageError("Give either --wall-stress or --friction-velocity, not both.")
-    if {"viscosity", "consistency"} <= given.keys():
+    if {"viscosity", "consistency"} <= given:
         raise UsageError("Give either --viscosity or --consistency, not both.")
     if ("consistency" in given) != ("flow_index" in given):
         raise UsageError("A power-law fluid needs both --consistency and --flow-index.")
@@ -159,32 +155,32 @@ def _run_table(
     return RunTable() if runs is None else read_runs(runs, decimal=decimal)
 
 
-def _merged(*sources: Mapping[str, float]) -> dict[str, float]:
-    """Later sources win, and displace other ways of saying the same thing."""
-    merged: dict[str, float] = {}
-    for source in sources:
-        displaced = {name for group in _ALTERNATIVES if source.keys() & group for name in group}
-        merged = {name: x for name, x in merged.items() if name not in displaced} | dict(source)
-    return merged
+def _reduced(rows: TraverseRows, table: RunTable, resolver: Resolver, laminar: bool) -> Profile:
+    conditions = resolver.at(rows.conditions, header=table.conditions.get(rows.run or ""))
+    if conditions.get("diameter") is None:
+        raise UsageError("the diameter is not known; give --diameter, or a table of --runs.")
+    fluid, density, of_fluid = _fluid(conditions)
+    laminar = laminar or rows.laminar or rows.run in table.laminar
+    reduced = reduce_traverse(_traverse(rows, conditions, fluid, density, laminar))
+    diagnostics = [*rows.diagnostics, *table.diagnostics]
+    for found in conditions.diagnostics:
+        diagnostics += about(table.source if found.code == "header-overruled" else None, [found])
+    return replace(reduced, diagnostics=(*diagnostics, *of_fluid, *reduced.diagnostics))
+
+
+def _fluid(conditions: Conditions) -> tuple[PowerLaw, float, list[Diagnostic]]:
+    """With its density. A Newtonian liquid is a power law whose index is one."""
+    index = conditions.number("consistency") and conditions.number("flow_index")
+    liquid = Liquid.of(conditions, "consistency" if index else "viscosity")
+    fluid = PowerLaw(consistency=nominal(liquid.viscosity), flow_index=index or 1.0)
+    assumed = [] if index or conditions.get("viscosity") else [diagnose("profile-of-water")]
+    return fluid, nominal(liquid.density), [*liquid.diagnostics, *assumed]
 
 
 def _traverse(
-    rows: TraverseRows, known: dict[str, float], laminar: bool
-) -> tuple[Traverse, list[str]]:
-    if "diameter" not in known:
-        raise UsageError("the diameter is not known; give --diameter, or a table of --runs.")
-    if wrong := [name for name, value in known.items() if value <= 0 and "manometer" not in name]:
-        raise DataError(f"the {wrong[0].replace('_', ' ')} must be above zero.")
-    diameter, kelvin = check_diameter(known["diameter"]), known.get("temperature", ROOM_TEMPERATURE)
-    solvent = Solvent(density=known.get("density"), viscosity=known.get("viscosity"))
-    density, doubts = solvent.density_at(kelvin), []
-    if "consistency" in known and "flow_index" in known:
-        fluid = PowerLaw(consistency=known["consistency"], flow_index=known["flow_index"])
-    else:
-        fluid = PowerLaw(consistency=solvent.viscosity_at(kelvin), flow_index=1.0)
-        if solvent.is_water:
-            doubts.append("No viscosity was given, so y+ and the eddy ratios use water's.")
-    friction = known.get("friction_velocity")
+    rows: TraverseRows, conditions: Conditions, fluid: PowerLaw, density: float, laminar: bool
+) -> Traverse:
+    diameter, friction = conditions["diameter"].number, conditions.number("friction_velocity")
     by_probe = rows.reading_kind in ("manometer_reading", "impact_pressure")
     distance = {
         "y": rows.position,
@@ -195,16 +191,16 @@ def _traverse(
     return Traverse(
         run=rows.run,
         y=distance[rows.position_kind],
-        u=_velocity(rows, density, known.get("manometer_density")),
+        u=_velocity(rows, density, conditions.number("manometer_density")),
         gradient=rows.gradient,
         diameter=diameter,
         density=density,
         fluid=fluid,
-        wall_stress=known.get("wall_stress", friction and density * friction**2),
-        u_max=known.get("u_max"),
+        wall_stress=conditions.number("wall_stress") or (friction and density * friction**2),
+        u_max=conditions.number("u_max"),
         laminar=laminar,
-        probe_tip=known.get("probe_tip", _SHAVER_TIP * by_probe),
-    ), doubts
+        probe_tip=conditions.number("probe_tip") or _SHAVER_TIP * by_probe,
+    )
 
 
 def _velocity(rows: TraverseRows, density: float, gauge: float | None) -> Array:

@@ -82,7 +82,8 @@ def _write(results: list[Degradation], folder: OutputFolder) -> None:
         {name: getattr(result, name) for name in ("pipe", "polymer", "concentration", "mass_flow")}
         | {"target": target, "time": time, "time_u": u}
         | (result.parameters or {})
-        | {"rms": result.rms, "synthetic": result.synthetic, "warnings": result.diagnostics}
+        | {"rms": result.rms, "synthetic": result.synthetic}
+        | {"warnings": result.warnings, "diagnostics": result.diagnostics}
         for result in results
         for target, time, u in zip(result.targets, result.times, result.times_u, strict=True)
     ]

@@ -15,7 +15,7 @@ from rheo.output.folder import OutputFolder
 from rheo.output.numbers import with_uncertainty
 
 if TYPE_CHECKING:
-    from rheo.analyses.predict.calibration import Calibration
+    from rheo.analyses.predict.calibration import DragModelFit
     from rheo.analyses.predict.result import Prediction
 
 _METHODS = "newtonian, owolabi, calibrated, dodge-metzner, shaver or laminar. Else as implied."
@@ -107,7 +107,7 @@ def _summary(result: Prediction) -> str:
     return printing.fields(lines) + fit
 
 
-def _calibration(fit: Calibration) -> str:
+def _calibration(fit: DragModelFit) -> str:
     rows = [["fitted", str(fit.points), f"{100 * fit.rms:.1f} %", f"{100 * fit.owolabi_rms:.1f} %"]]
     for name, check in (("test", fit.leave_one_test_out), ("pipe", fit.leave_one_pipe_out)):
         if check:

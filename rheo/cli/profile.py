@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +13,7 @@ from rheo.cli.presenting import Presenter
 from rheo.diagnostics.groups import Group
 from rheo.output.folder import OutputFolder
 from rheo.output.numbers import MISSING, with_uncertainty
+from rheo.record import Json
 
 if TYPE_CHECKING:
     from rheo.analyses.profile import Profile
@@ -101,8 +103,15 @@ def _summary(profiles: list[Profile]) -> str:
     return f"{runs}\n\n{printing.table(list(_SHOWN.values()), points, numbered=False)}"
 
 
-def _points(result: Profile) -> list[dict[str, Any]]:
-    arrays = {key: value for key, value in result.to_dict().items() if getattr(value, "ndim", 0)}
+def _arrays(result: Profile) -> list[str]:
+    """The keys that hold a value for each point; the others are the run's."""
+    return [
+        field.name for field in fields(result) if getattr(getattr(result, field.name), "ndim", 0)
+    ]
+
+
+def _points(result: Profile) -> list[Json]:
+    arrays = {key: getattr(result, key) for key in _arrays(result)}
     return [
         {"run": result.run} | dict(zip(arrays, values, strict=True))
         for values in zip(*arrays.values(), strict=True)
@@ -113,10 +122,8 @@ def _write(profiles: list[Profile], folder: OutputFolder) -> None:
     from rheo.plots.profile import profile_figure
     from rheo.plots.style import save_figure
 
-    runs = [
-        {key: value for key, value in result.to_dict().items() if not getattr(value, "ndim", 0)}
-        for result in profiles
-    ]
+    arrays = _arrays(profiles[0])
+    runs = [{key: x for key, x in p.to_dict().items() if key not in arrays} for p in profiles]
     folder.write_json("profile.json", profiles)
     folder.write_csv("profile.csv", [row for p in profiles for row in _points(p)], _UNITS)
     folder.write_csv("profile-runs.csv", runs, _UNITS)

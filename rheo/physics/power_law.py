@@ -146,7 +146,7 @@ def flow_from_mass_flow(
         pressure_gradient=4 * stress / diameter,
         DR=100 * (1 - cf / inelastic),
         diagnostics=(
-            *_regime_warnings(used, re, cf),
+            *_regime_diagnostics(used, re, cf),
             *range_diagnostics(used, re, fluid.flow_index, diameter),
         ),
     )
@@ -169,11 +169,7 @@ def flow_from_pressure_gradient(
     slowest = fastest * (LAMINAR_LIMIT * (1 + 1e-9) / laminar.Re) ** (1 / (2 - fluid.flow_index))
     if at(slowest).pressure_gradient > gradient:
         flow = at(fastest, "laminar")
-        gap = (
-            "This pressure drop is too high for laminar flow below Re = 2100 and too low for "
-            f"turbulent flow above it. The mass flow lies between {at(slowest).mass_flow:.4g} kg/s "
-            "and the laminar value given."
-        )
+        gap = diagnose("between-regimes.range", least=at(slowest).mass_flow)
         return replace(flow, diagnostics=(gap, *flow.diagnostics))
 
     def misfit(log_velocity: float) -> float:
@@ -182,7 +178,7 @@ def flow_from_pressure_gradient(
     flow = at(math.exp(brentq(misfit, math.log(slowest), math.log(fastest), xtol=1e-13)))
     if flow.regime != "uncertain":
         return flow
-    other = f"If it stays laminar, this pressure drop drives {laminar.mass_flow:.4g} kg/s."
+    other = diagnose("several-flows.laminar", other=laminar.mass_flow)
     return replace(flow, diagnostics=(*flow.diagnostics, other))
 
 
@@ -223,15 +219,12 @@ def _check_method(method: str, flow_index: float) -> None:
         )
 
 
-def _regime_warnings(method: str, reynolds: float, cf: float) -> list[str]:
-    if regime(reynolds) == "laminar":
+def _regime_diagnostics(method: str, reynolds: float, cf: float) -> list[Diagnostic]:
+    if method == "laminar" and regime(reynolds) != "laminar":
+        return [diagnose("regime-uncertain.held", reynolds=reynolds)]
+    if regime(reynolds) != "uncertain":
         return []
-    if method == "laminar":
-        return [f"Re = {reynolds:.0f} is above 2100, so the flow may not be laminar."]
-    if regime(reynolds) == "turbulent":
-        return []
+    laminar = 16 / reynolds
     return [
-        f"At Re = {reynolds:.0f} the regime is uncertain: shear-thinning flow turns turbulent "
-        f"between 2100 and about 10,000. Cf is {cf:.4g} if it is turbulent, as given, and "
-        f"{16 / reynolds:.4g} if it is laminar."
+        diagnose("regime-uncertain.predicted", reynolds=reynolds, turbulent=cf, laminar=laminar)
     ]

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from fits.bounded_power import BoundedPower
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.physics import power_law
 from rheo.physics.drag_laws import friction_bounds, owolabi_reduction, pivot_cf
 from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, prandtl_karman_cf, turbulent_cf
@@ -160,16 +160,11 @@ def _from_stress(case: Case, stress: float) -> Flow:
     ]
     flows = [flow for v in roots if (flow := _from_velocity(case, v)).regime != "laminar"]
     if not flows:
-        gap = (
-            "This pressure drop is too high for laminar flow below Re = 2100 and too low for "
-            "turbulent flow above it. The laminar flow given is the most that it can drive."
-        )
-        return replace(laminar, diagnostics=(gap,))
-    if len(flows) == 1:
-        return flows[0]
-    others = " or ".join(f"{f.velocity * case.density * case.area:.4g}" for f in flows[1:])
-    several = f"This pressure drop could also drive {others} kg/s; the least flow is given."
-    return replace(flows[0], diagnostics=(*flows[0].diagnostics, several))
+        return replace(laminar, diagnostics=(diagnose("between-regimes.most"),))
+    least, *others = flows
+    masses = (flow.velocity * case.density * case.area for flow in others)
+    several = (diagnose("several-flows.turbulent", other=mass_flow) for mass_flow in masses)
+    return replace(least, diagnostics=(*least.diagnostics, *several))
 
 
 def _laminar(case: Case, velocity: float, rate: float) -> Flow:
@@ -192,11 +187,7 @@ def _turbulent(case: Case, velocity: float, rate: float, laminar: Flow) -> Flow:
     stress = case.viscosity(rate) * rate
     cf = 2 * stress / (case.density * velocity**2)
     uncertain = laminar.Re < TURBULENT_LIMIT
-    doubt = (
-        f"The flow is transitional ({LAMINAR_LIMIT:.0f} < Re < {TURBULENT_LIMIT:.0f}), so its "
-        f"regime is uncertain. Cf is {cf:.4g} if it is turbulent, as given, and {laminar.Cf:.4g} "
-        "if it is laminar."
-    )
+    branches = {"turbulent": cf, "laminar": laminar.Cf}
     return Flow(
         method=case.method,
         regime="uncertain" if uncertain else "turbulent",
@@ -207,7 +198,7 @@ def _turbulent(case: Case, velocity: float, rate: float, laminar: Flow) -> Flow:
         Cf_turbulent=cf,
         wall_stress=stress,
         wall_shear_rate=rate,
-        diagnostics=(doubt,) if uncertain else (),
+        diagnostics=(diagnose("transitional-flow.predicted", **branches),) if uncertain else (),
     )
 
 

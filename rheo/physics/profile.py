@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fits.profile_gradient import averaged_repeats, slope_through_origin, smoothed_gradient
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.physics.power_law import PowerLaw, laminar_peak_ratio
 from rheo.physics.readings import Array
@@ -51,7 +51,7 @@ class Traverse:
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Profile(Result):
-    """One traverse. Arrays follow the file's rows, with NaN where a value cannot be had."""
+    """One traverse in wall units. Arrays follow the file's rows, with NaN for a missing value."""
 
     run: str | None
     laminar: bool
@@ -88,12 +88,10 @@ def reduce_traverse(traverse: Traverse) -> Profile:
     u_max = traverse.u_max
     if u_max is None and sound.any():
         u_max = float(averaged_repeats(y[sound], u[sound])[1].max())
-        if share[sound].max() < _NEAR_AXIS:
-            diagnostics.append(
-                "The traverse stops short of the axis, so u_max and the deficiency are too low. "
-                "Give the centre velocity in a u_max column."
-            )
-    stress, doubts = _wall_stress(traverse, u_max)
+        if (reach := share[sound].max()) < _NEAR_AXIS:
+            diagnostics.append(diagnose("traverse-short", reach=reach))
+    stress, of_stress = _wall_stress(traverse, u_max)
+    diagnostics += of_stress
     friction = math.sqrt(stress / traverse.density)
     y_plus_wall = y * friction * traverse.density / fluid.viscosity_at_stress(stress)
     gradient = _gradient(traverse, y, sound)
@@ -108,7 +106,7 @@ def reduce_traverse(traverse: Traverse) -> Profile:
     near = trusted & (share <= WALL_REGION * (1 + 1e-9)) & np.isfinite(mixing)
     k, k_u = slope_through_origin(share[near], mixing[near]) if near.sum() > 1 else (None, None)
     if k is None and not traverse.laminar and math.isfinite(stress):
-        doubts.append("k needs two or more velocity gradients within a fifth of R from the wall.")
+        diagnostics.append(diagnose("wall-slope-missing"))
     return Profile(
         run=traverse.run,
         laminar=traverse.laminar,
@@ -132,11 +130,11 @@ def reduce_traverse(traverse: Traverse) -> Profile:
         eddy_ratio_stress=by_stress,
         eddy_ratio_gradient=by_gradient,
         eddy_ratio_newtonian=NEWTONIAN_K * y_plus_wall * (1 - share),
-        diagnostics=(*diagnostics, *doubts),
+        diagnostics=tuple(diagnostics),
     )
 
 
-def _wall_distance(traverse: Traverse) -> tuple[Array, list[str]]:
+def _wall_distance(traverse: Traverse) -> tuple[Array, list[Diagnostic]]:
     y = np.minimum(traverse.y, traverse.diameter - traverse.y)
     outside = y < 0
     if np.count_nonzero(y > 0) <= np.count_nonzero(outside):
@@ -145,16 +143,14 @@ def _wall_distance(traverse: Traverse) -> tuple[Array, list[str]]:
             "of both; y is measured from the wall."
         )
     read = traverse.u if traverse.gradient is None else traverse.gradient
-    lacking = np.count_nonzero(np.isnan(y + read))
-    y[outside] = np.nan
-    close = np.count_nonzero((y > 0) & (y <= traverse.probe_tip))
-    doubts = {
-        f"{lacking} of the rows lack a position or a usable reading.": lacking > 0,
-        f"{outside.sum()} of the positions lie outside the pipe, and were left out.": outside.any(),
-        "Readings within a tip diameter of the wall tend to be high; they were left out of the "
-        "gradients and of k.": close > 0,
-    }
-    return y, [sentence for sentence, applies in doubts.items() if applies]
+    diagnostics = []
+    if lacking := np.count_nonzero(np.isnan(y + read)):
+        diagnostics.append(diagnose("readings-incomplete.traverse", count=lacking))
+    if outside.any():
+        diagnostics.append(diagnose("positions-outside-pipe", count=outside.sum()))
+    if np.any((y > 0) & (y <= traverse.probe_tip)):
+        diagnostics.append(diagnose("near-wall-readings"))
+    return np.where(outside, np.nan, y), diagnostics
 
 
 def _check_rises_from_wall(share: Array, u: Array) -> None:
@@ -166,23 +162,18 @@ def _check_rises_from_wall(share: Array, u: Array) -> None:
         )
 
 
-def _wall_stress(traverse: Traverse, u_max: float | None) -> tuple[float, list[str]]:
+def _wall_stress(traverse: Traverse, u_max: float | None) -> tuple[float, list[Diagnostic]]:
     """NaN if it is not known."""
     if traverse.wall_stress is not None:
         peak = (u_max or math.nan) / math.sqrt(traverse.wall_stress / traverse.density)
         if not traverse.laminar and (peak < _U_PLUS_RANGE[0] or peak > _U_PLUS_RANGE[1]):
-            doubt = f"u+ reaches {peak:.3g}, unlike any turbulent flow. Check the units."
-            return traverse.wall_stress, [doubt]
+            return traverse.wall_stress, [diagnose("wall-units-implausible", peak=peak)]
         return traverse.wall_stress, []
     if traverse.laminar and u_max:
         n = traverse.fluid.flow_index
         rate = u_max / laminar_peak_ratio(n) * (3 + 1 / n) / (traverse.diameter / 2)
-        return rate * traverse.fluid.viscosity_at_rate(rate), [
-            "The wall stress was not given, so it is that of laminar flow with this u_max."
-        ]
-    return math.nan, [
-        "Wall units need the wall stress or the friction velocity, and neither was given."
-    ]
+        return rate * traverse.fluid.viscosity_at_rate(rate), [diagnose("laminar-wall-stress")]
+    return math.nan, [diagnose("wall-stress-missing")]
 
 
 def _gradient(traverse: Traverse, y: Array, sound: NDArray[np.bool_]) -> Array:

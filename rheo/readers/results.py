@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from rheo.diagnostics import Diagnostic, about
+from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.diagnostics.table import entries
 from rheo.errors import DataError, UsageError
 from rheo.readers.tables.text import FilePath, read_text
@@ -94,13 +94,23 @@ def read_points(
     return [point for item in items for point in read_points(item)]
 
 
+def file_of(points: Iterable[ResultPoint]) -> str | None:
+    """The file that they were read from, unless there are several."""
+    files = {point.source for point in points}
+    return files.pop() if len(files) == 1 else None
+
+
+def serious_in_fit(points: Sequence[ResultPoint]) -> list[Diagnostic]:
+    serious = sum(point.worst_level == "serious" for point in points)
+    return [diagnose("points-serious.fit", count=len(points), serious=serious)] if serious else []
+
+
 def about_points(
     points: Sequence[ResultPoint], diagnostics: Iterable[Diagnostic]
 ) -> tuple[Diagnostic, ...]:
     """Those on how the points were read, then these, whose source is the points' one file."""
-    files = {point.source for point in points}
     of_tables = [found for point in points for found in point.of_table]
-    return about(files.pop() if len(files) == 1 else None, [*of_tables, *diagnostics])
+    return about(file_of(points), [*of_tables, *diagnostics])
 
 
 def _joined(by_file: dict[Path, list[ResultPoint]]) -> list[ResultPoint]:

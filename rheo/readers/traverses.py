@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.errors import DataError
 from rheo.readers.columns import roles
 from rheo.readers.columns.assignment import Assignment, Role, assign
@@ -85,6 +85,7 @@ class TraverseRows:
 class RunTable:
     conditions: dict[str, dict[str, float]] = field(default_factory=dict)
     laminar: frozenset[str] = frozenset()
+    source: FilePath | None = None
     diagnostics: tuple[Diagnostic, ...] = ()
 
 
@@ -119,7 +120,8 @@ def read_runs(path: FilePath, *, decimal: str | None = None) -> RunTable:
     return RunTable(
         conditions={run: _conditions(found, rows) for run, rows in runs.items()},
         laminar=frozenset(run for run, rows in runs.items() if _is_laminar(found, rows)),
-        diagnostics=found.diagnostics,
+        source=path,
+        diagnostics=about(path, found.diagnostics),
     )
 
 
@@ -134,18 +136,16 @@ def _rows_by_run(found: Assignment) -> dict[str, list[int]]:
 def _conditions(found: Assignment, rows: list[int]) -> dict[str, float]:
     columns = {r.name: column.values[rows] for r in _CONDITIONS if (column := found.get(r.name))}
     radius = found.found.get("r")
-    if (
-        radius and found.first_of("y", "y_over_R") and np.ptp(radius.values[rows]) == 0
-    ):  # R, beside y
+    # A radius that never changes, beside y, is the pipe's.
+    if radius and found.first_of("y", "y_over_R") and np.ptp(radius.values[rows]) == 0:
         columns.setdefault("diameter", 2 * radius.values[rows])
     return {name: float(np.nanmedian(x)) for name, x in columns.items() if np.isfinite(x).any()}
 
 
-def _mixed_conditions(found: Assignment, rows: list[int]) -> list[str]:
+def _mixed_conditions(found: Assignment, rows: list[int]) -> list[Diagnostic]:
     columns = {role.words: c.values[rows] for role in _CONDITIONS if (c := found.get(role.name))}
     return [
-        f"The {name} differs from row to row, and its median was used. If these are several "
-        "traverses, name each in a run column."
+        diagnose("traverses-mixed", quantity=name)
         for name, x in columns.items()
         if np.fmax.reduce(x) > _SAME_CONDITION * np.fmin.reduce(x)
     ]

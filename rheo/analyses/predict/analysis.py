@@ -1,27 +1,34 @@
-"""The predict stage: friction from a pipe, a flow and a fluid, with no pressure measurement."""
+"""``rheo.predict``: friction from a pipe, a flow and a fluid, with no pressure measurement."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from uncertainties import nominal_value, std_dev
 
 from rheo.analyses import given
-from rheo.analyses.predict import case as predict_case
-from rheo.analyses.predict import limits as predict_limits
-from rheo.analyses.predict.calibration import Calibration, calibrate_law
+from rheo.analyses.conditions import pipe_of
+from rheo.analyses.predict import limits
+from rheo.analyses.predict.calibration import DragModelFit, fit_drag_model
+from rheo.analyses.predict.case import (
+    METHODS,
+    choose_method,
+    fluid_of,
+    parse_drive,
+    stated_rheology,
+)
 from rheo.analyses.predict.result import Prediction
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, about, diagnose, distinct
 from rheo.errors import DataError, UsageError
 from rheo.physics import power_law
-from rheo.physics.pipe import Pipe
+from rheo.physics.drag_laws import Array
 from rheo.physics.prediction import Case, Flow, solve, with_local_power_law
 from rheo.physics.prediction_error import COVERAGE, POLYMER_METHODS, intervals, law_error, outcomes
-from rheo.readers.results import read_points
+from rheo.readers.results import Results
+from rheo.readers.tables.text import FilePath
+from rheo.resolver import Resolver
+from rheo.uncertain import nominal, std
 from rheo.units import Quantity
 
 
@@ -34,14 +41,14 @@ def predict(
     length: Quantity | None = None,
     roughness: Quantity | None = None,
     relaxation_time: Quantity | None = None,
-    sweep: str | os.PathLike[str] | None = None,
+    sweep: FilePath | None = None,
     viscosity: Quantity | None = None,
     consistency: Quantity | None = None,
     flow_index: Quantity | None = None,
     density: Quantity | None = None,
     solvent_viscosity: Quantity | None = None,
     temperature: Quantity | None = None,
-    calibration: Any = None,
+    calibration: Results | None = None,
     method: str | None = None,
     curve: int | None = None,
     columns: Mapping[str, str] | None = None,
@@ -77,62 +84,67 @@ def predict(
     Prediction
         Its attributes are the keys of ``rheo predict --json``.
     """
-    pipe = Pipe.parse(diameter=diameter, length=length, roughness=roughness)
-    time = predict_case.parse_relaxation_time(relaxation_time)
-    elastic = time is not None and nominal_value(time) > 0
-    if method is not None:
-        method = given.choice(method, predict_case.METHODS, "--method")
-    if sweep is None:
-        given.refuse("without --sweep", curve=curve, column=columns, decimal=decimal)
-    fluid = predict_case.parse_fluid(
-        sweep=sweep,
-        sweep_options={"curve": curve, "columns": columns, "decimal": decimal},
-        viscosity=viscosity,
+    resolver = Resolver.parse(
+        diameter=diameter,
+        length=length,
+        roughness=roughness,
+        relaxation_time=relaxation_time,
         consistency=consistency,
         flow_index=flow_index,
         density=density,
         solvent_viscosity=solvent_viscosity,
         temperature=temperature,
     )
-    method = predict_case.choose_method(method, fluid, time, calibration is not None)
+    if method is not None:
+        method = given.choice(method, METHODS, "--method")
+    if sweep is None:
+        given.refuse("without --sweep", curve=curve, column=columns, decimal=decimal)
+        rheology = stated_rheology(viscosity, resolver)
+    else:
+        from rheo.analyses.shear.analysis import read_rheology
+
+        given.refuse(
+            "with --sweep", viscosity=viscosity, consistency=consistency, flow_index=flow_index
+        )
+        rheology = read_rheology(sweep, curve=curve, columns=columns, decimal=decimal)
+    # Another temperature is no conflict with the sweep's: the curve is moved to it, and says so.
+    conditions = resolver.at(header={"temperature": rheology and rheology.curves[0].temperature})
+    pipe, fluid = pipe_of(conditions), fluid_of(conditions, rheology, sweep)
+    time = conditions.number("relaxation_time")
+    method = choose_method(method, fluid, time, calibration is not None)
     if method in power_law.METHODS and pipe.roughness:
         raise UsageError(f"The {method} law is for smooth pipes: leave out --roughness.")
-    drive, size = predict_case.parse_drive(
-        mass_flow, volume_flow, pressure_drop, pipe.length, nominal_value(fluid.density)
-    )
-    inputs = {
-        drive: size,
-        "diameter": given.dimension(pipe, "diameter"),
-        "density": fluid.density,
-        "relaxation_time": time if method in POLYMER_METHODS else 0.0,
-    }
-    fitted = _calibration(calibration, fluid) if method == "calibrated" else None
+    rho = fluid.solvent.density
+    drive, size = parse_drive(mass_flow, volume_flow, pressure_drop, pipe.length, nominal(rho))
+    inputs = {drive: size, "diameter": given.dimension(pipe, "diameter"), "density": rho}
+    fitted, unused = None, []
+    if method in POLYMER_METHODS:
+        inputs["relaxation_time"] = conditions["relaxation_time"].uncertain()
+    elif time:
+        unused.append(diagnose("input-unused", method=method, name="relaxation time"))
+    plateau = fluid.rheology.zero_shear_viscosity
+    if calibration is not None and method == "calibrated":
+        fitted = fit_drag_model(calibration, beta_at_wall=plateau is None)
+    elif calibration is not None:
+        unused.append(diagnose("input-unused", method=method, name="calibration"))
     case = Case(
-        **{name: nominal_value(value) for name, value in inputs.items()},
+        **{name: nominal(value) for name, value in inputs.items()},
         method=method,
         roughness=pipe.roughness,
         rheology=fluid.rheology,
-        solvent_viscosity=fluid.solvent_viscosity,
+        solvent_viscosity=nominal(fluid.solvent.viscosity),
         power=fluid.power if method in power_law.METHODS else None,
         slope=fitted.law if fitted else None,
-        zero_shear_viscosity=(
-            None if fitted and fitted.beta_at_wall else fluid.rheology.zero_shear_viscosity
-        ),
+        zero_shear_viscosity=None if fitted and fitted.beta_at_wall else plateau,
     )
-    spreads = {name: std_dev(x) / nominal_value(x) for name, x in inputs.items() if std_dev(x)}
+    spreads = {name: std(x) / nominal(x) for name, x in inputs.items() if std(x)}
     try:
         if method in power_law.METHODS and case.power is None:
             case = with_local_power_law(case)
         flow = solve(case)
         given.check_speed(flow.velocity)
-        diagnostics = predict_limits.fluid_warnings(
-            case, flow, fluid, solvent_viscosity is not None
-        )
-        if elastic and method not in POLYMER_METHODS:
-            diagnostics.append(f"The {method} method takes no account of the relaxation time.")
-        if calibration is not None and fitted is None:
-            diagnostics.append(f"The {method} method takes no account of the calibration.")
-        return _prediction(case, flow, spreads, pipe.length, fitted, diagnostics)
+        of_inputs = [*limits.of_fluid(case, flow, fluid), *unused]
+        return _prediction(case, flow, spreads, pipe.length, fitted, of_inputs)
     except (ArithmeticError, ValueError):
         raise DataError(
             "No steady flow suits these values. Check the units of the flow or pressure drop and "
@@ -140,18 +152,13 @@ def predict(
         ) from None
 
 
-def _calibration(results: Any, fluid: predict_case.Fluid) -> Calibration:
-    source = os.fspath(results) if isinstance(results, str | os.PathLike) else "The calibration"
-    return calibrate_law(read_points(results), source, fluid.rheology.zero_shear_viscosity is None)
-
-
 def _prediction(
     case: Case,
     flow: Flow,
     spreads: dict[str, float],
     length: float | None,
-    calibration: Calibration | None,
-    diagnostics: list[Diagnostic],
+    calibration: DragModelFit | None,
+    of_inputs: list[Diagnostic],
 ) -> Prediction:
     rate, viscosity = flow.wall_shear_rate, flow.wall_stress / flow.wall_shear_rate
     spreads = spreads | {"viscosity_scale": float(case.rheology.viscosity_u(rate)) / viscosity}
@@ -164,14 +171,12 @@ def _prediction(
     at_equal_re = reduction if case.method not in POLYMER_METHODS else 0.0
     if flow.method in POLYMER_METHODS:
         at_equal_re = _percent_removed(flow.Cf / case.bounds(flow.Re)[1])
-    of_law = predict_limits.law_warnings(case, flow) + predict_limits.solvent_warnings(case, flow)
-    diagnostics = [*flow.diagnostics, *of_law, *diagnostics]
+    diagnostics = [*flow.diagnostics, *limits.of_law(case, flow), *limits.of_gain(case, flow)]
+    diagnostics += of_inputs
     calibrated = calibration if flow.method == "calibrated" else None
     if calibrated:
-        diagnostics += [
-            *predict_limits.range_warnings(case, flow, calibrated),
-            *calibrated.diagnostics,
-        ]
+        diagnostics += about(calibrated.source, limits.of_range(case, flow, calibrated))
+        diagnostics += calibrated.diagnostics
     return Prediction(
         method=flow.method,
         regime=flow.regime,
@@ -207,7 +212,7 @@ def _prediction(
         roughness=case.roughness,
         density=case.density,
         calibration=calibration,
-        diagnostics=tuple(dict.fromkeys(diagnostics)),
+        diagnostics=distinct(diagnostics),
         curve=_nearby_flows(case, values["mass_flow"]),
         elasticity=case.elasticity(flow.velocity, rate) if calibrated else None,
     )
@@ -218,7 +223,7 @@ def _percent_removed(share: float) -> float:
     return 0.0 if abs(1 - share) < 1e-9 else 100 * (1 - share)
 
 
-def _nearby_flows(case: Case, mass_flow: float) -> np.ndarray:
+def _nearby_flows(case: Case, mass_flow: float) -> Array:
     cases = (
         replace(case, mass_flow=m, gradient=None) for m in mass_flow * np.geomspace(1 / 3, 3, 25)
     )

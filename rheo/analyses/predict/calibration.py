@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import os
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fits.bounded_power import BoundedPower, fit_bounded_power
 from fits.linear import root_mean_square
 from rheo.analyses.predict.points import select_points
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.physics import drag_laws
 from rheo.physics.drag_laws import Array
 from rheo.physics.friction import prandtl_karman_cf, turbulent_cf
-from rheo.readers.results import ResultPoint
+from rheo.readers.results import ResultPoint, Results, about_points, file_of, read_points
 from rheo.record import Record, Result
 
 _POOR_ERROR = 0.10
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class HeldOut(Record):
+class LeftOutErrors(Record):
     """Errors in Cf, as fractions, over points predicted by fits that did not see their group."""
 
     groups: int
@@ -36,7 +37,9 @@ class HeldOut(Record):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Calibration(Result):
+class DragModelFit(Result):
+    """The model ``A = a (Wi_bulk beta)**b`` as fitted to a campaign, and its errors in Cf."""
+
     a: float
     a_u: float
     b: float
@@ -44,12 +47,13 @@ class Calibration(Result):
     points: int
     rms: float  # of Cf, over the points fitted
     owolabi_rms: float
-    leave_one_test_out: HeldOut | None  # None if there are too few groups
-    leave_one_pipe_out: HeldOut | None
+    leave_one_test_out: LeftOutErrors | None  # None if there are too few groups
+    leave_one_pipe_out: LeftOutErrors | None
     ranges: dict[str, tuple[float, float]]
     beta_at_wall: bool  # whether beta had to use the wall viscosity for the zero-shear one
     synthetic: bool
     diagnostics: tuple[Diagnostic, ...] = field(repr=False)
+    source: str | None = field(repr=False)  # the results' file
     law: BoundedPower = field(repr=False)
     elasticity: Array = field(repr=False)  # Wi_bulk * beta of each point
     slopes: Array = field(repr=False)  # and its A
@@ -82,7 +86,7 @@ class _Sample:
         self.wall_factor = rough / prandtl_karman_cf(self.re_solvent)
         self.slopes = drag_laws.pivot_slope(self.re_solvent, self.cf / self.wall_factor)
 
-    def fit(self, these: Any) -> BoundedPower | None:
+    def fit(self, these: slice | NDArray[np.bool_]) -> BoundedPower | None:
         """Weighted so that it is the relative error of Cf that is least."""
         held = np.clip(self.slopes[these], *drag_laws.SLOPE_LIMITS)
         weights = drag_laws.pivot_sensitivity(self.re_solvent[these], held)
@@ -104,13 +108,15 @@ class _Sample:
         return low / self.cf - 1
 
 
-def calibrate_law(points: Sequence[ResultPoint], source: str, beta_at_wall: bool) -> Calibration:
+def fit_drag_model(results: Results, beta_at_wall: bool) -> DragModelFit:
     """DataError if the points cannot determine the law."""
+    points = read_points(results)
     selection = select_points(points, beta_at_wall)
     usable, beta_at_wall = selection.points, selection.beta_at_wall
     sample = _Sample(usable, beta_at_wall) if usable else None
     law = sample.fit(slice(None)) if sample else None
     if sample is None or law is None:
+        source = results if isinstance(results, str | os.PathLike) else "The calibration"
         raise DataError(
             f"{source} cannot calibrate the model: it has {len(usable)} turbulent points with a "
             "relaxation time in straight pipes, and the fit needs at least three, at different Wi, "
@@ -127,7 +133,7 @@ def calibrate_law(points: Sequence[ResultPoint], source: str, beta_at_wall: bool
         "solvent_viscosity": sample.solvent,
     }
     rms = root_mean_square(sample.errors(law))
-    return Calibration(
+    return DragModelFit(
         a=law.a,
         a_u=law.a * math.sqrt(law.covariance[0, 0]),
         b=law.b,
@@ -140,10 +146,10 @@ def calibrate_law(points: Sequence[ResultPoint], source: str, beta_at_wall: bool
         ranges={name: (float(x.min()), float(x.max())) for name, x in spans.items()},
         beta_at_wall=beta_at_wall,
         synthetic=any(point.synthetic for point in usable),
-        diagnostics=(
-            *selection.diagnostics,
-            *_fit_warnings(law, rms, by_test, by_pipe),
+        diagnostics=about_points(
+            points, [*selection.diagnostics, *_diagnostics(law, rms, by_test, by_pipe)]
         ),
+        source=file_of(points),
         law=law,
         elasticity=sample.elasticity,
         slopes=sample.slopes,
@@ -151,7 +157,7 @@ def calibrate_law(points: Sequence[ResultPoint], source: str, beta_at_wall: bool
     )
 
 
-def _held_out(sample: _Sample, labels: Sequence[Any], owolabi: Array) -> HeldOut | None:
+def _held_out(sample: _Sample, labels: Sequence[Hashable], owolabi: Array) -> LeftOutErrors | None:
     errors, groups = np.full(len(labels), np.nan), 0
     for label in dict.fromkeys(labels):
         out = np.array([other == label for other in labels])
@@ -160,7 +166,7 @@ def _held_out(sample: _Sample, labels: Sequence[Any], owolabi: Array) -> HeldOut
     tried = np.isfinite(errors)
     if not groups:
         return None
-    return HeldOut(
+    return LeftOutErrors(
         groups=groups,
         points=int(tried.sum()),
         rms=root_mean_square(errors[tried]),
@@ -170,26 +176,17 @@ def _held_out(sample: _Sample, labels: Sequence[Any], owolabi: Array) -> HeldOut
     )
 
 
-def _fit_warnings(
-    law: BoundedPower, rms: float, by_test: HeldOut | None, by_pipe: HeldOut | None
-) -> list[str]:
-    diagnostics = []
-    if unchecked := [name for name, check in (("test", by_test), ("pipe", by_pipe)) if not check]:
-        diagnostics.append(
-            f"The calibration has too few points to leave a {' or a '.join(unchecked)} out, so "
-            f"its error on a new {unchecked[0]} is unknown and the interval may be too narrow."
-        )
+def _diagnostics(
+    law: BoundedPower, rms: float, by_test: LeftOutErrors | None, by_pipe: LeftOutErrors | None
+) -> Iterator[Diagnostic]:
     checks = [check for check in (by_test, by_pipe) if check]
+    if not checks:
+        yield diagnose("calibration-untested.both")
+    elif len(checks) == 1:
+        yield diagnose("calibration-untested.one", group="pipe" if by_test else "test")
     if (worst := max([rms, *(check.rms for check in checks)])) > _POOR_ERROR:
-        diagnostics.append(
-            f"The model suits this campaign poorly: it errs by {100 * worst:.0f} % rms."
-        )
+        yield diagnose("calibration-poor.error", error=worst)
     if any(check.owolabi_rms < check.rms for check in checks):
-        diagnostics.append(
-            "Owolabi's curve predicts the points left out better than the calibration."
-        )
+        yield diagnose("calibration-poor.owolabi")
     if law.b <= 0:
-        diagnostics.append(
-            "The fitted drag reduction falls as Wi rises (b < 0): check the campaign."
-        )
-    return diagnostics
+        yield diagnose("calibration-reversed")

@@ -2,101 +2,77 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
-
-from uncertainties import nominal_value, std_dev
 
 from rheo.analyses import given
-from rheo.diagnostics import Diagnostic
+from rheo.analyses.conditions import Liquid
 from rheo.errors import UsageError
 from rheo.physics import power_law
 from rheo.physics.prediction_error import POLYMER_METHODS
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import Solvent
-from rheo.resolver import ROOM_TEMPERATURE
-from rheo.units import Quantity, to_si
+from rheo.readers.tables.text import FilePath
+from rheo.resolver import Conditions, Resolver
+from rheo.uncertain import Number, nominal, std
+from rheo.units import Quantity
 
 METHODS = ("newtonian", "owolabi", "calibrated", *power_law.METHODS)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Fluid:
-    """The solution and its solvent. Numbers may carry uncertainties."""
+    """The solution and its solvent."""
 
     rheology: Rheology
-    density: Any
-    solvent_viscosity: float
+    solvent: Liquid  # the solution has its density
     power: power_law.PowerLaw | None  # if that is its model
     is_solvent: bool  # whether no viscosity was given but the solvent's
-    diagnostics: tuple[Diagnostic, ...]
+    in_water: bool  # whether the solvent's viscosity is water's, for want of another
+    sweep: FilePath | None
 
 
-def parse_fluid(
-    *,
-    sweep: str | os.PathLike[str] | None,
-    sweep_options: Mapping[str, Any],
-    viscosity: Quantity | None,
-    consistency: Quantity | None,
-    flow_index: Quantity | None,
-    density: Quantity | None,
-    solvent_viscosity: Quantity | None,
-    temperature: Quantity | None,
-) -> Fluid:
-    """Without a temperature, the fluid is at its sweep's, or else at 20 °C."""
-    rheology = None
-    if sweep is not None:
-        from rheo.analyses.shear.analysis import read_rheology
+def stated_rheology(viscosity: Quantity | None, resolver: Resolver) -> Rheology | None:
+    """From a value, a model or a power law; None if none of them was given."""
+    k, n = resolver.given.get("consistency"), resolver.given.get("flow_index")
+    if viscosity is not None:
+        given.refuse("with --viscosity", consistency=k, flow_index=n)
+        return Rheology.parse(viscosity, "--viscosity")
+    if k is None and n is None:
+        return None
+    given.require("A power-law fluid", consistency=k, flow_index=n)
+    stated = (f"{value.number!r} +/- {value.u or 0.0!r}" for value in (k, n) if value)
+    return Rheology.parse("power-law: consistency={}, flow_index={}".format(*stated))
 
-        given.refuse(
-            "with --sweep", viscosity=viscosity, consistency=consistency, flow_index=flow_index
-        )
-        rheology = read_rheology(sweep, **sweep_options)
-        temperature = rheology.curves[0].temperature if temperature is None else temperature
-    elif viscosity is not None:
-        given.refuse("with --viscosity", consistency=consistency, flow_index=flow_index)
-        rheology = Rheology.parse(viscosity, "--viscosity")
-    elif consistency is not None or flow_index is not None:
-        rheology = _power_law_rheology(consistency, flow_index)
-    solvent = given.Liquid.parse(density, solvent_viscosity, temperature)
-    mu = nominal_value(solvent.viscosity)
+
+def fluid_of(conditions: Conditions, rheology: Rheology | None, sweep: FilePath | None) -> Fluid:
+    solvent = Liquid.of(conditions, "solvent_viscosity")
+    known = Solvent(viscosity=conditions.number("solvent_viscosity"))
     if rheology is not None:
-        kelvin = to_si(temperature or ROOM_TEMPERATURE, "temperature", "--temperature")
-        known = Solvent(viscosity=None if solvent_viscosity is None else mu)
-        rheology = rheology.at_temperature(kelvin, known)
+        rheology = rheology.at_temperature(conditions["temperature"].number, known)
     fit = rheology.curves[0].fit if rheology and len(rheology.curves) == 1 else None
     power = None
     if rheology and fit and fit.model == "power-law":
         index = fit.parameters["flow_index"]
         power = power_law.PowerLaw(consistency=float(rheology.viscosity(1.0)), flow_index=index)
     return Fluid(
-        rheology=rheology or Rheology.constant(mu, std_dev(solvent.viscosity)),
-        density=solvent.density,
-        solvent_viscosity=mu,
+        rheology=rheology or Rheology.constant(nominal(solvent.viscosity), std(solvent.viscosity)),
+        solvent=solvent,
         power=power,
         is_solvent=rheology is None,
-        diagnostics=solvent.diagnostics,
+        in_water=known.is_water,
+        sweep=sweep,
     )
 
 
-def parse_relaxation_time(quantity: Quantity | None) -> Any:
-    """Zero is allowed: it describes a fluid with no elasticity."""
-    if quantity is None:
-        return None
-    if to_si(quantity, "time", "--relaxation-time") == 0:
-        return 0.0
-    return given.positive(quantity, "time", "--relaxation-time")
+def choose_method(method: str | None, fluid: Fluid, time: float | None, calibrated: bool) -> str:
+    """The method asked for, if the arguments suit it; else the one that they imply.
 
-
-def choose_method(method: str | None, fluid: Fluid, time: Any, calibrated: bool) -> str:
-    """The method asked for, if the arguments suit it; else the one that they imply."""
+    A relaxation time of zero describes a fluid with no elasticity.
+    """
     if time is None and (calibrated or method == "owolabi"):
         asker = "--calibration" if calibrated else "--method owolabi"
         raise UsageError(f"{asker} needs the fluid's --relaxation-time.")
-    elastic = time is not None and nominal_value(time) > 0
-    if elastic:
+    if time:
         implied = "calibrated" if calibrated else "owolabi"
     else:
         implied = power_law.METHODS[0] if fluid.power else "newtonian"
@@ -111,7 +87,7 @@ def choose_method(method: str | None, fluid: Fluid, time: Any, calibrated: bool)
         raise UsageError(f"--method {method} needs --consistency and --flow-index, or a --sweep.")
     if method == "calibrated" and not calibrated:
         raise UsageError("--method calibrated needs --calibration and --relaxation-time.")
-    return implied if method in POLYMER_METHODS and not elastic else method
+    return implied if method in POLYMER_METHODS and not time else method
 
 
 def parse_drive(
@@ -120,7 +96,7 @@ def parse_drive(
     pressure_drop: Quantity | None,
     length: float | None,
     density: float,
-) -> tuple[str, Any]:
+) -> tuple[str, Number]:
     """Which field of the case drives the flow, and its value."""
     if [mass_flow, volume_flow, pressure_drop].count(None) != 2:
         raise UsageError("Give exactly one of --mass-flow, --volume-flow and --pressure-drop.")
@@ -129,14 +105,5 @@ def parse_drive(
     if volume_flow is not None:
         return "mass_flow", density * given.positive(volume_flow, "volume_flow", "--volume-flow")
     given.require("--pressure-drop", length=length)
-    assert pressure_drop is not None
+    assert pressure_drop is not None and length is not None
     return "gradient", given.positive(pressure_drop, "pressure", "--pressure-drop") / length
-
-
-def _power_law_rheology(consistency: Quantity | None, flow_index: Quantity | None) -> Rheology:
-    given.require("A power-law fluid", consistency=consistency, flow_index=flow_index)
-    assert consistency is not None and flow_index is not None
-    k = given.positive(consistency, "consistency", "--consistency")
-    n = given.positive(flow_index, "number", "--flow-index")
-    stated = (f"{nominal_value(value)!r} +/- {std_dev(value)!r}" for value in (k, n))
-    return Rheology.parse("power-law: consistency={}, flow_index={}".format(*stated))

@@ -1,10 +1,13 @@
-"""Reasons to doubt a prediction: what was assumed, and where its law was stretched."""
+"""A prediction's diagnostics: what was assumed, and where its law was stretched."""
 
 from __future__ import annotations
 
-from rheo.analyses.predict.calibration import Calibration
+from collections.abc import Iterator
+
+from rheo.analyses.predict.calibration import DragModelFit
 from rheo.analyses.predict.case import Fluid
 from rheo.analyses.predict.points import is_like_water
+from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.physics.drag_laws import OWOLABI_CEILING
 from rheo.physics.prediction import Case, Flow, law_cf
 from rheo.physics.prediction_error import POLYMER_METHODS, solvent_cf
@@ -20,77 +23,47 @@ _LEEWAY = {
 }
 
 
-def fluid_warnings(case: Case, flow: Flow, fluid: Fluid, solvent_given: bool) -> list[str]:
-    diagnostics = [*fluid.diagnostics, *case.rheology.diagnostics]
-    diagnostics += case.rheology.warnings_at(flow.wall_shear_rate)
-    polymer = case.method in POLYMER_METHODS
-    if not is_like_water(case.density) and not solvent_given and (polymer or fluid.is_solvent):
-        diagnostics.append(
-            "The density is not water's, but the solvent was given water's viscosity. Give "
-            f"{'--solvent-viscosity' if polymer else '--viscosity'}."
-        )
+def of_fluid(case: Case, flow: Flow, fluid: Fluid) -> Iterator[Diagnostic]:
+    rate, polymer = flow.wall_shear_rate, case.method in POLYMER_METHODS
+    yield from fluid.solvent.diagnostics
+    yield from about(fluid.sweep, [*case.rheology.diagnostics, *case.rheology.warnings_at(rate)])
+    if fluid.in_water and not is_like_water(case.density) and (polymer or fluid.is_solvent):
+        yield diagnose("solvent-assumed.solvent" if polymer else "solvent-assumed.liquid")
     if polymer and fluid.is_solvent:
-        diagnostics.append(
-            "No sweep or viscosity was given, so the solution has its solvent's viscosity: Re and "
-            "the wall shear rate are upper limits."
-        )
-    if polymer and case.viscosity(flow.wall_shear_rate) < 0.97 * case.solvent_viscosity:
-        diagnostics.append(
-            "The wall viscosity is below the solvent's, which no solution reaches. Check the "
-            "temperature and the solvent, or use a model with a high-rate plateau, such as Cross."
-        )
+        yield diagnose("NOVISC")
+    if polymer and case.viscosity(rate) < 0.97 * case.solvent_viscosity:
+        yield diagnose("BELOWSOLVENT")
     if case.relaxation_time >= _LONG_RELAXATION:
-        diagnostics.append(
-            f"A relaxation time of {case.relaxation_time:g} s is far beyond a dilute solution's. A "
-            "bare number is in seconds: milliseconds need 'ms'."
-        )
-    return diagnostics
+        yield diagnose("relaxation-time-too-long", time=case.relaxation_time)
 
 
-def law_warnings(case: Case, flow: Flow) -> list[str]:
-    diagnostics = []
+def of_law(case: Case, flow: Flow) -> Iterator[Diagnostic]:
     if flow.method == "owolabi":
-        diagnostics.append(
-            "Owolabi's curve was measured on one polymer, polyacrylamide, and stops at "
-            f"{OWOLABI_CEILING:.0f} % drag reduction: it passes Virk's asymptote below Re = 10,000 "
-            "or so, and falls short of it above. Prefer --calibration with your own campaign."
-        )
+        yield diagnose("owolabi-curve", ceiling=OWOLABI_CEILING / 100)
     if flow.method in POLYMER_METHODS:
         if law_cf(case, flow.velocity, flow.wall_shear_rate) < flow.Cf * (1 - 1e-6):
-            diagnostics.append("The model goes beyond Virk's asymptote here, so Cf is held at it.")
+            yield diagnose("held-at-virk")
         if case.roughness:
-            diagnostics.append(
-                "The model is for smooth pipes. The same fraction was taken off Colebrook's "
-                "friction, but roughness usually weakens drag reduction."
-            )
+            yield diagnose("polymer-in-rough-pipe")
     elif flow.method == "dodge-metzner" and case.power and case.power.flow_index < 1:
-        diagnostics.append(
-            "Dodge and Metzner's law is for inelastic fluids: Shaver's polymer solutions had less "
-            "friction, and it overshot them by 41 % on average."
-        )
+        yield diagnose("inelastic-assumed.power-law")
     elif flow.method == "newtonian" and not case.rheology.is_newtonian:
-        diagnostics.append(
-            "The fluid is taken to be inelastic: this is the Newtonian line at the wall viscosity. "
-            "Drag reduction needs a --relaxation-time."
-        )
-    return diagnostics
+        yield diagnose("inelastic-assumed.newtonian")
 
 
-def solvent_warnings(case: Case, flow: Flow) -> list[str]:
+def of_gain(case: Case, flow: Flow) -> Iterator[Diagnostic]:
     """Where the drag reduction alone would mislead about what the polymer gains."""
     if case.method not in POLYMER_METHODS:
-        return []
+        return
     ratio = flow.Cf / solvent_cf(case, flow)
-    compared = f"the solution needs {ratio:.3g} times the solvent's pressure gradient at this flow"
     if flow.method == "laminar":
-        rest = f"; {compared}" if abs(ratio - 1) > 0.01 else ""
-        return [f"The flow is laminar, where elasticity removes no drag, so DR is zero{rest}."]
-    if ratio > 1.001:
-        return [f"DR is negative since viscosity outweighs elasticity: {compared}."]
-    return []
+        variant = "compared" if abs(ratio - 1) > 0.01 else "same"
+        yield diagnose(f"laminar-no-reduction.{variant}", ratio=ratio)
+    elif ratio > 1.001:
+        yield diagnose("viscosity-outweighs-elasticity", ratio=ratio)
 
 
-def range_warnings(case: Case, flow: Flow, calibration: Calibration) -> list[str]:
+def of_range(case: Case, flow: Flow, fit: DragModelFit) -> Iterator[Diagnostic]:
     elasticity = case.elasticity(flow.velocity, flow.wall_shear_rate)
     values = {
         "Wi_bulk*beta": elasticity,
@@ -99,13 +72,8 @@ def range_warnings(case: Case, flow: Flow, calibration: Calibration) -> list[str
         "diameter": case.diameter,
         "solvent_viscosity": case.solvent_viscosity,
     }
-    return [
-        f"{name} = {_shown(values[name])} is outside the calibrated range, {_shown(low)} to "
-        f"{_shown(high)}: the prediction is an extrapolation."
-        for name, (low, high) in calibration.ranges.items()
-        if not low / _LEEWAY[name] <= values[name] <= high * _LEEWAY[name]
-    ]
-
-
-def _shown(value: float) -> str:
-    return f"{value:.0f}" if value >= 1000 else f"{value:.3g}"
+    for name, value in values.items():
+        low, high = fit.ranges[name]
+        if (factor := max(low / value, value / high)) > _LEEWAY[name]:
+            code = "beyond-calibration." + ("reynolds" if name == "Re_solvent" else "value")
+            yield diagnose(code, name=name, value=value, low=low, high=high, factor=factor)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.physics.friction import TURBULENT_LIMIT
 from rheo.physics.nozzles import nozzle_diagnostics
 from rheo.physics.solvent import Solvent, water_density
-from rheo.readers.results import ResultPoint
+from rheo.readers.results import ResultPoint, serious_in_fit
 from rheo.resolver import ROOM_TEMPERATURE
 
 _NEEDED = ("Re", "Cf", "Wi", "Wi_bulk", "velocity", "density", "diameter")
@@ -35,21 +35,15 @@ def select_points(points: Sequence[ResultPoint], beta_at_wall: bool) -> Selectio
     with_plateau = [point for point in usable if point.zero_shear_viscosity]
     beta_at_wall = beta_at_wall or 2 * len(with_plateau) < len(usable)
     usable = usable if beta_at_wall else with_plateau
-    diagnostics = list(dict.fromkeys(remark for point in points for remark in point.of_table))
-    if len(usable) < len(polymer):
-        diagnostics.append(
-            f"The calibration leaves out {len(polymer) - len(usable)} of {len(polymer)} points, "
-            "which are not turbulent, are in a coil, or lack a relaxation time or a viscosity."
-        )
+    diagnostics = []
+    if unused := len(polymer) - len(usable):
+        diagnostics.append(diagnose("calibration-points-unused", unused=unused, count=len(polymer)))
     if beta_at_wall:
-        diagnostics.append(
-            "A zero-shear viscosity is not known for this fluid or for most of the calibration's, "
-            "so beta uses the wall viscosity in both."
-        )
+        diagnostics.append(diagnose("beta-at-wall"))
     return Selection(
         points=tuple(map(_with_solvent, usable)),
         beta_at_wall=beta_at_wall,
-        diagnostics=(*diagnostics, *_doubts(usable)),
+        diagnostics=(*diagnostics, *_diagnostics(usable)),
     )
 
 
@@ -105,18 +99,12 @@ def _with_solvent(point: ResultPoint) -> ResultPoint:
     return replace(point, solvent_viscosity=water)
 
 
-def _doubts(points: Sequence[ResultPoint]) -> list[str]:
-    diagnostics = []
+def _diagnostics(points: Sequence[ResultPoint]) -> Iterator[Diagnostic]:
     if any(point.synthetic for point in points):
-        diagnostics.append("The calibration's data are synthetic, so this predicts no real fluid.")
+        yield diagnose("calibration-synthetic")
     if any(not p.solvent_viscosity and not is_like_water(p.density or 0) for p in points):
-        diagnostics.append(
-            "The calibration's density is not water's, but it has no solvent_viscosity, so "
-            "water's was used. Add that column."
-        )
+        yield diagnose("solvent-assumed.calibration")
     if flagged := dict.fromkeys(f"'{point.pipe}'" for point in points if point.baseline_flagged):
-        diagnostics.append(
-            f"The baseline of {' and '.join(flagged)} is off its Newtonian line. If the cause is "
-            "the rig, the calibration carries that error."
-        )
-    return diagnostics + nozzle_diagnostics(point.nozzle for point in points)
+        yield diagnose("calibration-baseline-off", pipes=" and ".join(flagged))
+    yield from nozzle_diagnostics(point.nozzle for point in points)
+    yield from serious_in_fit(points)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
-from rheo.analyses.predict.calibration import Calibration
+from rheo.analyses.predict.calibration import DragModelFit
 from rheo.diagnostics import Diagnostic
 from rheo.physics.drag_laws import Array
 from rheo.physics.pipe import POINT_UNITS
-from rheo.record import Result
+from rheo.record import Json, Result
 
 Interval = tuple[float, float]
 
@@ -24,7 +23,7 @@ UNITS = {name + end: unit for name, unit in _UNITS.items() for end in ("", "_low
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Prediction(Result):
-    """In SI, but for drag reduction, in %.
+    """The flow that :func:`predict` expects, in SI, but for drag reduction, in %.
 
     An interval holds about 95 % and need not be symmetric; ``_u`` is a quarter of its width.
     """
@@ -62,12 +61,12 @@ class Prediction(Result):
     diameter: float
     roughness: float
     density: float
-    calibration: Calibration | None
+    calibration: DragModelFit | None
     diagnostics: tuple[Diagnostic, ...]
     curve: Array = field(repr=False)  # Re and Cf, a row each, of this fluid at nearby flows
     elasticity: float | None = field(repr=False)  # Wi_bulk * beta, if it was calibrated
 
-    def to_row(self) -> dict[str, Any]:
+    def to_row(self) -> Json:
         """For a table: each interval as two columns, and no calibration."""
         row = {}
         for key, value in self.to_dict().items():
