@@ -6,11 +6,11 @@ The campaigns are synthetic and obey the model, so this checks the code and not 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 import rheo
+from rheo.record import Json
 from rheo.synthetic.demo_truth import SINGH_LOOPS, Loop, set_point, true_point
 
 CAMPAIGNS = 200
@@ -18,7 +18,7 @@ CAMPAIGNS = 200
 BORE, FRICTION, TIME, VISCOSITY = 1e-4, 0.01, 0.03, 0.02
 
 
-def campaign(rng: np.random.Generator) -> list[dict[str, Any]]:
+def campaign(rng: np.random.Generator) -> list[Json]:
     points = []
     for loop in SINGH_LOOPS:
         bore = rng.normal(loop.diameter, BORE)
@@ -50,7 +50,7 @@ def trial(seed: int) -> tuple[float, float, bool]:
     truth = true_point(loop, set_point(loop, rng.uniform(6e4, 1e5)), rng.uniform(0, 400), 0)
     assert truth.fluid
     fluid = truth.fluid
-    case: dict[str, Any] = {
+    case: Json = {
         "diameter": bore,
         "mass_flow": truth.mass_flow,
         "relaxation_time": truth.relaxation_time,

@@ -1,9 +1,8 @@
 """The slope of a noisy velocity traverse, and the wall slope of a mixing length."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from fits.linear import Array
 
 _SAME_PLACE = 0.02  # relative distance from the wall
 _FEWEST_NEIGHBOURS = 5

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -17,7 +16,7 @@ from rheo.physics.profile import NEWTONIAN_K, Profile, log_law, virk_profile
 from rheo.plots import style
 from rheo.plots.maps.axes import short
 
-_LINE: dict[str, Any] = {"color": "#222222", "linewidth": 0.8}
+_LINE: style.Style = {"color": "#222222", "linewidth": 0.8}
 _LEGEND = {"fontsize": style.FONT_SIZE - 1.5, "frameon": False}
 _MOST_NAMED = 6  # more runs than this are coloured by their flow index
 _BUFFER_START = 11.7  # y+ at which the three laws of the wall meet
@@ -102,7 +101,9 @@ def profile_figure(profiles: Sequence[Profile]) -> Figure:
     return figure
 
 
-def _plot_turbulence(axes: Any, turbulent: Sequence[Profile], every: Sequence[Profile]) -> None:
+def _plot_turbulence(
+    axes: Sequence[Axes], turbulent: Sequence[Profile], every: Sequence[Profile]
+) -> None:
     panels = {
         "deficiency": r"$(u_\mathrm{max} - u)/u^*$",
         "l_over_R": "Mixing length $l/R$",
@@ -130,8 +131,8 @@ def _scatter(ax: Axes, shown: Sequence[Profile], every: Sequence[Profile], x: st
         ax.plot(getattr(result, x), getattr(result, y), **_look(result, every))
 
 
-def _look(result: Profile, every: Sequence[Profile]) -> dict[str, Any]:
-    look = {"linestyle": "none", "markersize": 3, "markeredgewidth": 0.5}
+def _look(result: Profile, every: Sequence[Profile]) -> style.Style:
+    look: style.Style = {"linestyle": "none", "markersize": 3, "markeredgewidth": 0.5}
     look["fillstyle"] = "none" if result.laminar else "full"
     if len(every) <= _MOST_NAMED:
         return look | style.series_style(every.index(result))

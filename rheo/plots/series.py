@@ -7,20 +7,29 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from rheo.plots.maps.axes import round_log_ticks
-from rheo.plots.style import FONT_SIZE, GREY, new_figure
+from rheo.plots.maps.geometry import Array
+from rheo.plots.style import FONT_SIZE, GREY, Style, new_figure
 
-_MARKERS_ONLY: dict[str, Any] = {"linestyle": "none", "markersize": 3, "linewidth": 0.9}
+_MARKERS_ONLY: Style = {"linestyle": "none", "markersize": 3, "linewidth": 0.9}
 _PANEL_WIDTH, _PANEL_HEIGHT, _GRID_COLUMNS = 2.4, 2.1, 3
 
 
-def values(items: Sequence[Any], name: str) -> Any:
+def values(items: Sequence[object], name: str) -> Array:
     """One attribute of each item, with NaN, which is not drawn, for None."""
     return np.array([getattr(item, name) for item in items], dtype=float)
 
 
-def draw_points(ax: Axes, x: Any, y: Any, y_u: Any = None, x_u: Any = None, **style: Any) -> None:
+def draw_points(
+    ax: Axes,
+    x: ArrayLike,
+    y: ArrayLike,
+    y_u: ArrayLike | None = None,
+    x_u: ArrayLike | None = None,
+    **style: Any,
+) -> None:
     """Markers with bars of one standard uncertainty. Long bars do not stretch the axes."""
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
     (line,) = ax.plot(x, y, **_MARKERS_ONLY | style)

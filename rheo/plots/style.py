@@ -15,6 +15,9 @@ from matplotlib.text import Text
 
 from rheo.output.folder import MAKER, OutputFolder
 
+Style = dict[str, Any]
+"""Keyword arguments for matplotlib, which leaves them untyped."""
+
 COLUMN_WIDTH = 3.5  # inches: one journal column
 FONT_SIZE = 8
 
@@ -35,7 +38,7 @@ _FALLBACK_FONTS = (
     "PingFang SC",
     "Arial Unicode MS",
 )
-_METADATA: dict[str, dict[str, Any]] = {
+_METADATA: dict[str, dict[str, str | None]] = {
     "png": {"Software": MAKER},
     "svg": {"Creator": MAKER, "Date": None},
     "pdf": {"Creator": MAKER, "CreationDate": None},
@@ -60,7 +63,7 @@ def label_axes(ax: Axes, x: str, y: str, title: str = "") -> None:
     ax.tick_params(which="both", labelsize=FONT_SIZE - 1)
 
 
-def series_style(index: int) -> dict[str, Any]:
+def series_style(index: int) -> Style:
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
 
 

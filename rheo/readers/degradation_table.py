@@ -5,16 +5,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
-from typing import Any
 
 import numpy as np
 
+from rheo.diagnostics import about
 from rheo.errors import DataError
 from rheo.readers.columns import roles
 from rheo.readers.columns.assignment import Found, Role, assign
 from rheo.readers.columns.matching import names
-from rheo.readers.results import ResultPoint, read_points
-from rheo.readers.steady_rows import is_solvent, rows_of
+from rheo.readers.results import ResultPoint, Results, read_points, worst_level
+from rheo.readers.steady_rows import Cells, cells_of, is_solvent
 from rheo.readers.tables.table import read_table
 from rheo.readers.tables.text import FilePath, first_bytes
 
@@ -31,6 +31,7 @@ _TIME = replace(
 _DESCRIPTION = (
     *(_TIME, roles.PIPE, roles.DIAMETER, roles.MASS_FLOW, roles.FLUID),
     *(Role("polymer"), Role("concentration"), Role("baseline"), Role("synthetic")),
+    Role("diagnostics"),
 )
 _ROLES = (
     *_DESCRIPTION,
@@ -46,12 +47,12 @@ _ROLES = (
 
 
 def read_degradation(
-    source: Any, columns: Mapping[str, str] | None = None, decimal: str | None = None
-) -> tuple[list[ResultPoint], tuple[str, ...]]:
-    """Every point, solvent runs included, and the warnings about how they were read."""
+    source: Results, columns: Mapping[str, str] | None = None, decimal: str | None = None
+) -> list[ResultPoint]:
+    """Every point, solvent runs included."""
     if isinstance(source, str | os.PathLike) and not _holds_results(Path(source)):
         return _from_table(source, columns, decimal)
-    return read_points(source), ()
+    return read_points(source)
 
 
 def _holds_results(path: Path) -> bool:
@@ -62,51 +63,49 @@ def _holds_results(path: Path) -> bool:
 
 def _from_table(
     path: FilePath, columns: Mapping[str, str] | None, decimal: str | None
-) -> tuple[list[ResultPoint], tuple[str, ...]]:
+) -> list[ResultPoint]:
     found = assign(read_table(path, decimal=decimal), _ROLES, columns)
     found.need(_TIME.name)
     measure = found.need("DR", "pressure_drop")
     used = [role.name for role in _DESCRIPTION] + [measure.role]
     used += ["DR_u"] if measure.role == "DR" else ["volume_flow"]
-    rows = rows_of(found, used)
+    rows = cells_of(found, used)
     concentration = found.get("concentration")
     amounts = concentration.values if concentration else np.full(len(rows), np.nan)
     points = [_point(row, amount) for row, amount in zip(rows, amounts.tolist(), strict=True)]
+    runs = list(zip(points, rows, strict=True))
     if measure.role == "DR":
         scale = _to_percent(measure, found.table.source)
-        points = [
-            replace(p, DR=row["DR"] and scale * row["DR"], DR_u=row["DR_u"] and scale * row["DR_u"])
-            for p, row in zip(points, rows, strict=True)
-        ]
+        points = [_with_reduction(point, row, scale) for point, row in runs]
     else:
-        runs = list(zip(points, rows, strict=True))
-        points = [
-            point
-            if point.baseline
-            else _against_solvent(point, row, runs, found.table.place(index))
-            for index, (point, row) in enumerate(runs)
-        ]
-    return points, found.warnings_for(used)
+        points = [p if p.baseline else _against_solvent(p, row, runs) for p, row in runs]
+    read = about(path, found.diagnostics_for(used))
+    return [replace(point, source=os.fspath(path), of_table=read) for point in points]
 
 
-def _point(row: dict[str, Any], concentration: float) -> ResultPoint:
+def _point(row: Cells, concentration: float) -> ResultPoint:
     def marked(name: str) -> bool:
-        return (row[name] or "").lower() in ("true", "yes", "1")
+        return labels.get(name, "").lower() in ("true", "yes", "1")
 
-    bore = f"{1e3 * row['diameter']:.4g} mm" if row["diameter"] else ""
+    numbers, labels = row.numbers, row.labels
+    bore, time, fluid = numbers.get("diameter"), numbers.get(_TIME.name), labels.get("fluid", "")
     # With no name, time or drag reduction, it can only be the run that the others are compared to.
-    bare = (
-        not any(row.get(name) for name in ("fluid", "baseline", "DR")) and row[_TIME.name] is None
-    )
+    bare = time is None and not (fluid or "baseline" in labels or numbers.get("DR"))
     return ResultPoint(
-        pipe=row["pipe"] or bore,
-        polymer=row["polymer"] or row["fluid"] or "",
+        pipe=labels.get("pipe", f"{1e3 * bore:.4g} mm" if bore else ""),
+        polymer=labels.get("polymer", fluid),
         concentration=None if np.isnan(concentration) else concentration,
-        baseline=marked("baseline") or is_solvent(row["fluid"]) or bare or concentration == 0,
+        baseline=marked("baseline") or is_solvent(fluid) or bare or concentration == 0,
         synthetic=marked("synthetic"),
-        degradation=row[_TIME.name],
-        mass_flow=row["mass_flow"],
+        worst_level=worst_level(labels.get("diagnostics")),
+        degradation=time,
+        mass_flow=numbers.get("mass_flow"),
     )
+
+
+def _with_reduction(point: ResultPoint, row: Cells, scale: float) -> ResultPoint:
+    reduction, u = row.numbers.get("DR"), row.numbers.get("DR_u")
+    return replace(point, DR=reduction and scale * reduction, DR_u=u and scale * u)
 
 
 def _to_percent(reduction: Found, source: str) -> float:
@@ -125,24 +124,24 @@ def _to_percent(reduction: Found, source: str) -> float:
 
 
 def _against_solvent(
-    point: ResultPoint, row: dict[str, Any], runs: list[tuple[ResultPoint, Any]], place: str
+    point: ResultPoint, row: Cells, runs: list[tuple[ResultPoint, Cells]]
 ) -> ResultPoint:
-    if row["pressure_drop"] is None:
+    if (drop := row.numbers.get("pressure_drop")) is None:
         return point
     matched = [
-        other["pressure_drop"] * ratio**_TURBULENT_POWER
+        other.numbers["pressure_drop"] * ratio**_TURBULENT_POWER
         for solvent, other in runs
-        if solvent.baseline and solvent.pipe == point.pipe and other["pressure_drop"]
-        if abs((ratio := _flow_ratio(row, other)) - 1) <= SAME_FLOW
+        if solvent.baseline and solvent.pipe == point.pipe and other.numbers.get("pressure_drop")
+        if abs((ratio := _flow_ratio(row.numbers, other.numbers)) - 1) <= SAME_FLOW
     ]
     if not matched:
         raise DataError(
-            f"{place}: there is no DR column, and no water row for this pipe and flow to work it "
-            "out from. Add a row whose fluid is 'water', or a DR column."
+            f"{row.place}: there is no DR column, and no water row for this pipe and flow to "
+            "work it out from. Add a row whose fluid is 'water', or a DR column."
         )
-    return replace(point, DR=100 * (1 - row["pressure_drop"] / fmean(matched)))
+    return replace(point, DR=100 * (1 - drop / fmean(matched)))
 
 
-def _flow_ratio(row: dict[str, Any], other: dict[str, Any]) -> float:
-    ratios = (row[n] / other[n] for n in ("mass_flow", "volume_flow") if row[n] and other[n])
-    return next(ratios, 1.0)
+def _flow_ratio(row: Mapping[str, float], other: Mapping[str, float]) -> float:
+    flows = (name for name in ("mass_flow", "volume_flow") if row.get(name) and other.get(name))
+    return next((row[name] / other[name] for name in flows), 1.0)

@@ -74,22 +74,21 @@ def read_friction_rows(
     values: dict[str, Iterable[float | str]] = {"Re": found.need("Re").values}
     values["Cf"], diagnostics = fanning_in(found)
     for role in _OPTIONAL:
-        if role.name in found.doubts:
-            diagnostics.append(diagnose("map-column-unusable", why=found.doubts[role.name]))
-        elif column := found.get(role.name):
+        if column := found.found.get(role.name):
             in_percent = role.name in _PERCENTAGES and column.unit == "%"
             values[role.name] = column.values * (100 if in_percent else 1)
     for role in _LABELS:
         if column := found.get(role.name):
             values[role.name] = [_FORMULA_GUARD.sub("", label) for label in column.labels]
-    read = found.warnings_for(role.name for role in FRICTION_ROLES)
+    read = found.diagnostics_for(role.name for role in FRICTION_ROLES)
+    diagnostics += found.passed_over(role.name for role in _OPTIONAL)
     rows = zip(*values.values(), strict=True)
     return [dict(zip(values, row, strict=True)) for row in rows], [*read, *diagnostics]
 
 
 def _holds_raw_readings(found: Assignment) -> bool:
-    reduced = any(name in found.doubts or found.get(name) for name in ("Re", "Cf", "darcy"))
-    return not reduced and "mass_flow" not in found.doubts and bool(found.get("mass_flow"))
+    reduced = any(name in found.unusable or found.get(name) for name in ("Re", "Cf", "darcy"))
+    return not reduced and "mass_flow" not in found.unusable and bool(found.get("mass_flow"))
 
 
 def _conventions_in_brackets(table: Table) -> dict[str, str]:

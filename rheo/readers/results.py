@@ -198,7 +198,7 @@ def _fields(row: Json, place: str) -> Json:
     values: Json = {key: _number(row, key, place) for key in _NUMBERS}
     values |= {key: _text(row.get(key)) for key in _TEXTS}
     values |= {key: _text(row.get(key)).lower() in ("true", "yes", "1") for key in _FLAGS}
-    values["worst_level"] = _worst_level(row.get("diagnostics"), row.get("warnings"))
+    values["worst_level"] = worst_level(row.get("diagnostics"), row.get("warnings"))
     if not values["test"] and isinstance(labels := row.get("labels"), Mapping):
         values["test"] = _text(labels.get("fluid"))
     if not values["pipe"] and values["diameter"]:
@@ -206,7 +206,7 @@ def _fields(row: Json, place: str) -> Json:
     return values
 
 
-def _worst_level(diagnostics: object, sentences: object) -> WorstLevel | None:
+def worst_level(diagnostics: object, sentences: object = None) -> WorstLevel | None:
     """From JSON's objects, or from a table's cell of codes."""
     if isinstance(diagnostics, list | tuple):
         levels = [d.get("level") if isinstance(d, Mapping) else None for d in diagnostics]

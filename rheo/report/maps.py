@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from rheo.plots.maps.geometry import (
 )
 from rheo.plots.maps.mesh import contour_mesh
 from rheo.readers.results import ResultPoint
+from rheo.record import Json
 from rheo.report.charts import Spec, axis, chart, layer, rounded
 
 _QUANTITIES = ("Wi", "Wi_bulk")
@@ -55,7 +55,7 @@ def pipe_maps(points: Sequence[ResultPoint]) -> Spec | None:
     }
 
 
-def baseline_chart(baseline: Mapping[str, Any]) -> Spec:
+def baseline_chart(baseline: Json) -> Spec:
     """The baseline's departure from its line, with the whole uncertainty of each flow."""
     departure = 100 * (np.array(baseline["ratio"]) - 1)
     u = np.maximum(100 * np.array(baseline["ratio_u"]), baseline["departure_u"])

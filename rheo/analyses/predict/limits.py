@@ -28,11 +28,13 @@ def of_fluid(case: Case, flow: Flow, fluid: Fluid) -> Iterator[Diagnostic]:
     yield from fluid.solvent.diagnostics
     yield from about(fluid.sweep, [*case.rheology.diagnostics, *case.rheology.warnings_at(rate)])
     if fluid.in_water and not is_like_water(case.density) and (polymer or fluid.is_solvent):
-        yield diagnose("solvent-assumed.solvent" if polymer else "solvent-assumed.liquid")
+        yield diagnose(
+            "solvent-not-water" if polymer else "solvent-not-water.liquid", density=case.density
+        )
     if polymer and fluid.is_solvent:
-        yield diagnose("NOVISC")
-    if polymer and case.viscosity(rate) < 0.97 * case.solvent_viscosity:
-        yield diagnose("BELOWSOLVENT")
+        yield diagnose("viscosity-assumed.predicted")
+    if polymer and (shortfall := 1 - case.viscosity(rate) / case.solvent_viscosity) > 0.03:
+        yield diagnose("wall-viscosity-impossible.predicted", shortfall=shortfall)
     if case.relaxation_time >= _LONG_RELAXATION:
         yield diagnose("relaxation-time-too-long", time=case.relaxation_time)
 

@@ -103,7 +103,7 @@ def _diagnostics(points: Sequence[ResultPoint]) -> Iterator[Diagnostic]:
     if any(point.synthetic for point in points):
         yield diagnose("calibration-synthetic")
     if any(not p.solvent_viscosity and not is_like_water(p.density or 0) for p in points):
-        yield diagnose("solvent-assumed.calibration")
+        yield diagnose("solvent-not-water.calibration")
     if flagged := dict.fromkeys(f"'{point.pipe}'" for point in points if point.baseline_flagged):
         yield diagnose("calibration-baseline-off", pipes=" and ".join(flagged))
     yield from nozzle_diagnostics(point.nozzle for point in points)

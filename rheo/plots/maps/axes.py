@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
+from matplotlib.typing import LineStyleType
 
 from rheo.plots.maps.geometry import Array, ReferenceLine, reference_lines, reynolds_span
 from rheo.plots.maps.line_names import name_lines
@@ -19,8 +20,17 @@ from rheo.readers.results import ResultPoint
 RE_LABEL, CF_LABEL = "$Re$", "$C_f$ (Fanning)"
 
 _INK = "#222222"
-_DASHES: dict[str, Any] = {"newtonian": "-", "laminar": (0, (1, 1.5)), "virk": (0, (5, 2))}
-_OTHER_WALLS: tuple[Any, ...] = ("-", (0, (6, 1, 1, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (2, 1)))
+_DASHES: dict[str, LineStyleType] = {
+    "newtonian": "-",
+    "laminar": (0, (1, 1.5)),
+    "virk": (0, (5, 2)),
+}
+_OTHER_WALLS: tuple[LineStyleType, ...] = (
+    "-",
+    (0, (6, 1, 1, 1)),
+    (0, (3, 1, 1, 1, 1, 1)),
+    (0, (2, 1)),
+)
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LEGEND_ROW = 0.135  # inches
 _LEGEND_WIDTH, _HANDLE_WIDTH = 58, 5  # characters
@@ -100,8 +110,7 @@ def legend_below(ax: Axes, grow: bool) -> None:
         handlelength=1.6,
         labelspacing=0.35,
     )
-    if grow:
-        figure: Any = ax.figure
+    if grow and isinstance(figure := ax.figure, Figure):
         rows = math.ceil(len(labels) / columns) + (left_out > 0)
         figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * rows)
 
@@ -133,11 +142,11 @@ class _RoundLocator(Locator):
     def __init__(self, most: int) -> None:
         self.most = most
 
-    def __call__(self) -> Any:
+    def __call__(self) -> list[float]:
         assert self.axis is not None
         return self.tick_values(*sorted(self.axis.get_view_interval()))
 
-    def tick_values(self, vmin: float, vmax: float) -> Any:
+    def tick_values(self, vmin: float, vmax: float) -> list[float]:
         locators: list[Locator] = [
             LogLocator(subs=subs, numticks=99)
             for subs in ((1, 1.5, 2, 3, 4, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))

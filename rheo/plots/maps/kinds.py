@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,7 +20,7 @@ from rheo.plots.maps.geometry import (
     prandtl_karman_view,
 )
 from rheo.plots.maps.mesh import contour_mesh
-from rheo.plots.style import COLOUR_MAP, FONT_SIZE, GREY, axes_or_new, series_style
+from rheo.plots.style import COLOUR_MAP, FONT_SIZE, GREY, Style, axes_or_new, series_style
 from rheo.readers.results import ResultPoint, Results, read_points
 
 _WI_LABELS = {"Wi": r"$Wi = \lambda\dot\gamma_w$", "Wi_bulk": r"$Wi_\mathrm{bulk} = 8\lambda V/D$"}
@@ -113,7 +112,7 @@ def plot_wi_contours(
         # Interpolated between logarithms, as the axes are, whatever their limits become.
         on_axes = axes.transLimits + axes.transAxes
         grid = Triangulation(np.log10(mesh.Re), np.log10(mesh.Cf), mesh.triangles)
-        shared: dict[str, Any] = {"levels": levels, "transform": on_axes, "zorder": 1}
+        shared: Style = {"levels": levels, "transform": on_axes, "zorder": 1}
         colours = axes.tricontourf(grid, mesh.value, cmap=COLOUR_MAP, **shared)
         axes.tricontour(grid, mesh.value, colors="white", linewidths=0.3, alpha=0.6, **shared)
     _colour_bar(axes, colours, quantity)
@@ -205,7 +204,7 @@ def _columns(points: Sequence[ResultPoint], *keys: str) -> list[Array]:
 
 def _series(
     points: Sequence[ResultPoint],
-) -> list[tuple[str | None, dict[str, Any], list[ResultPoint]]]:
+) -> list[tuple[str | None, Style, list[ResultPoint]]]:
     """Label, style and members of each series. Baselines are hollow."""
     by_pipe = len({point.pipe for point in points}) > 1
     groups: dict[str, list[ResultPoint]] = {}
@@ -227,7 +226,7 @@ def _series(
     return series
 
 
-def _draw(ax: Axes, columns: Sequence[Array], label: str | None, style: Mapping[str, Any]) -> None:
+def _draw(ax: Axes, columns: Sequence[Array], label: str | None, style: Style) -> None:
     x, y, x_u, y_u = columns
     ax.errorbar(
         x,

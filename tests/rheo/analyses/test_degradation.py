@@ -2,9 +2,11 @@ import json
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import rheo
+from tests.diagnosed import above_notes, codes, values
 
 SINGH = rheo.datasets.path("singh-degradation")
 TIMES = (0, 30, 100, 300, 1000, 3000)
@@ -26,7 +28,8 @@ def test_singhs_table_as_it_stands(cli):
     assert [pipe["rms"] for pipe in pipes] == pytest.approx([2.07, 1.00, 1.14], abs=0.005)
     assert [pipe["times"][1] for pipe in pipes] == pytest.approx([183, 151, 47], abs=0.6)
     assert pipes[2]["times"][0] is None  # the widest pipe starts at 58.6 %
-    assert "60 % is not reached" in pipes[2]["warnings"][0]
+    assert [above_notes(pipe) for pipe in pipes] == [[], [], ["target-not-reached"]]
+    assert pipes[2]["diagnostics"][0]["source"] == str(SINGH)
 
 
 def test_the_pressure_drops_give_nearly_the_reported_drag_reduction():
@@ -73,7 +76,7 @@ def test_a_campaigns_flows_are_never_pooled(tmp_path):
     results.write_text(json.dumps({"format": 1, "points": points}), encoding="utf-8")
     (middle,), (chosen,) = (rheo.degradation(results, mass_flow=flow) for flow in (None, 3))
     assert (middle.DR[0], chosen.DR[0]) == (72, 73)
-    assert "--mass-flow picks another" in middle.warnings[0]
+    assert values(middle, "decay-flow-chosen")["fitted"] == 2
 
 
 def test_points_that_fit_by_luck_keep_their_own_uncertainty(tmp_path):
@@ -83,18 +86,26 @@ def test_points_that_fit_by_luck_keep_their_own_uncertainty(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("rows", "words"),
+    ("rows", "code"),
     [
-        ([(0, 70), (60, 62), (300, 52)], "One exponential"),
-        ([(0, 70), (30, 66), (60, 62)], "extrapolated"),
-        ([(0, 70)], "at least two"),
-        ([(0, 70), ("", 62), (300, 52)], "no degradation time"),
-        ([(0, 40), (60, 45), (300, 50), (900, 61)], "does not clearly fall"),
+        ([(0, 70), (60, 62), (300, 52)], "single-exponential"),
+        ([(0, 70), (30, 66), (60, 62)], "target-extrapolated"),
+        ([(0, 70)], "no-decay-fit"),
+        ([(0, 70), ("", 62), (300, 52)], "readings-incomplete"),
+        ([(0, 40), (60, 45), (300, 50), (900, 61)], "no-clear-decay"),
     ],
 )
-def test_doubts(tmp_path, rows, words):
+def test_diagnostics(tmp_path, rows, code):
     (result,) = rheo.degradation(write(tmp_path, "time [s],DR [%]", rows), target=60)
-    assert any(words in warning for warning in result.warnings)
+    assert code in codes(result)
+
+
+def test_a_decay_through_a_serious_point_is_serious_in_its_table_too(cli, tmp_path):
+    rows = [(time, synthetic_dr(time), "" if time else "beyond-virk") for time in TIMES]
+    path = write(tmp_path, "time [s],DR [%],diagnostics", rows)
+    assert cli("degradation", path, "--strict", "-o", tmp_path).code == 1
+    table = pd.read_csv(tmp_path / "degradation.csv")
+    assert set(table["diagnostics"]) == {"points-serious"} and table["warnings"].notna().all()
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rheo
+from tests.diagnosed import codes
 
 
 @pytest.mark.parametrize(
@@ -43,11 +44,19 @@ def test_virk_is_never_above_the_newtonian_line(re, coil):
     assert point.pressure_gradient_virk <= point.pressure_gradient_newtonian
 
 
-def test_laminar_flow_gets_poiseuilles_law_and_a_warning():
+def test_laminar_flow_gets_poiseuilles_law_and_a_note():
     laminar, transitional = rheo.plan(diameter=0.02, re=[1000, 3000], viscosity=1e-3)
     assert laminar.pressure_gradient_virk == pytest.approx(32e-3 * laminar.velocity / 0.02**2)
-    assert "laminar" in laminar.warnings[0]
-    assert "transitional" in transitional.warnings[0]
+    assert (codes(laminar), codes(transitional)) == (
+        ["laminar-no-reduction"],
+        ["transitional-flow"],
+    )
+
+
+def test_a_rough_coil_and_a_viscosity_without_its_unit():
+    (coil,) = rheo.plan(diameter=0.02, re=3e4, coil_diameter=1, roughness="10 um")
+    assert codes(coil) == ["virk-in-coil", "coil-roughness-unused"]
+    assert codes(rheo.plan(diameter=0.02, re=3e4, viscosity=1.2)[0]) == ["set-point-too-fast"]
 
 
 def test_the_summary_and_the_files(cli, tmp_path):

@@ -6,6 +6,7 @@ import pytest
 
 import rheo
 from rheo.physics.profile import log_law, virk_profile
+from tests.diagnosed import above_notes, codes, values
 
 FOOT, INCH = 0.3048, 0.0254
 RUN_9B = ("--diameter", "0.709 in", "--friction-velocity", "0.847 ft/s", "--density", 1000)
@@ -49,7 +50,7 @@ def test_impact_probe(cli, write):
     assert "--manometer mercury" in cli("profile", path, *RUN_9B).stderr
     (run,) = cli("profile", path, *RUN_9B, "--manometer", "mercury", "--json").json
     assert run["u"][1] == near(8.590)
-    assert "within a tip diameter" in " ".join(run["warnings"])
+    assert "near-wall-readings" in codes(run)
 
 
 def test_mixing_length_and_eddy_viscosity_of_run_9b(shaver):
@@ -99,7 +100,10 @@ def test_rows_that_cannot_be_used_are_counted(write):
     path = write({"y [mm]": [2, None, 9, 30], "u [m/s]": [6, 7, 8, 1]})
     (run,) = rheo.profile(path, diameter="18 mm", wall_stress=60, viscosity=1e-3)
     assert run.u_max == 8
-    assert "1 of the rows lack" in run.warnings[0] and "1 of the positions" in run.warnings[1]
+    assert (
+        values(run, "readings-incomplete") == values(run, "positions-outside-pipe") == {"count": 1}
+    )
+    assert {found.source for found in run.diagnostics} == {str(path)}
 
 
 def test_the_three_laws_of_the_wall_meet_at_11_7():
@@ -112,16 +116,18 @@ def test_the_figure_has_the_three_laws(cli, shaver, tmp_path):
     assert [text.get_text()[:4] for text in legend.get_texts()] == ["lami", "log ", "Virk"]
     assert "y+ (Shaver)" in cli("profile", path, "--run", "9-B", "-o", tmp_path).stdout
     assert len(pd.read_csv(tmp_path / "profile.csv")) == 25
+    runs = pd.read_csv(tmp_path / "profile-runs.csv")
+    assert list(runs.columns[-3:]) == ["k_u", "warnings", "diagnostics"]
 
 
 @pytest.mark.parametrize(
     ("options", "code", "words"),
     [
         ((), 2, "--diameter"),
-        (("--diameter", "0.709"), 0, "stops short of the axis"),
+        (("--diameter", "0.709"), 0, "[traverse-short]"),
         (("--diameter", "1 mm"), 1, "inside a pipe"),
-        (("--diameter", "18 mm"), 0, "need the wall stress"),
-        (("--diameter", "18 mm", "--wall-stress", "0.01"), 0, "Check the units"),
+        (("--diameter", "18 mm"), 0, "[wall-stress-missing]"),
+        (("--diameter", "18 mm", "--wall-stress", "0.01"), 0, "[wall-units-implausible]"),
         (("--diameter", "18 mm", "--run", "x"), 2, "no run"),
     ],
 )
@@ -158,6 +164,37 @@ def test_two_traverses_are_not_merged_in_silence(write):
     columns = {"r/R": np.tile(RADII, 2), "u [m/s]": np.tile(SPEEDS, 2)}
     columns["u_tau [m/s]"] = np.repeat([0.1, 0.05], 6)
     (merged,) = rheo.profile(write(columns), diameter="20 mm")
-    assert any("differs from row to row" in warning for warning in merged.warnings)
+    assert values(merged, "traverses-mixed") == {"quantity": "friction velocity"}
     runs = rheo.profile(write(columns | {"fluid": np.repeat(["water", "PAM"], 6)}), diameter=0.02)
     assert [run.u_plus[0] for run in runs] == near([20, 40])
+
+
+def two_runs(**conditions):
+    readings = {
+        "run": np.repeat(["A", "B"], 6),
+        "r/R": np.tile(RADII, 2),
+        "u [m/s]": np.tile(SPEEDS, 2),
+    }
+    return readings | {name: np.repeat(pair, 6) for name, pair in conditions.items()}
+
+
+def test_an_option_beats_a_column_which_beats_the_table_of_runs(write, tmp_path):
+    path = write(two_runs(**{"wall stress [Pa]": [10, None]}))
+    listed = tmp_path / "profile_runs.csv"
+    listed.write_text("run,diameter [mm],wall stress [Pa]\nA,20,12\nB,20,14\n", "utf-8")
+    assert [run.wall_stress for run in rheo.profile(path)] == [10, 14]
+    first, second = rheo.profile(path, wall_stress=16)
+    assert (first.wall_stress, second.wall_stress) == (16, 16)
+    said = [(d.code, d.source) for run in (first, second) for d in run.diagnostics[:1]]
+    assert said == [("column-overruled", str(path)), ("header-overruled", str(listed))]
+
+
+def test_runs_in_several_pipes_keep_their_own_bores(write):
+    runs = rheo.profile(write(two_runs(**{"diameter [mm]": [20, 30]})), **WALL)
+    assert [run.diameter for run in runs] == near([0.02, 0.03])
+    assert ["several-pipes" in codes(run) for run in runs] == [False, True]
+
+
+def test_a_run_that_cannot_be_reduced_is_named_by_the_others(write):
+    (run,) = rheo.profile(write(two_runs(**{"diameter [mm]": [20, None]})), friction_velocity=0.1)
+    assert run.run == "A" and above_notes(run)[-1] == "row-unusable" and "run B" in run.warnings[-1]

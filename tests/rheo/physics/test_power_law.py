@@ -71,7 +71,7 @@ def test_a_measured_run_rests_on_dodge_and_metzners_law_but_not_on_shavers():
 
 def test_both_branches_are_given_where_the_regime_is_uncertain():
     flow = flow_from_mass_flow(F2, 1000, 0.018, 1.0)
-    assert flow.regime == "uncertain" and len(flow.diagnostics) == 1
+    assert flow.regime == "uncertain" and codes(flow) == ["regime-uncertain"]
     assert flow.Cf_laminar == 16 / flow.Re < flow.Cf_turbulent
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from rheo import predict
 from rheo.synthetic.sweeps import CrossFluid, sweep_csv, synthetic_sweep
+from tests.diagnosed import above_notes, codes, values
 
 SINGH = (
     "cross: viscosity_zero=1.47788 mPa*s, viscosity_inf=1.16535 mPa*s, time_constant=0.0371144, "
@@ -23,10 +24,6 @@ def on_line(re, slope, intercept):
     for _ in range(200):
         inverse_root = (inverse_root + slope * math.log10(re / inverse_root) + intercept) / 2
     return inverse_root**-2
-
-
-def warned(result, words):
-    return any(words in sentence for sentence in result.warnings)
 
 
 def test_water_follows_prandtl_karman(cli):
@@ -45,7 +42,7 @@ def test_other_liquids_temperatures_and_walls():
     assert warm.wall_viscosity == pytest.approx(0.6527e-3, rel=0.002)
     rough = predict(diameter=0.5, mass_flow=3000, roughness="5 mm")
     assert rough.Cf == pytest.approx(0.0379 / 4, rel=0.003)  # Moody's chart at e/D = 0.01
-    assert warned(predict(**SMALL, density=843), "--viscosity")
+    assert codes(predict(**SMALL, density=843)) == ["solvent-not-water"]
 
 
 @pytest.mark.parametrize("time", [2e-5, 1e-4, 3e-4, 5e-3])
@@ -59,13 +56,13 @@ def test_owolabis_curve_holds_at_the_wall_shear_rate_that_it_implies(time):
     assert result.Cf == pytest.approx(on_line(result.Re, 4, -0.4) * (1 - reduction / 100))
     assert result.DR_Re == pytest.approx(reduction, abs=1e-6)
     assert pytest.approx(100 * (1 - result.Cf / 0.0047173), abs=0.05) == result.DR
-    assert warned(result, "one polymer")
+    assert "owolabi-curve" in codes(result) and above_notes(result) == []
 
 
 def test_owolabis_curve_is_held_at_virks_line_and_its_interval_reaches_singhs_point():
     slow = predict(diameter="10 mm", mass_flow=0.04, relaxation_time="100 ms")
     assert slow.Cf == pytest.approx(on_line(slow.Re, 19, -32.4))
-    assert warned(slow, "held at it")
+    assert "held-at-virk" in codes(slow) and above_notes(slow) == ["viscosity-assumed"]
     low, high = predict(**SMALL, viscosity=SINGH, relaxation_time="3 ms").Cf_interval
     assert low < 0.0011300 < high
 
@@ -88,7 +85,7 @@ def test_results_and_intervals_lie_between_the_lines(diameter, log_re, log_time)
 def test_laminar_flow_is_poiseuilles_whatever_the_polymer():
     result = predict(diameter=0.01, volume_flow=1e-5, viscosity=0.05, relaxation_time=0.1, length=2)
     assert (result.method, result.regime, result.DR, result.DR_Re) == ("laminar", "laminar", 0, 0)
-    assert warned(result, "49.9 times the solvent's")
+    assert values(result, "laminar-no-reduction")["ratio"] == pytest.approx(49.9, abs=0.05)
     assert result.pressure_drop == pytest.approx(128 * 0.05 * 2 * 1e-5 / (math.pi * 0.01**4))
     assert result.Cf == pytest.approx(16 / result.Re)
 
@@ -101,7 +98,11 @@ def test_laminar_flow_with_a_yield_stress_is_buckinghams():
 
 def test_transitional_flow_gives_both_branches():
     result = predict(diameter="26.7 mm", mass_flow=0.06)
-    assert result.regime == "uncertain" and warned(result, "transitional")
+    assert result.regime == "uncertain"
+    assert values(result, "transitional-flow") == {
+        "turbulent": result.Cf,
+        "laminar": result.Cf_laminar,
+    }
     assert result.Cf_laminar == pytest.approx(16 / result.Re)
     assert result.Cf_interval[0] <= result.Cf_laminar < result.Cf_turbulent == result.Cf
 
@@ -120,7 +121,7 @@ def test_a_pressure_drop_gives_back_its_flow(flow, fluid):
 
 
 def test_a_pressure_drop_between_the_regimes_is_said_to_be():
-    assert warned(predict(diameter="26.7 mm", length=1, pressure_drop=4.5), "too high for laminar")
+    assert codes(predict(diameter="26.7 mm", length=1, pressure_drop=4.5)) == ["between-regimes"]
 
 
 def test_the_bore_enters_the_laminar_gradient_to_the_fourth_power():
@@ -157,8 +158,39 @@ def test_a_power_laws_pressure_drop_gives_its_flow(cli, method):
 def test_a_thicker_fluid_with_no_elasticity_to_speak_of_is_said_to_raise_the_drag():
     result = predict(**SMALL, viscosity="2 mPa*s", relaxation_time=1e-6)
     assert result.Cf == pytest.approx(on_line(result.Re, 4, -0.4))
-    assert result.DR < 0 and warned(result, "DR is negative")
-    assert warned(predict(**SMALL, viscosity="0.5 mPa*s", relaxation_time=1e-3), "below the solv")
+    assert result.DR < 0 and values(result, "viscosity-outweighs-elasticity")["ratio"] > 1
+    thin = predict(**SMALL, viscosity="0.5 mPa*s", relaxation_time=1e-3)
+    assert values(thin, "wall-viscosity-impossible")["shortfall"] == pytest.approx(0.5, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("more", "expected"),
+    [
+        ({"viscosity": SINGH}, ["inelastic-assumed"]),
+        ({"consistency": 0.01, "flow_index": 0.7}, ["inelastic-assumed"]),
+        ({"relaxation_time": 2e-3, "method": "newtonian"}, ["input-unused"]),
+        ({"viscosity": SINGH, "relaxation_time": 2}, ["relaxation-time-too-long"]),
+        (
+            {"viscosity": SINGH, "relaxation_time": 2e-3, "roughness": 1e-5},
+            ["polymer-in-rough-pipe"],
+        ),
+        ({"consistency": 0.01, "flow_index": 0.7, "method": "laminar"}, ["regime-uncertain"]),
+        ({"relaxation_time": "0 +/- 1 ms"}, []),
+    ],
+)
+def test_what_may_put_a_prediction_outside_its_interval_is_more_than_a_note(more, expected):
+    assert above_notes(predict(**SMALL, **more)) == expected
+
+
+def test_the_fluid_is_at_its_sweeps_temperature_unless_another_is_given(tmp_path):
+    rows = "".join(f"{rate},0.653,40\n" for rate in (10, 30, 100, 300, 1e3, 3e3, 1e4, 3e4, 1e5))
+    sweep = tmp_path / "sweep.csv"
+    sweep.write_text(f"shear rate [1/s],viscosity [mPa*s],temperature [degC]\n{rows}", "utf-8")
+    warm, cool = (predict(**SMALL, sweep=sweep, temperature=t) for t in (None, "20 degC"))
+    assert (warm.density, cool.density) == pytest.approx((992.2, 998.2), abs=0.1)
+    assert cool.wall_viscosity == pytest.approx(1.002e-3, rel=0.002)
+    assert "header-overruled" not in codes(cool)
+    assert {found.source for found in cool.diagnostics} == {str(sweep)}
 
 
 def test_a_power_law_of_uncertain_regime_gives_both_branches(cli):
@@ -173,7 +205,7 @@ def test_a_sweep_gives_the_viscosity_and_the_output_is_written(cli, tmp_path):
     flow = ["--diameter", "26.7 mm", "--mass-flow", 1.681, "--relaxation-time", "2 ms"]
     result = cli("predict", *flow, "--sweep", sweep, "-o", tmp_path / "out", "--json").json
     assert result["Re"] == pytest.approx(68600, rel=0.04)
-    assert any("extrapolated" in sentence for sentence in result["warnings"])
+    assert "viscosity-extrapolated" in codes(result)
     suffixes = {path.suffix for path in (tmp_path / "out").glob("predict.*")}
     assert suffixes == {".json", ".csv", ".png", ".svg"}
 
@@ -185,7 +217,7 @@ def test_a_sweep_gives_the_viscosity_and_the_output_is_written(cli, tmp_path):
         (["--pressure-drop", 100], "needs --length"),
         (["--mass-flow", -1], "above zero"),
         (["--mass-flow", 1681], "units"),
-        (["--mass-flow", 1, "--relaxation-time", "-2 ms"], "above zero"),
+        (["--mass-flow", 1, "--relaxation-time", "-2 ms"], "negative"),
         (["--mass-flow", 1, "--consistency", 0.2], "--flow-index"),
         (["--mass-flow", 1, "--method", "shaver"], "--consistency"),
         (["--mass-flow", 1, "--method", "owolabi"], "--relaxation-time"),

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from rheo import DataError, predict
+from tests.diagnosed import codes, values
 
 DENSITY, WATER = 998.2, 1.0016e-3
 BORES = {"small": 0.0267, "medium": 0.0409, "large": 0.0525}
@@ -53,10 +54,6 @@ def unseen(results, **changes):
     return predict(**case | changes, calibration=results)
 
 
-def warned(result, words):
-    return any(words in sentence for sentence in result.warnings)
-
-
 @pytest.mark.parametrize("seed", range(5))
 def test_an_unseen_pipe_and_fluid_come_within_five_percent(seed):
     result, truth = unseen(campaign(seed)), true_cf(0.033, 2.0, 1.2e-3, 1.35e-3)
@@ -93,20 +90,42 @@ def test_results_with_few_keys_calibrate_as_well_as_full_ones(keys):
 
 def test_a_flagged_baseline_or_an_unknown_solvent_is_warned_of():
     pipes = {"medium": {"baseline": {"flagged": True}}}
-    assert warned(unseen(campaign() | {"pipes": pipes}), "baseline of 'medium' is off")
+    assert values(unseen(campaign() | {"pipes": pipes}), "calibration-baseline-off") == {
+        "pipes": "'medium'"
+    }
     oil = [p | {"density": 843, "solvent_viscosity": None} for p in campaign()["points"]]
-    assert warned(unseen(oil), "no solvent_viscosity")
+    assert "solvent-not-water" in codes(unseen(oil))
+
+
+@pytest.mark.parametrize(("level", "exit_code"), [("warning", 0), ("serious", 1)])
+def test_a_calibration_on_points_with_serious_diagnostics_is_serious(
+    cli, tmp_path, level, exit_code
+):
+    results, path = campaign(), tmp_path / "r.json"
+    said = {"diagnostics": [{"code": "any", "level": level}]}
+    results["points"][7] |= said
+    results["points"].append({"Re": 8e4, "Cf": 0.0047, "baseline": True} | said)  # not fitted
+    path.write_text(json.dumps(results), "utf-8")
+    found = [(d.code, d.values, d.source) for d in unseen(path).diagnostics]
+    assert found == [("points-serious", {"count": 45, "serious": 1}, str(path))] * exit_code
+    flow = ["--diameter", "33 mm", "--mass-flow", 2, "--relaxation-time", "1 ms"]
+    assert cli("predict", *flow, "--calibration", path, "--strict").code == exit_code
+
+
+def test_results_from_before_there_were_codes_calibrate_alike():
+    old = [point | {"warnings": ["A sentence."]} for point in campaign()["points"]]
+    assert unseen(old).to_dict() == unseen(campaign()).to_dict()
 
 
 def test_no_relaxation_time_means_no_drag_reduction():
     result = unseen(campaign(), relaxation_time=0)
     assert (result.method, result.DR) == ("newtonian", 0)
-    assert warned(result, "no account of the calibration")
+    assert values(result, "input-unused")["name"] == "calibration"
 
 
 @pytest.mark.xdist_group("manual")
 def test_a_measured_campaign_predicts_the_pipe_withheld_from_it(demo_folder):
-    """From the demo's files, through every stage; the truth is the model's closed form."""
+    """From the demo's files, through every analysis; the truth is the model's closed form."""
     points = json.loads((demo_folder / "results.json").read_text("utf-8"))["points"]
     truths = json.loads((demo_folder / "truth.json").read_text("utf-8"))["points"]
     others = [point for point in points if point["pipe"] != "medium"]
@@ -148,7 +167,9 @@ def test_a_pipe_that_breaks_the_model_shows_when_it_is_left_out():
         unseen(campaign(a_of=lambda pipe: 10 if pipe == "large" else 14)),
     )
     assert odd.calibration.leave_one_pipe_out.rms > 1.2 * odd.calibration.leave_one_test_out.rms
-    assert odd.Cf_u > 5 * sound.Cf_u and warned(odd, "suits this campaign poorly")
+    assert odd.Cf_u > 5 * sound.Cf_u and odd.calibration.error > 0.1
+    assert {"error": odd.calibration.error} in [found.values for found in odd.diagnostics]
+    assert "calibration-poor" in codes(odd)
 
 
 @pytest.mark.parametrize(
@@ -160,16 +181,19 @@ def test_a_pipe_that_breaks_the_model_shows_when_it_is_left_out():
 )
 def test_beyond_the_calibration_it_warns_and_stops_at_the_lines(change, name, reduction):
     result = unseen(campaign(), **change)
-    assert warned(result, f"{name} = ") and warned(result, "outside the calibrated range")
+    assert values(result, "beyond-calibration")["name"] == name
     assert pytest.approx(reduction, abs=0.5) == result.DR
 
 
 def test_a_larger_pipe_or_a_single_one_is_warned_of():
-    assert warned(unseen(campaign(), diameter=0.1, mass_flow=6), "diameter = 0.1 is outside")
+    wide = unseen(campaign(), diameter=0.1, mass_flow=6)
+    beyond = {
+        d.values["name"]: d.values for d in wide.diagnostics if d.code == "beyond-calibration"
+    }
+    assert beyond["diameter"]["factor"] == pytest.approx(0.1 / 0.0525)
     alone = unseen(campaign(bores={"only": 0.033}))
-    assert alone.calibration.leave_one_pipe_out is None and warned(
-        alone, "on a new pipe is unknown"
-    )
+    assert alone.calibration.leave_one_pipe_out is None
+    assert values(alone, "calibration-untested") == {"group": "pipe"}
 
 
 def test_laminar_flow_ignores_the_calibration():
@@ -179,7 +203,7 @@ def test_laminar_flow_ignores_the_calibration():
 
 def test_a_fluid_with_no_plateau_uses_the_wall_viscosity_on_both_sides():
     result = unseen(campaign(), viscosity="power-law: K=1.3e-3, n=0.98")
-    assert result.calibration.beta_at_wall and warned(result, "beta uses the wall viscosity")
+    assert result.calibration.beta_at_wall and "beta-at-wall" in codes(result)
 
 
 def test_a_pressure_drop_gives_back_its_flow():
@@ -201,5 +225,5 @@ def test_the_command_prints_the_errors_and_draws_the_fit(cli, tmp_path):
     flow = ["--diameter", "33 mm", "--mass-flow", 2, "--relaxation-time", "1 ms"]
     outcome = cli("predict", *flow, "--calibration", tmp_path / "r.json", "-o", tmp_path)
     assert "each pipe left out" in outcome.stdout and "Owolabi" in outcome.stdout
-    assert "synthetic" in outcome.stderr
+    assert "[calibration-synthetic]" in outcome.stderr
     assert "synthetic data" in (tmp_path / "predict.svg").read_text("utf-8")
