@@ -136,7 +136,8 @@ def _result(
         diagnostics += [*_of_fit(fit, time), *_of_targets(fit, time, targets, found)]
     else:
         diagnostics.append(diagnose("no-decay-fit.times"))
-    solution = [first.polymer, first.concentration and f"{first.concentration:g}"] if apart else []
+    amount = f"{first.concentration:g}" if first.concentration else ""
+    solution = [first.polymer, amount] if apart else []
     flows = [point.mass_flow for point in points if point.mass_flow]
     return Degradation(
         pipe=first.pipe or None,

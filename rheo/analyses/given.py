@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
+from rheo.analyses.conditions import gas_density
 from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError, UsageError
 from rheo.physics.pipe import Pipe
@@ -16,7 +17,6 @@ from rheo.units import Quantity, to_si, to_si_with_uncertainty
 
 # From a light gas to mercury, and from a gas to pitch.
 _DENSITIES, _VISCOSITIES = (0.05, 25_000.0), (1e-6, 1e8)
-_LIGHTEST_LIQUID = 400.0
 _SLOWEST, FASTEST = 1e-12, 300.0  # m/s
 
 
@@ -92,7 +92,7 @@ class Liquid:
         cls, density: Quantity | None, viscosity: Quantity | None, temperature: Quantity | None
     ) -> "Liquid":
         """Water at the temperature, or at 20 °C, but for the properties that are given."""
-        kelvin = ROOM_TEMPERATURE
+        kelvin: Number = ROOM_TEMPERATURE
         if temperature is not None:
             kelvin = positive(temperature, "temperature", "--temperature")
         given = Solvent(
@@ -103,12 +103,7 @@ class Liquid:
             rho, mu = given.density_at(kelvin), given.viscosity_at(kelvin)
         except DataError as error:
             raise UsageError(str(error)) from None
-        light = (
-            f"A density of {nominal(rho):.4g} kg/m^3 is a gas's. A bare number is in "
-            "kg/m^3, and the flow is taken to be incompressible.",
-        )
-        is_light = nominal(rho) < _LIGHTEST_LIQUID
-        return cls(density=rho, viscosity=mu, diagnostics=light if is_light else ())
+        return cls(density=rho, viscosity=mu, diagnostics=gas_density(nominal(rho)))
 
 
 def _within(quantity: Quantity | None, kind: str, ends: tuple[float, float], unit: str) -> Any:

@@ -1,10 +1,13 @@
-"""Laws that give the friction of a drag-reduced turbulent flow from its Weissenberg number."""
+"""Laws for the friction of drag-reduced turbulent flow, and the flow that any law predicts."""
 
 from __future__ import annotations
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rheo.diagnostics import Diagnostic
 from rheo.physics.friction import laminar_cf, log_law_cf, turbulent_cf, virk_cf
 
 Array = NDArray[np.float64]
@@ -14,6 +17,22 @@ SLOPE_LIMITS = (4.0, 19.0)  # Prandtl-Karman's and Virk's
 
 # Where those two lines cross: log10(Re sqrt(Cf)), and 1/sqrt(Cf).
 _PIVOT_X, _PIVOT_Y = 32 / 15, 122 / 15
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Flow:
+    """A predicted flow. Where the regime is uncertain, ``Cf`` is the turbulent branch, if any."""
+
+    method: str  # the law that gave Cf
+    regime: str  # "laminar", "uncertain" or "turbulent"
+    velocity: float
+    Re: float  # at the wall viscosity; Metzner and Reed's for laminar flow and power-law methods
+    Cf: float
+    Cf_laminar: float | None
+    Cf_turbulent: float | None
+    wall_stress: float
+    wall_shear_rate: float
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 def owolabi_reduction(weissenberg: ArrayLike) -> Array:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import UsageError
+from rheo.physics.drag_laws import Flow
 from rheo.physics.friction import LAMINAR_LIMIT, laminar_cf, log_law_cf
 from rheo.uncertain import Numeric
 
@@ -96,22 +97,9 @@ LAWS = {"dodge-metzner": dodge_metzner_cf, "shaver": shaver_cf}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class PowerLawFlow:
-    """A predicted flow, in SI. Where the regime is uncertain, ``Cf`` is the turbulent branch."""
-
-    method: str  # the law that gave Cf
-    regime: str  # "laminar", "uncertain" or "turbulent"
-    velocity: float
+class PowerLawFlow(Flow):
     mass_flow: float
-    Re: float
-    Cf: float
-    Cf_laminar: float | None  # the branches that may apply
-    Cf_turbulent: float | None
-    wall_stress: float
-    wall_shear_rate: float
     pressure_gradient: float
-    DR: float  # % below Dodge-Metzner at equal Re and flow index; zero for laminar flow
-    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 def regime(reynolds: float) -> str:
@@ -131,7 +119,6 @@ def flow_from_mass_flow(
     used = "laminar" if state == "laminar" else method
     cf = laminar if used == "laminar" else _turbulent_cf(used, re, fluid.flow_index)
     stress = cf * density * velocity**2 / 2
-    inelastic = cf if used == "laminar" else _turbulent_cf("dodge-metzner", re, fluid.flow_index)
     return PowerLawFlow(
         method=used,
         regime=state,
@@ -144,7 +131,6 @@ def flow_from_mass_flow(
         wall_stress=stress,
         wall_shear_rate=fluid.shear_rate(stress),
         pressure_gradient=4 * stress / diameter,
-        DR=100 * (1 - cf / inelastic),
         diagnostics=(
             *_regime_diagnostics(used, re, cf),
             *range_diagnostics(used, re, fluid.flow_index, diameter),

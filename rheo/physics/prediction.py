@@ -10,9 +10,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from fits.bounded_power import BoundedPower
-from rheo.diagnostics import Diagnostic, diagnose
+from rheo.diagnostics import diagnose
 from rheo.physics import power_law
-from rheo.physics.drag_laws import friction_bounds, owolabi_reduction, pivot_cf
+from rheo.physics.drag_laws import Flow, friction_bounds, owolabi_reduction, pivot_cf
 from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, prandtl_karman_cf, turbulent_cf
 from rheo.physics.rheology import Rheology
 
@@ -61,22 +61,6 @@ class Case:
         viscosity = self.viscosity_scale * zero_shear if zero_shear else self.viscosity(rate)
         wi_bulk = self.relaxation_time * 8 * velocity / self.diameter
         return wi_bulk * self.solvent_viscosity / viscosity
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Flow:
-    """A solved case. Where the regime is uncertain, ``Cf`` is the turbulent branch if it exists."""
-
-    method: str  # the law that gave Cf
-    regime: str  # "laminar", "uncertain" or "turbulent"
-    velocity: float
-    Re: float  # at the wall viscosity; Metzner and Reed's for laminar flow and power-law methods
-    Cf: float
-    Cf_laminar: float | None
-    Cf_turbulent: float | None
-    wall_stress: float
-    wall_shear_rate: float
-    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 def solve(case: Case) -> Flow:
@@ -206,11 +190,9 @@ def _power_law_flow(case: Case, fluid: power_law.PowerLaw) -> Flow:
     fluid = replace(fluid, consistency=fluid.consistency * case.viscosity_scale)
     given = (fluid, case.density, case.diameter)
     if case.mass_flow is not None:
-        flow = power_law.flow_from_mass_flow(*given, case.mass_flow, case.method)
-    else:
-        assert case.gradient is not None
-        flow = power_law.flow_from_pressure_gradient(*given, case.gradient, case.method)
-    return Flow(**{name: getattr(flow, name) for name in Flow.__slots__})
+        return power_law.flow_from_mass_flow(*given, case.mass_flow, case.method)
+    assert case.gradient is not None
+    return power_law.flow_from_pressure_gradient(*given, case.gradient, case.method)
 
 
 def _root(rising: Callable[[float], float], guess: float) -> float:

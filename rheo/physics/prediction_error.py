@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from rheo.physics import power_law
-from rheo.physics.drag_laws import OWOLABI_CEILING, SLOPE_LIMITS, Array, pivot_cf
+from rheo.physics.drag_laws import OWOLABI_CEILING, SLOPE_LIMITS, Array, Flow, pivot_cf
 from rheo.physics.friction import newtonian_cf
-from rheo.physics.prediction import Case, Flow, solve
+from rheo.physics.prediction import Case, solve
 
 COVERAGE = 2.0  # standard uncertainties each way: about 95 %
 

@@ -144,7 +144,7 @@ def _wall_distance(traverse: Traverse) -> tuple[Array, list[Diagnostic]]:
         )
     read = traverse.u if traverse.gradient is None else traverse.gradient
     diagnostics = []
-    if lacking := np.count_nonzero(np.isnan(y + read)):
+    if lacking := np.isnan(y + read).sum():
         diagnostics.append(diagnose("readings-incomplete.traverse", count=lacking))
     if outside.any():
         diagnostics.append(diagnose("positions-outside-pipe", count=outside.sum()))

@@ -1,5 +1,6 @@
 """A transducer's calibration line, and the readings' departures from it."""
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -41,7 +42,7 @@ def calibration_figure(result: Calibration) -> Figure:
     figure = style.new_figure(height=4.0)
     top, bottom = figure.subplots(2, sharex=True)
     plot_calibration(result, top).set_xlabel("")
-    residual = 100 * (result(result.voltage) - result.pressure) / result.full_scale
+    residual = 100 * (result(result.voltage) - result.pressure) / np.ptp(result.pressure)
     bottom.axhline(0, color=style.GREY, linewidth=0.8)
     for direction, _, marker, colour in _SWEEPS:
         rows = result.direction == direction

@@ -17,7 +17,7 @@ from rheo.plots import style
 from rheo.plots.maps.axes import short
 
 _LINE: style.Style = {"color": "#222222", "linewidth": 0.8}
-_LEGEND = {"fontsize": style.FONT_SIZE - 1.5, "frameon": False}
+_LEGEND: style.Style = {"fontsize": style.FONT_SIZE - 1.5, "frameon": False}
 _MOST_NAMED = 6  # more runs than this are coloured by their flow index
 _BUFFER_START = 11.7  # y+ at which the three laws of the wall meet
 

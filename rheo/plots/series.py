@@ -13,6 +13,8 @@ from rheo.plots.maps.axes import round_log_ticks
 from rheo.plots.maps.geometry import Array
 from rheo.plots.style import FONT_SIZE, GREY, Style, new_figure
 
+_Column = ArrayLike | Sequence[float | None]
+
 _MARKERS_ONLY: Style = {"linestyle": "none", "markersize": 3, "linewidth": 0.9}
 _PANEL_WIDTH, _PANEL_HEIGHT, _GRID_COLUMNS = 2.4, 2.1, 3
 
@@ -24,10 +26,10 @@ def values(items: Sequence[object], name: str) -> Array:
 
 def draw_points(
     ax: Axes,
-    x: ArrayLike,
-    y: ArrayLike,
-    y_u: ArrayLike | None = None,
-    x_u: ArrayLike | None = None,
+    x: _Column,
+    y: _Column,
+    y_u: _Column | None = None,
+    x_u: _Column | None = None,
     **style: Any,
 ) -> None:
     """Markers with bars of one standard uncertainty. Long bars do not stretch the axes."""

@@ -8,7 +8,6 @@ from statistics import fmean
 
 import numpy as np
 
-from rheo.diagnostics import about
 from rheo.errors import DataError
 from rheo.readers.columns import roles
 from rheo.readers.columns.assignment import Found, Role, assign
@@ -79,7 +78,7 @@ def _from_table(
         points = [_with_reduction(point, row, scale) for point, row in runs]
     else:
         points = [p if p.baseline else _against_solvent(p, row, runs) for p, row in runs]
-    read = about(path, found.diagnostics_for(used))
+    read = found.diagnostics_for(used)
     return [replace(point, source=os.fspath(path), of_table=read) for point in points]
 
 

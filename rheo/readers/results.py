@@ -80,7 +80,7 @@ def read_points(
         return [source]
     if isinstance(source, str | os.PathLike):
         return _from_file(Path(source), columns, decimal)
-    if hasattr(source, "columns") and hasattr(source, "to_dict"):
+    if not isinstance(source, Record) and hasattr(source, "columns") and hasattr(source, "to_dict"):
         return _from_document(source.to_dict("records"), "The table")
     if hasattr(source, "to_dict"):
         source = source.to_dict()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rheo.diagnostics import Diagnostic, about, diagnose
+from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.readers.columns import roles
 from rheo.readers.columns.assignment import Assignment, Role, assign
@@ -121,7 +121,7 @@ def read_runs(path: FilePath, *, decimal: str | None = None) -> RunTable:
         conditions={run: _conditions(found, rows) for run, rows in runs.items()},
         laminar=frozenset(run for run, rows in runs.items() if _is_laminar(found, rows)),
         source=path,
-        diagnostics=about(path, found.diagnostics),
+        diagnostics=found.diagnostics,
     )
 
 

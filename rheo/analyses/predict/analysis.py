@@ -22,8 +22,8 @@ from rheo.analyses.predict.result import Prediction
 from rheo.diagnostics import Diagnostic, about, diagnose, distinct
 from rheo.errors import DataError, UsageError
 from rheo.physics import power_law
-from rheo.physics.drag_laws import Array
-from rheo.physics.prediction import Case, Flow, solve, with_local_power_law
+from rheo.physics.drag_laws import Array, Flow
+from rheo.physics.prediction import Case, solve, with_local_power_law
 from rheo.physics.prediction_error import COVERAGE, POLYMER_METHODS, intervals, law_error, outcomes
 from rheo.readers.results import Results
 from rheo.readers.tables.text import FilePath
@@ -108,7 +108,8 @@ def predict(
         )
         rheology = read_rheology(sweep, curve=curve, columns=columns, decimal=decimal)
     # Another temperature is no conflict with the sweep's: the curve is moved to it, and says so.
-    conditions = resolver.at(header={"temperature": rheology and rheology.curves[0].temperature})
+    header = {"temperature": rheology.curves[0].temperature} if rheology else None
+    conditions = resolver.at(header=header)
     pipe, fluid = pipe_of(conditions), fluid_of(conditions, rheology, sweep)
     time = conditions.number("relaxation_time")
     method = choose_method(method, fluid, time, calibration is not None)

@@ -8,8 +8,8 @@ from rheo.analyses.predict.calibration import DragModelFit
 from rheo.analyses.predict.case import Fluid
 from rheo.analyses.predict.points import is_like_water
 from rheo.diagnostics import Diagnostic, about, diagnose
-from rheo.physics.drag_laws import OWOLABI_CEILING
-from rheo.physics.prediction import Case, Flow, law_cf
+from rheo.physics.drag_laws import OWOLABI_CEILING, Flow
+from rheo.physics.prediction import Case, law_cf
 from rheo.physics.prediction_error import POLYMER_METHODS, solvent_cf
 
 _LONG_RELAXATION = 1.0  # s: far beyond the dilute solutions that these laws describe

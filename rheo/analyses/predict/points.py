@@ -12,6 +12,7 @@ from rheo.physics.nozzles import nozzle_diagnostics
 from rheo.physics.solvent import Solvent, water_density
 from rheo.readers.results import ResultPoint, serious_in_fit
 from rheo.resolver import ROOM_TEMPERATURE
+from rheo.uncertain import nominal
 
 _NEEDED = ("Re", "Cf", "Wi", "Wi_bulk", "velocity", "density", "diameter")
 _CLEAR_REDUCTION = 5.0  # %: a point with less and no relaxation time is taken for the solvent
@@ -96,7 +97,7 @@ def _with_solvent(point: ResultPoint) -> ResultPoint:
     if point.solvent_viscosity:
         return point
     water = Solvent().viscosity_at(point.temperature or ROOM_TEMPERATURE)
-    return replace(point, solvent_viscosity=water)
+    return replace(point, solvent_viscosity=nominal(water))
 
 
 def _diagnostics(points: Sequence[ResultPoint]) -> Iterator[Diagnostic]:

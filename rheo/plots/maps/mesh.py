@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from rheo.plots.maps.geometry import Array
 from rheo.readers.results import ResultPoint
 
-Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 _SAME_PLACE = 0.01  # in ln Re and ln Cf: about a point's own error bar
