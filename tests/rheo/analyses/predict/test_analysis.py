@@ -205,7 +205,7 @@ def test_a_sweep_gives_the_viscosity_and_the_output_is_written(cli, tmp_path):
     flow = ["--diameter", "26.7 mm", "--mass-flow", 1.681, "--relaxation-time", "2 ms"]
     result = cli("predict", *flow, "--sweep", sweep, "-o", tmp_path / "out", "--json").json
     assert result["Re"] == pytest.approx(68600, rel=0.04)
-    assert "viscosity-extrapolated" in codes(result)
+    assert "wall-extrapolated" in codes(result)
     suffixes = {path.suffix for path in (tmp_path / "out").glob("predict.*")}
     assert suffixes == {".json", ".csv", ".png", ".svg"}
 
