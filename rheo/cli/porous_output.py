@@ -59,19 +59,9 @@ def _write_prediction(result: PorousPrediction, folder: OutputFolder) -> None:
 
 def _runs(runs: list[PorousRun]) -> str:
     names = ("length_ratio", "Re", "Re_wall", "outlet_fraction", "Cp", "Cp_predicted", "residual")
-    headers = [
-        "series",
-        "run",
-        "L/D",
-        "Re",
-        "wall Re",
-        "outlet fraction",
-        "Cp",
-        "predicted",
-        "residual",
-    ]
+    headers = ["L/D", "Re", "wall Re", "outlet fraction", "Cp", "predicted", "residual"]
     rows = ([r.series or MISSING, r.run or MISSING, *(shown(r, n) for n in names)] for r in runs)
-    text = printing.table(headers, rows)
+    text = printing.table(["series", "run", *headers], rows)
     if errors := [run.residual for run in runs if run.recommended and run.residual is not None]:
         text += (
             f"\n\nPredicted minus measured Cp, over {len(errors)} recommended runs: bias "

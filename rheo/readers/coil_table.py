@@ -58,9 +58,8 @@ _ROLES = (
     Role("reading_long", _HEIGHT_OR_PRESSURE, tuple(f"{stem} long" for stem in _STEMS)),
     Role("reading_short", _HEIGHT_OR_PRESSURE, tuple(f"{stem} short" for stem in _STEMS)),
     *_ACCESSORIES,
-    _also(
-        roles.LEG_HIGH, "h1", "leg 1", "left leg", "left"
-    ),  # only the size of their difference counts
+    # Only the size of the legs' difference counts.
+    _also(roles.LEG_HIGH, "h1", "leg 1", "left leg", "left"),
     _also(roles.LEG_LOW, "h2", "leg 2", "right leg", "right"),
     *(roles.PRESSURE_DROP, roles.HEAD, replace(roles.MANOMETER_READING, vague=("h",))),
     *(_also(roles.MASS_FLOW, "mass flow long"), roles.VOLUME_FLOW, roles.VELOCITY),

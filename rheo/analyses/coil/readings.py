@@ -48,9 +48,10 @@ def coil_reading(
     temperature = conditions["temperature"]
     kelvin = None if temperature.origin == "default" else temperature.number
     if isinstance(row, PlateauRow):
-        plateau = row.plateau
-        if temperature.origin == "given":
-            plateau = replace(plateau, temperature=kelvin, temperature_u=0.0)
+        if temperature.origin != "given":
+            return CoilReading(reading=row.plateau)
+        said = tuple(d for d in row.plateau.diagnostics if d.code != "thermometer-dead")
+        plateau = replace(row.plateau, temperature=kelvin, temperature_u=0.0, diagnostics=said)
         return CoilReading(reading=plateau)
     values = [value for value in row.readings if value is not None]
     if row.flow is None or not values or (table.two_lengths and len(values) < 2):

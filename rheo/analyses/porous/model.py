@@ -15,7 +15,8 @@ from rheo.physics.porous.laws import (
     RECOVERY_LAWS,
     heidarpour_diagnostics,
 )
-from rheo.units import Quantity, to_si, to_si_with_uncertainty
+from rheo.resolver import given_value
+from rheo.units import Quantity, to_si_with_uncertainty
 
 _FRICTION_LAW_U = 0.025  # relative; Heidarpour's 48 points scatter by this about Colebrook's line
 _RECOVERY_LAW_U = 0.5  # half the gap between the two closures of the momentum balance
@@ -39,10 +40,10 @@ class PorousModel:
         k, k_u = _law(recovery, DEFAULT_RECOVERY, RECOVERY_LAWS, "--recovery", _HIGHEST_RECOVERY)
         if roughness is not None and not isinstance(cf, str):
             raise UsageError("--roughness cannot be used with a number for --friction.")
-        height = 0.0 if roughness is None else to_si(roughness, "length", "--roughness")
-        if not 0 <= height <= _ROUGHEST:
+        height = 0.0 if roughness is None else given_value("roughness", roughness).number
+        if height > _ROUGHEST:
             raise UsageError(
-                f"--roughness must be from 0 to 10 mm, but is {roughness}; a bare number is SI."
+                f"--roughness must be under 10 mm, not {roughness}; a bare number is SI."
             )
         return cls(
             friction=cf,
