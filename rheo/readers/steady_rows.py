@@ -2,8 +2,8 @@
 
 import math
 import unicodedata
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,11 +38,6 @@ def cells_of(found: Assignment, roles: Iterable[str]) -> list[Cells]:
                 if label is not None:
                     row.labels[role] = label
     return rows
-
-
-def rows_of(found: Assignment, roles: Sequence[str]) -> list[dict[str, Any]]:
-    """For each row, each role's SI number or label; None where it is empty or has no column."""
-    return [{**dict.fromkeys(roles), **row.numbers, **row.labels} for row in cells_of(found, roles)]
 
 
 def _spelt_alike(labels: Iterable[str]) -> list[str | None]:
