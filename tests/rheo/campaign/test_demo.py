@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from tests.diagnosed import above_notes
+
 ALLOWED = {"Cf": 0.01, "Re": 0.04, "relaxation_time": 0.03, "Wi": 0.06}
 
 
@@ -13,6 +15,7 @@ def test_the_demo_recovers_its_truth_and_says_that_it_is_synthetic(demo_folder):
     for key, allowed in ALLOWED.items():
         found, true = ([point[key] or 0 for point in rows] for rows in (points, truth))
         assert found == pytest.approx(true, rel=allowed), key
+    assert [code for result in (results, *points) for code in above_notes(result)] == []
     polymer = [point for point in points if point["Wi"]]
     assert len(polymer) >= 12
     assert min(len({p[key] for p in polymer}) for key in ("pipe", "degradation")) >= 3

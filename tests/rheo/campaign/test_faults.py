@@ -13,6 +13,7 @@ import pytest
 
 import rheo
 from rheo.work.cache import FOLDER
+from tests.diagnosed import codes
 from tests.rheo.work.jobs import has_ended, wait_for
 
 pytestmark = pytest.mark.usefixtures("no_maps")
@@ -94,7 +95,7 @@ def test_a_lost_baseline_is_replaced_by_the_line_and_says_so(lab):
     (lab.folder / "logs/small-water.lvm").unlink()
     point = lab.run().points[0]
     assert point.DR_reference == "Prandtl-Karman"
-    assert any("baseline could not be used" in text for text in point.warnings)
+    assert "point-incomplete" in codes(point)
 
 
 def test_one_bad_repeat_leaves_the_others(lab):

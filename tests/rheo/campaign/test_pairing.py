@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from rheo.campaign.file.schema import PerPoint, VideoEntry
 from rheo.campaign.points.pairing import pair_files, pair_values
-from rheo.campaign.points.patterns import natural_key, order_warnings
+from rheo.campaign.points.patterns import check_order, natural_key
 from rheo.errors import DataError
 from rheo.physics.readings import Reading
 
@@ -84,6 +84,6 @@ def test_natural_order_is_that_of_the_numbers(numbers):
 
 
 def test_decimals_that_natural_order_would_misplace_earn_a_warning():
-    assert order_warnings(["q1.261.csv", "q1.471.csv", "q2.101.csv"]) == []
-    (warning,) = order_warnings(sorted(["q1.25.csv", "q1.5.csv"], key=natural_key))
-    assert "q1.5.csv comes before q1.25.csv" in warning
+    assert check_order(["q1.261.csv", "q1.471.csv", "q2.101.csv"]) == []
+    (warning,) = check_order(sorted(["q1.25.csv", "q1.5.csv"], key=natural_key))
+    assert warning.values == {"first": "q1.5.csv", "second": "q1.25.csv"}

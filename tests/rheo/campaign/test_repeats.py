@@ -1,7 +1,9 @@
+from types import SimpleNamespace
+
 import pytest
 
 from rheo.campaign.points.repeats import disagreeing_repeats
-from rheo.report import attention
+from tests.diagnosed import codes
 
 
 @pytest.mark.parametrize(
@@ -18,14 +20,17 @@ from rheo.report import attention
 )
 def test_repeats_of_a_polymer_point_that_disagree_are_flagged(other, flagged):
     point = {"test": "t", "pipe": "p", "mass_flow": 1.0, "degradation": 30, "Cf": 0.002}
-    assert list(disagreeing_repeats([point, point | {"Cf": 0.0022} | other])) == [0, 1] * flagged
+    point |= {"budget": {}} | dict.fromkeys(
+        ["baseline", "diameter", "polymer", "concentration", "temperature"]
+    )
+    points = [SimpleNamespace(**each) for each in (point, point | {"Cf": 0.0022} | other)]
+    assert list(disagreeing_repeats(points)) == [0, 1] * flagged
 
 
 def test_they_reach_the_results_and_the_report(lab, no_maps):
     lab.add('[[tests]]\nname = "again"\npipe = "small"\nlog = "logs/small-water.lvm"')
     labels = lab.campaign.read_text(encoding="utf-8").split("[[tests]]")[-2].splitlines()
     lab.add("\n".join(x for x in labels if x.startswith(("polymer", "concentration", "degrad"))))
-    lab.run()
-    (topic,) = (t for t in attention.topics(lab.written()) if t.title == "Repeats that disagree")
-    assert topic.points == {2, 3, 4, 5}
-    assert "repeats disagree" in lab.written()["points"][2]["warnings"][-1]
+    (group,) = (group for group in lab.run().groups() if group.code == "points-disagree")
+    assert group.results == [2, 3, 4, 5]
+    assert codes(lab.written()["points"][2])[-1] == "points-disagree"

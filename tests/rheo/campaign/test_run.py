@@ -8,15 +8,12 @@ import pytest
 
 import rheo
 from rheo.output.folder import MAKER
+from tests.diagnosed import above_notes, codes, values
 
 pytestmark = pytest.mark.usefixtures("no_maps")
 
 SWEEPS, VIDEOS = 'sweeps = "sweeps/small-50s-*.csv"', 'videos = "videos/small-50s-*.cih"'
 LOG, PSI = "logs/small-50s.csv", 6894.757
-
-
-def said(point):
-    return " ".join(point.warnings)
 
 
 def rewrite_log(lab, name, header, columns):
@@ -65,8 +62,34 @@ def test_a_baseline_off_its_line_is_flagged_on_every_point_that_rests_on_it(lab)
     lab.edit("26.7 +/-", "26.1 +/-")
     results = lab.run()
     assert results.pipes["small"].baseline.departure == pytest.approx(-10.4, abs=0.5)
-    assert "baseline lies" in results.warnings[0]
-    assert all("baseline" in said(point) for point in results.points)
+    assert above_notes(results) == ["baseline-off-line"]
+    assert all("baseline-off-line" in codes(point) for point in results.points)
+
+
+def test_strict_passes_a_sound_campaign_and_the_terminal_leads_with_what_is_serious(lab, cli):
+    def levels(outcome):
+        words = (line.partition(":")[0] for line in outcome.stderr.splitlines())
+        return [word for word in words if word in ("serious", "warning", "note")]
+
+    sound = cli("run", lab.campaign, "--strict", "--jobs", 1)
+    assert (sound.code, levels(sound)) == (0, ["note"])
+    lab.edit('"26.7 +/- 0.1 mm"', '"26.1 mm"\nentry_length = "0.5 m"')
+    faulty = cli("run", lab.campaign, "--strict", "--jobs", 1)
+    assert faulty.code == 1 and lab.written()["points"][0]["diameter"] == pytest.approx(0.0261)
+    assert list(dict.fromkeys(levels(faulty))) == ["serious", "warning", "note"]
+
+
+def test_each_point_says_where_its_values_came_from(lab):
+    assert lab.run().points[-1].origins == {
+        "density": "default",
+        "diameter": "given",
+        "length": "given",
+        "relaxation_time": "video",
+        "roughness": "default",
+        "solvent_viscosity": "default",
+        "temperature": "column",
+        "viscosity": "sweep",
+    }
 
 
 def test_a_viscosity_and_relaxation_times_may_be_given(lab):
@@ -85,24 +108,24 @@ def test_repeats_are_averaged_and_flagged_when_they_disagree(lab):
     both, slowed = lab.run().points[2:]
     assert both.relaxation_time == pytest.approx(np.mean(truth), rel=0.02)
     assert slowed.relaxation_time == pytest.approx(2 * truth[0], rel=0.02)
-    assert "disagree" not in said(both)
+    assert "relaxation-times-disagree" not in codes(both)
 
     header = lab.folder / "videos/small-50s-2.cih"
     header.write_bytes(header.read_bytes().replace(b": 6000", b": 3000"))
-    assert "repeats disagree" in said(lab.run().points[2])
+    assert "relaxation-times-disagree" in codes(lab.run().points[2])
 
 
 def test_the_cameras_rate_only_fills_in(lab):
     lab.edit("[camera]", "[camera]\nfps = 1000")
     point = lab.run().points[-1]
     assert point.relaxation_time == pytest.approx(lab.truth[-1]["relaxation_time"], rel=0.03)
-    assert "own rate, 6000 fps, was used" in said(point)
+    assert values(point, "header-preferred")["stated"] == 6000
 
 
 def test_mixed_nozzles_are_warned_of(lab):
     other = '{file = "videos/small-50s-2.cih", nozzle = "2 mm"}'
     lab.edit(VIDEOS, f'videos = ["videos/small-50s-1.cih", {other}]')
-    assert any("nozzles of 1.27 to 2 mm" in text for text in lab.run().warnings)
+    assert above_notes(lab.run()) == ["mixed-nozzles"]
 
 
 def test_the_nearest_table_decides_each_automatic_choice(lab):
@@ -123,7 +146,7 @@ def test_a_sweep_at_another_temperature_is_scaled_as_water_is(lab):
     lab.add('rheometer.temperature = "25 degC"')
     after = lab.run().points[-1]
     assert after.wall_viscosity / before.wall_viscosity == pytest.approx(1.0016 / 0.8900, rel=2e-3)
-    assert "scaled by water's ratio" in said(after)
+    assert "sweep-scaled" in codes(after)
 
 
 def test_two_pressure_columns_are_settled_by_the_campaign(lab):
@@ -187,14 +210,16 @@ def test_warnings_about_a_whole_log_reach_its_points_and_are_printed_once(lab, c
     lab.add('flows = ["1.260 kg/s", "2.100 kg/s", "4 kg/s", "5 kg/s"]')
     outcome = cli("run", lab.campaign, "--json", "--jobs", 1)
     for point in outcome.json["points"][2:]:
-        assert f"{LOG}: No plateau was found" in " ".join(point["warnings"])
-    assert [outcome.stderr.count(f"flow {flow} kg/s") for flow in (4, 5)] == [1, 1]
+        assert [d["source"] for d in point["diagnostics"] if d["code"] == "plateau-missing"] == [
+            LOG
+        ] * 2
+    assert outcome.stderr.count("[plateau-missing]") == 2
 
 
 def test_a_campaign_saved_in_another_code_page_is_warned_of(lab):
     lab.edit("small 50 s", "полимер")
     lab.campaign.write_bytes(lab.campaign.read_text(encoding="utf-8").encode("cp1251"))
-    assert "save the file as UTF-8" in lab.run().warnings[0]
+    assert codes(lab.run())[0] == "text-garbled"
 
 
 def test_a_tests_name_stays_text(lab, monkeypatch):

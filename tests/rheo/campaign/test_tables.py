@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import rheo
+from tests.diagnosed import above_notes
 
 pytestmark = pytest.mark.usefixtures("no_maps")
 
@@ -53,18 +54,19 @@ def test_singhs_check_values(run):
 
 
 @pytest.mark.parametrize(
-    ("keys", "header", "row", "doubt"),
+    ("keys", "header", "row", "code"),
     [
-        (CROSS, ",fluid", "0.816,water", "fluid 'water', yet it was given the test's rheology"),
-        ("baseline = true", ",fluid", "0.194,PAM", "fluid 'PAM', yet it counts as the baseline"),
-        ("", ",density [kg/m^3]", "0.9,843", "density and viscosity under [fluid]"),
-        ("", ",coil_diameter [m]", "0.9,0.5", "coil diameter of 0.5 m"),
-        ("relaxation_time = 2", "", "0.194", "A bare number is in seconds"),
+        (CROSS, ",fluid", "0.816,water", "solvent-as-solution"),
+        ("baseline = true", ",fluid", "0.194,PAM", "solution-in-baseline"),
+        ("", ",density [kg/m^3]", "0.9,843", "solvent-not-water"),
+        ("", ",diameter [mm]", "0.9,25", "size-overruled"),
+        (CROSS, ",viscosity [mPa*s]", "0.194,2", "column-overruled"),
+        ("relaxation_time = 2", "", "0.194", "relaxation-time-implausible"),
     ],
 )
-def test_what_speaks_against_the_campaign_file_is_warned_of(run, keys, header, row, doubt):
+def test_what_speaks_against_the_campaign_file_is_warned_of(run, keys, header, row, code):
     (point,) = run((keys, header, row), top=PIPE[PIPE.index("[pipes") :])
-    assert doubt in " ".join(point.warnings)
+    assert code in above_notes(point)
 
 
 def test_a_thick_liquid_is_not_taken_for_a_wrong_unit(run):
@@ -78,7 +80,7 @@ def test_a_sound_sweep_that_cannot_reach_a_point_is_a_warning_and_no_bad_file(ru
     (tmp_path / "gel.csv").write_text(f"shear rate [1/s],viscosity [Pa.s]\n{rows}", "ascii")
     (point,) = run(('sweeps = "gel.csv"\nrheometer.model = "herschel-bulkley"', "", "0.194"))
     assert (point.Re, point.Cf) == (None, pytest.approx(0.00113, rel=1e-3))
-    assert "gel.csv: No shear rate" in " ".join(point.warnings)
+    assert [d.source for d in point.diagnostics if d.code == "point-incomplete"] == ["gel.csv"]
 
 
 def test_a_tables_degradation_time_reaches_the_results(run):

@@ -5,8 +5,6 @@ from importlib.metadata import version
 
 import pytest
 
-from rheo.cli import printing
-
 HEAVY_LIBRARIES = {"numpy", "scipy", "pandas", "matplotlib", "lmfit", "pint", "cv2", "pydantic"}
 
 
@@ -53,15 +51,6 @@ def test_bad_data_exits_with_1_and_names_the_file_on_a_cp1252_console(tmp_path):
     assert (outcome.returncode, outcome.stdout) == (1, b"")
     assert outcome.stderr.startswith(b"error: ")
     assert rb"lambda \u805a.csv" in outcome.stderr
-
-
-def test_a_warning_is_printed_once_with_the_rows_that_carry_it(capsys):
-    class Row:
-        def __init__(self, *warnings):
-            self.warnings = ("All.", *warnings)
-
-    printing.warn_about([Row("Some."), Row("Some."), Row(), Row("Some.")])
-    assert capsys.readouterr().err == "warning: All.\nwarning: #1-2, 4: Some.\n"
 
 
 @pytest.mark.parametrize(

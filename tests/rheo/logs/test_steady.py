@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from rheo.errors import DataError
 from rheo.logs.steady import steady_readings
 from rheo.readers.tables.table import read_table
+from tests.diagnosed import codes, values
 from tests.rheo.logs.loop import ISOLATED, SET_POINTS, Loop, true_drop
 
 PLAIN = Loop(mixing=0, degradation=0)
@@ -76,9 +77,12 @@ def cf_errors(loop, log):
     return np.abs(errors), np.array(us)
 
 
-def warnings_of(log, **options):
-    measured = steady_readings(log, **options)
-    return " ".join([*measured.warnings, *(w for r in measured.readings for w in r.warnings)])
+def said_of(log, **options):
+    return {
+        code
+        for reading in steady_readings(log, **options).each_reading()
+        for code in codes(reading)
+    }
 
 
 @pytest.mark.parametrize("name", LOOPS)
@@ -92,14 +96,14 @@ def test_every_set_point_is_found_with_cf_within_one_percent(name):
 def test_a_degradation_stage_is_never_a_measurement(loop, isolated):
     loop = replace(loop, isolated=isolated)
     assert cf_errors(loop, loop.log())[0].max() < 0.01
-    assert [stage.kind for stage in steady_readings(loop.log()).left_out].count("isolated") == 1
+    assert [hold.kind for hold in steady_readings(loop.log()).left_out].count("isolated") == 1
 
 
 def test_a_degradation_stage_earns_a_warning_only_if_it_could_be_a_set_point():
-    assert warnings_of(Loop().log()) == ""
-    assert "left out: its pressure drop is too" in warnings_of(Loop(isolated="low limit").log())
-    assert "left out" in warnings_of(Loop(flows=(2.7, 2.4, 2.1)).log())
-    assert "left out" in warnings_of(Loop().log(), flows=[*SET_POINTS, 3.0])
+    assert said_of(Loop().log()) == set()
+    assert "plateau-left-out" in said_of(Loop(isolated="low limit").log())
+    assert "plateau-left-out" in said_of(Loop(flows=(2.7, 2.4, 2.1)).log())
+    assert "plateau-left-out" in said_of(Loop().log(), flows=[*SET_POINTS, 3.0])
 
 
 def test_degradation_before_falling_set_points_is_held_to_their_trend():
@@ -145,27 +149,27 @@ def test_units_and_offset_do_not_move_the_result(flow_decades, pressure_decades,
 
 
 def test_a_sound_log_has_no_warnings():
-    assert warnings_of(PLAIN.log()) == ""
+    assert said_of(PLAIN.log()) == set()
 
 
 def test_a_transducer_clipped_at_rest_is_called_out():
     log = Loop(zero=-200).log()
-    assert "clipped" in warnings_of(replace(log, pressure=log.pressure.clip(0)))
-    assert warnings_of(log) + warnings_of(CLEAN.log()) == ""
+    assert "zero-clipped" in said_of(replace(log, pressure=log.pressure.clip(0)))
+    assert said_of(log) | said_of(CLEAN.log()) == set()
 
 
 @pytest.mark.parametrize(("kelvin", "dead"), [(273.15, True), (293.15, False)])
 def test_a_thermometer_that_reads_nothing_is_called_out(kelvin, dead):
     log = PLAIN.log()
-    said = warnings_of(replace(log, temperature=np.full(log.time.size, kelvin)))
-    assert ("not connected" in said) == dead
+    said = said_of(replace(log, temperature=np.full(log.time.size, kelvin)))
+    assert ("thermometer-dead" in said) == dead
 
 
 def test_listed_flows_keep_the_mixing_stage_out():
     measured = steady_readings(Loop().log(), flows=[*SET_POINTS, 2.5])
     assert [r.flow for r in measured.readings] == pytest.approx(SET_POINTS, rel=1e-3)
     assert [s.kind for s in measured.left_out] == ["rest", "unlisted", "isolated", "rest"]
-    assert "listed flow 2.5 kg/s" in measured.warnings[0]
+    assert values(measured, "plateau-missing")["flow"] == 2.5
 
 
 def test_a_window_is_averaged_as_given():
@@ -189,7 +193,7 @@ def test_a_rest_full_of_spikes_does_not_spoil_the_zero():
 def test_a_hold_that_never_steadies_is_not_lost_in_silence():
     log = PLAIN.log()
     log.flow[840:1200] = np.linspace(1.471, 1.891, 360)
-    assert "never became steady between 8" in warnings_of(log)
+    assert 800 <= values(steady_readings(log), "plateau-missing")["start"] < 900
 
 
 def test_a_polymer_that_degrades_during_a_plateau_is_flagged():
@@ -199,18 +203,18 @@ def test_a_polymer_that_degrades_during_a_plateau_is_flagged():
 
 
 @pytest.mark.parametrize(
-    ("change", "words"),
+    ("change", "code"),
     [
-        ({"drift": 60}, "zero drifted"),
-        ({"rests": (0, 0)}, "no zero was subtracted"),
-        ({"rests": (120, 0)}, "only one side"),
-        ({"flow_offset": 0.02}, "flow meter reads"),
-        ({"spikes": 0.2}, "dropped as spikes"),
-        ({"response": 90}, "had not settled"),
+        ({"drift": 60}, "zero-drift"),
+        ({"rests": (0, 0)}, "no-zero"),
+        ({"rests": (120, 0)}, "zero-one-sided"),
+        ({"flow_offset": 0.02}, "flow-meter-offset"),
+        ({"spikes": 0.2}, "spikes"),
+        ({"response": 90}, "plateau-unsettled"),
     ],
 )
-def test_doubts_are_worded(change, words):
-    assert words in warnings_of(replace(PLAIN, **change).log())
+def test_each_fault_has_its_code(change, code):
+    assert code in said_of(replace(PLAIN, **change).log())
 
 
 def test_a_meters_offset_and_a_coarse_converter_are_in_the_uncertainty():
@@ -222,7 +226,7 @@ def test_a_meters_offset_and_a_coarse_converter_are_in_the_uncertainty():
 
 
 @pytest.mark.parametrize(
-    ("change", "words"),
+    ("change", "code"),
     [
         (lambda log: {"pressure": -log.pressure}, "taps are probably swapped"),
         (lambda log: {"flow": -log.flow}, "meter's direction"),

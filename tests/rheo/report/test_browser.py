@@ -161,17 +161,36 @@ def test_the_table_sorts_by_number_with_missing_values_last(page, results):
 
 
 def test_planted_faults_lead_and_routine_notes_follow(page):
-    topics = page.locator("#attention summary").all_inner_texts()
+    topics = page.locator("#attention .topic > summary").all_inner_texts()
     assert [" ".join(text.split()) for text in topics[:2]] == [
         "serious A baseline is off its line 2 points",
-        "serious Beyond Virk’s asymptote 2 points",
+        "serious Beyond Virk's asymptote 2 points",
     ]
-    for title in ("Zero drift", "Entry length", "Repeats that disagree", "Plateaus that had not"):
-        assert any(text.startswith(f"check {title}") for text in topics), title
+    for title in ("Zero drift", "Entry length", "Sweeps that disagree", "Plateaus that had not"):
+        assert any(text.startswith(f"warning {title}") for text in topics), title
     assert topics[-1].startswith("note")
     assert page.locator("#baselines .badge").all_inner_texts() == ["sound", "flagged"]
     page.locator("#attention .chip").first.click()
     assert page.inner_text("#evidence-title").startswith("#9 ")
+
+
+def test_a_group_shows_its_worst_case_and_folds_the_others_and_the_notes(page):
+    drift = page.locator(".topic", has_text="Zero drift")
+    assert drift.locator("li:visible .chip").all_inner_texts() == ["#7"]  # the smaller drop
+    drift.locator(".more").click()
+    assert drift.locator("li:visible .chip").all_inner_texts() == ["#7", "#8"]
+    assert page.locator(".topic.note").count() and not page.locator(".note li:visible").count()
+
+
+def test_the_evidence_says_where_each_value_came_from(page):
+    mark(page, 5).click()
+    rows = [text.split("\t") for text in page.locator(".origins tr").all_inner_texts()]
+    assert ["Diameter", "26.7 mm", "the campaign file"] in rows
+    origins = {label: origin for label, _, origin in rows}
+    assert (origins["Temperature"], origins["Density"]) == (
+        "a column of the log",
+        "default: water’s",
+    )
 
 
 def test_a_narrow_screen_needs_no_sideways_scrolling(page):
@@ -207,7 +226,7 @@ def test_a_missing_browser_fails_where_one_is_required(monkeypatch, required, ou
 
 def test_a_run_with_nothing_to_draw_still_gives_a_working_page(page, results, tmp_path):
     points = [point | {"Re": None, "Wi": None, "budget": {}} for point in results["points"]]
-    (tmp_path / "bare.html").write_text(render_report(results | {"points": points}), "utf-8")
+    (tmp_path / "bare.html").write_text(render_report(results | {"points": points}, []), "utf-8")
     page.goto((tmp_path / "bare.html").as_uri())
     assert "there is no map" in page.inner_text("#maps")
     page.locator('tr[data-point="3"]').click()

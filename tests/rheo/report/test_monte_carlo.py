@@ -7,6 +7,7 @@ from rheo.physics.pipe import Pipe
 from rheo.physics.readings import Instruments, Reading
 from rheo.physics.reduction import reduce_reading
 from rheo.physics.rheology import Rheology
+from rheo.resolver import Value
 
 DRAWS = 100_000
 # Value and standard uncertainty, under each source's name in the budget.
@@ -36,8 +37,7 @@ def propagated(fluid):
         Reading(flow=flow, pressure_drop=drop, temperature=293.15),
         Pipe(diameter=bore, diameter_u=bore_u, length=length, length_u=length_u),
         rheology=Rheology.parse(model),
-        relaxation_time=t,
-        relaxation_time_u=t_u,
+        relaxation_time=Value(t, t_u),
         instruments=Instruments.parse({"pressure_drop": drop_u, "mass_flow": flow_u}),
     )
 

@@ -10,9 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rheo
-from rheo.analyses.pipe.analysis import read_log
+from rheo.diagnostics import diagnose
+from rheo.diagnostics.groups import groups
+from rheo.logs.measuring import read_log
 from rheo.output.folder import MAKER
-from rheo.report import attention, evidence
+from rheo.report import evidence
 from rheo.report.charts import envelope, rounded
 from rheo.report.page import render_report
 from rheo.synthetic.footage import Scene, SyntheticFootage, Thinning
@@ -20,12 +22,14 @@ from rheo.synthetic.logs import Rig, log_csv, synthetic_log
 from rheo.synthetic.sweeps import CrossFluid, sweep_csv, synthetic_sweep
 
 
-def campaign(*warnings, **more):
-    points = [
-        {"test": "t", "pipe": "p", "Re": 6e4 + 100 * n, "Cf": 0.003, "warnings": sentences}
-        for n, sentences in enumerate(warnings)
+def page_of(count, evidence=(), figures=None, **more):
+    """Each point has a long diagnostic of its own."""
+    points = [{"test": "t", "pipe": "p", "Re": 6e4 + 100 * n, "Cf": 0.003} for n in range(count)]
+    said = [
+        [diagnose("row-unusable", why=f"Sentence {n} of ordinary length. " * 8)]
+        for n in range(count)
     ]
-    return {"format": 1, "points": points} | more
+    return render_report({"format": 1, "points": points} | more, groups(said), evidence, figures)
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +70,7 @@ def test_105_points_with_three_long_noisy_recordings_each_stay_under_10_mb(measu
         for n in range(105)
     ]
     figures = {f"figures/{n}_wi-contours.png": bytes(150_000) for n in range(9)}
-    page = render_report(campaign(*[["A warning of ordinary length. " * 8]] * 105), own, figures)
+    page = page_of(105, own, figures)
     assert page.count('"Thinning fit"') == 315 <= page.count("data:image/jpeg")
     assert len(page.encode()) < 10e6
 
@@ -77,12 +81,12 @@ def renamed(item, number):
 
 def test_still_maps_stand_in_where_scripts_do_not_run():
     figures = {"figures/p_cf-re.png": b"lines", "figures/p_wi-contours.png": b"bands"}
-    hidden = render_report(campaign([]), figures=figures).split("noscript>")[1]
+    hidden = page_of(1, figures=figures).split("noscript>")[1]
     assert hidden.count("<img") == 1 and base64.b64encode(b"bands").decode() in hidden
 
 
 def test_a_log_shared_by_points_is_stored_once(measured):
-    page = render_report(campaign([], []), [[evidence.log_evidence(measured[0])]] * 2)
+    page = page_of(2, [[evidence.log_evidence(measured[0])]] * 2)
     assert page.count('"Plateau in the log"') == 1
 
 
@@ -107,43 +111,10 @@ def test_failed_fits_still_show_their_data(measured):
 def test_the_page_is_known_as_ours_and_lists_its_provenance():
     settings = {"tests": [{"log": "logs/a.csv"}]}
     inputs = [{"file": "a.mraw", "role": "video", "size": 1234567, "fingerprint": "feed"}]
-    page = render_report(campaign([], settings=settings, versions={"numpy": "9.8"}, inputs=inputs))
+    page = page_of(1, settings=settings, versions={"numpy": "9.8"}, inputs=inputs)
     assert MAKER in page[:500]
     assert all(f"<td>{text}</td>" in page for text in ("tests.1.log", "9.8", "1234567", "feed"))
     assert "http" not in page
-
-
-def test_one_serious_finding_leads_a_hundred_routine_notes():
-    notes = [[f"The rate is {n} times: the wall viscosity is extrapolated."] for n in range(100)]
-    problems = [{"message": "a.avi is empty."}]
-    found = attention.topics(campaign(*notes, ["Cf is 4 % beyond Virk's line."], problems=problems))
-    assert [(topic.level, len(topic.points)) for topic in found] == [
-        ("serious", 0),
-        ("serious", 1),
-        ("note", 100),
-    ]
-
-
-def test_an_unknown_warning_is_one_to_check_grouped_across_numbers_and_files():
-    sentences = [[f"Video my drip {n}.avi: The lamp flickers at {n}0 Hz. Mend it."] for n in (5, 6)]
-    (topic,) = attention.topics(campaign(*sentences))
-    assert (topic.level, topic.title) == ("check", "The lamp flickers at … Hz")
-
-
-def test_a_large_uncertainty_is_raised_though_its_cause_is_routine():
-    point = {"Re": 5e4, "Re_u": 1e4, "warnings": ["the wall viscosity is extrapolated"]}
-    (warnings,) = attention.point_warnings({"points": [point]})
-    assert [level for level, _ in warnings] == ["check", "note"]
-
-
-def test_a_problem_or_a_pipes_warning_is_listed_once_with_its_points():
-    off, empty = "The baseline lies 9 % below the line.", "a.avi is empty."
-    more = {"problems": [{"message": empty}], "pipes": {"p": {"warnings": [off]}}}
-    found = attention.topics(campaign([off], [empty], warnings=[f"Pipe 'p': {off}"], **more))
-    assert [[(e.sentence, e.points) for e in topic.entries] for topic in found] == [
-        [(empty, (1,))],
-        [(f"p: {off}", (0,))],
-    ]
 
 
 @given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=300), st.integers(2, 50))

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rheo
+from tests.diagnosed import codes, values
 from tests.rheo.logs.loop import SET_POINTS, Loop, true_drop
 
 PSI = 6894.757293
@@ -47,10 +48,6 @@ def log():
     return Loop(mixing=0).log()
 
 
-def said(point):
-    return " ".join(point["warnings"] if isinstance(point, dict) else point.warnings)
-
-
 def test_singhs_check_table(cli, singh):
     points = cli("pipe", singh, "--viscosity", CROSS, "--json").json
     assert len(points) == 24
@@ -69,14 +66,16 @@ def test_singhs_check_table(cli, singh):
 def test_only_singhs_middle_pipe_has_a_flagged_baseline(singh, write):
     water = pd.read_csv(singh).query("fluid == 'water'")
     for table in (singh, write(water)):
-        flagged = {p.pipe for p in rheo.pipe(table) if "baseline lies 9.4 % below" in said(p)}
-        assert flagged == {"1.5 in"}
+        flagged = [p for p in rheo.pipe(table) if "baseline-off-line" in codes(p)]
+        assert {point.pipe for point in flagged} == {"1.5 in"}
+        found = values(flagged[0], "baseline-off-line")
+        assert (found["departure"], found["side"]) == (pytest.approx(0.094, abs=5e-4), "below")
 
 
 def test_reduced_drag_with_no_viscosity_warns_that_re_is_the_solvents(singh):
     water, polymer, *_ = rheo.pipe(singh)
     assert water.warnings == ()
-    assert "Re is the solvent's" in said(polymer)
+    assert codes(polymer) == ["viscosity-assumed"]
     assert rheo.pipe(singh, viscosity="1.17 mPa*s")[1].warnings == ()
 
 
@@ -88,7 +87,7 @@ def test_stanton_and_pannell(cli, corpus):
     assert len(points) == 191
     assert 100 * np.sqrt(np.mean(re_error**2)) == pytest.approx(1.34, abs=0.02)
     assert 100 * np.sqrt(np.mean(cf_error**2)) == pytest.approx(0.39, abs=0.02)
-    assert "above the Prandtl-Karman line" in " ".join(points.warnings[21])
+    assert codes(points.diagnostics[21]) == ["friction-off-line"]
 
 
 def test_nikuradses_rough_pipe_fails_the_smooth_baseline_only(corpus, write):
@@ -98,8 +97,8 @@ def test_nikuradses_rough_pipe_fails_the_smooth_baseline_only(corpus, write):
     stress = runs.cf_fanning * 998.2 * velocity**2 / 2
     path = write({"fluid": "water", "velocity [m/s]": velocity, "wall_stress [Pa]": stress})
     smooth, rough = (rheo.pipe(path, diameter=0.1, roughness=e)[0] for e in (0, 0.05 / 60))
-    assert "The baseline lies" in said(smooth)
-    assert "baseline lies" not in said(rough) and rough.DR_reference == "Colebrook"
+    assert "baseline-off-line" in codes(smooth)
+    assert "baseline-off-line" not in codes(rough) and rough.DR_reference == "Colebrook"
     assert "Colebrook" in " ".join(text.get_text() for text in rheo.plot_friction([rough]).texts)
 
 
@@ -126,7 +125,7 @@ def test_volts_volume_flow_and_separate_files_give_the_same_points(cli, log, wri
     points = cli("pipe", volts, litres, *SMALL, "--calibration", line, "--json").json
     assert [p["mass_flow"] for p in points] == pytest.approx(SET_POINTS, rel=1e-3)
     assert [p["pressure_drop"] for p in points] == pytest.approx(true_drop(SET_POINTS), rel=3e-3)
-    assert ["outside its calibration" in said(p) for p in points] == [False] * 3 + [True] * 2
+    assert ["outside-calibration" in codes(p) for p in points] == [False] * 3 + [True] * 2
 
 
 def test_the_summary_says_what_was_left_out(cli, log, write):
@@ -158,12 +157,15 @@ def test_a_tables_rows_at_no_flow_give_its_zero(write):
 
 
 def test_a_bad_row_costs_only_itself(write):
+    def why(point):
+        return values(point, "row-unusable")["why"]
+
     good, swapped, empty = rheo.pipe(
         write(f"{WATER_RUN}1.681,-0.816,20\n1.681,,20\n"), diameter=0.0267, length=1.75
     )
     assert good.Cf == pytest.approx(0.0047529, rel=1e-3)
-    assert swapped.Cf is None and "line 3" in said(swapped) and "swapped" in said(swapped)
-    assert empty.Cf is None and "missing" in said(empty)
+    assert swapped.Cf is None and "line 3" in why(swapped) and "swapped" in why(swapped)
+    assert empty.Cf is None and "missing" in why(empty)
 
 
 def test_another_solvent(write):
@@ -181,11 +183,11 @@ def test_a_sweep_gives_the_wall_viscosity_and_says_how_far_it_reaches(write):
     path = write(WATER_RUN.replace("0.816", "0.194"))
     (point,) = rheo.pipe(path, diameter=0.0267, length=1.75, sweep=sweep)
     assert point.Re == pytest.approx(68550, rel=2e-3)
-    assert "extrapolated" in said(point)
+    assert "wall-extrapolated" in codes(point)
 
 
 @pytest.mark.parametrize(("separator", "viscosity"), [("\t", "1,169"), (",", "1.169")])
-def test_the_decimal_mark_reaches_a_sweep_only_if_it_is_in_doubt(write, separator, viscosity):
+def test_the_decimal_mark_reaches_a_sweep_only_if_it_is_ambiguous(write, separator, viscosity):
     rows = [("shear rate [1/s]", "viscosity [mPa*s]"), *((f"{n}00", viscosity) for n in "1234")]
     sweep = write("".join(separator.join(row) + "\n" for row in rows), "sweep.txt")
     table = write("mass_flow [kg/s]\tpressure_drop [psi]\n1,681\t0,194\n")
@@ -198,7 +200,7 @@ def test_the_sweep_of_another_liquid_is_called_out(corpus, write):
     (point,) = rheo.pipe(
         write("flow [kg/s],dp [Pa]\n1.261,3400\n"), diameter=0.0267, length=1.75, sweep=sweep
     )
-    assert "another liquid" in said(point)
+    assert "wall-viscosity-impossible" in codes(point)
 
 
 @pytest.mark.parametrize(
@@ -224,18 +226,18 @@ def test_each_stated_uncertainty_reaches_the_budget(write, options, quantity, so
 
 
 @pytest.mark.parametrize(
-    ("row", "options", "words"),
+    ("row", "options", "code"),
     [
-        ("1.681,0.12", {}, "beyond Virk's asymptote"),
-        ("1.681,1.2", {}, "above the Prandtl-Karman line"),
-        ("0.063,0.0025", {}, "transitional"),
-        ("1.681,0.816", {"entry_length": "0.5 m"}, "entry length is too short"),
-        ("1.681,0.816", {}, "taken to be at 20 °C"),
+        ("1.681,0.12", {}, "beyond-virk"),
+        ("1.681,1.2", {}, "friction-off-line"),
+        ("0.063,0.0025", {}, "transitional-flow"),
+        ("1.681,0.816", {"entry_length": "0.5 m"}, "entry-too-short"),
+        ("1.681,0.816", {}, "temperature-assumed"),
     ],
 )
-def test_flags(write, row, options, words):
+def test_flags(write, row, options, code):
     path = write(f"flow [kg/s],dp [psi]\n{row}\n")
-    assert words in said(rheo.pipe(path, diameter=0.0267, length=1.75, **options)[0])
+    assert code in codes(rheo.pipe(path, diameter=0.0267, length=1.75, **options)[0])
 
 
 @pytest.mark.parametrize(
