@@ -226,7 +226,7 @@ def test_a_meters_offset_and_a_coarse_converter_are_in_the_uncertainty():
 
 
 @pytest.mark.parametrize(
-    ("change", "code"),
+    ("change", "words"),
     [
         (lambda log: {"pressure": -log.pressure}, "taps are probably swapped"),
         (lambda log: {"flow": -log.flow}, "meter's direction"),
