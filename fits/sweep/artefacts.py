@@ -28,7 +28,7 @@ class Artefacts:
     """How the points depart from the fluid's own ln(viscosity)."""
 
     departure: Array  # the best estimate, noise included
-    doubt: Array  # its covariance is doubt @ doubt.T
+    root: Array  # its covariance is root @ root.T
     low: Array  # for each point, the chance that the low end's artefact reaches it
     high: Array
     noise: float  # of a sound point
@@ -184,7 +184,7 @@ def _combine(searches: list[_Search]) -> Artefacts:
     sensitivity = best.fluid.sensitivity(best.variables)
     return Artefacts(
         departure=departure,
-        doubt=(vectors * np.sqrt(np.abs(values)))[:, -8:],
+        root=(vectors * np.sqrt(np.abs(values)))[:, -8:],
         low=weights @ low,
         high=weights @ high,
         noise=best.noise,

@@ -1,6 +1,7 @@
 """Which points of a sweep are sound, judged from its shape."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,7 +49,7 @@ def find_window(rate: Array, viscosity: Array, suspect_stress: float = SUSPECT_S
         return whole
     try:
         found = find_artefacts(x, y, *reaches)
-    except np.linalg.LinAlgError:  # nothing like a flow curve, as the fit's warnings will say
+    except np.linalg.LinAlgError:  # nothing like a flow curve, as the fit's residuals will show
         return whole
     low = found.low * _is_low_torque(found, x, y, suspect_stress) * (x * y < suspect_stress)
     high = found.high * (found.high[-1] > 0.5 and found.departure[-1] > _VISIBLE)
@@ -58,7 +59,7 @@ def find_window(rate: Array, viscosity: Array, suspect_stress: float = SUSPECT_S
     errors, offset = None, 0.0
     if low.any() or np.abs(found.departure[found.low > 0.5]).max(initial=0) < _VISIBLE:
         first, last, departure, offset = _range_and_offset(found, x, y, low, high)
-        errors = KnownErrors(rate=x, departure=departure, doubt=found.doubt)
+        errors = KnownErrors(rate=x, departure=departure, root=found.root)
     else:  # the fluid is of no kind that was tried, so only a plain upturn can be told from it
         first, last = 0, _before_upturn(y) if high.any() else x.size - 1
     if x[first] == rate.min() and x[last] == rate.max() and not offset:
@@ -101,6 +102,27 @@ def start_up(rate: Array, viscosity: Array) -> Mask:
         unsettled = np.flatnonzero(viscosity[:peak] < 0.88 * viscosity[peak])
         return np.arange(rate.size) <= unsettled.max(initial=-1)
     return np.zeros(rate.size, bool)
+
+
+class Rise(NamedTuple):
+    share: float  # of the viscosity at its start
+    low: float  # 1/s
+    high: float
+
+
+def thickening(rate: Array, viscosity: Array) -> Rise | None:
+    """The largest lasting rise, which most of the models cannot follow."""
+    order = np.argsort(rate)
+    logs = np.log(viscosity[order])
+    if logs.size < _FEWEST_KEPT:
+        return None
+    smooth = np.median([logs[:-2], logs[1:-1], logs[2:]], axis=0)
+    rise = smooth - np.minimum.accumulate(smooth)
+    end = int(np.argmax(rise))
+    if rise[end] < max(0.13, 4 * np.median(np.abs(np.diff(logs, 2)))):
+        return None
+    start = int(np.argmin(smooth[: end + 1]))
+    return Rise(np.expm1(rise[end]), rate[order][start + 1], rate[order][end + 1])
 
 
 def _points_to_judge(rate: Array, viscosity: Array, suspect_stress: float) -> tuple[Array, Array]:
@@ -190,7 +212,7 @@ def _best_range(
     Keeping a point trades the bias of its artefact against the information in it.
     """
     size, rows = low.size, found.sensitivity
-    allowed = 3.5 * found.noise + 1.5 * np.linalg.norm(found.doubt, axis=1)
+    allowed = 3.5 * found.noise + 1.5 * np.linalg.norm(found.root, axis=1)
     lasts = size - 1 - _cuts(high[::-1], (departure > allowed)[::-1])
     firsts = _cuts(low, (np.abs(departure) > allowed) & (high <= 0.5))
     firsts = np.minimum(firsts, max(lasts[0] + 1 - _FEWEST_KEPT, 0))
@@ -202,7 +224,7 @@ def _best_range(
     influence = kept * (np.linalg.solve(normal, found.sensitivity_beyond[:, None])[..., 0] @ rows.T)
     error = np.sqrt(
         (influence @ departure) ** 2
-        + np.sum((influence @ found.doubt) ** 2, axis=1)
+        + np.sum((influence @ found.root) ** 2, axis=1)
         + 0.5 * np.sum(influence**2, axis=1) * found.noise**2
     )
     best = np.argmax((error <= 1.1 * error.min()) * (last - first + 1))  # the widest as good

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,7 +58,7 @@ class KnownErrors:
 
     rate: Array
     departure: Array  # each point's from the fluid's own curve, noise included
-    doubt: Array  # the covariance of the departures is doubt @ doubt.T
+    root: Array  # the covariance of the departures is root @ root.T
 
 
 def can_fit(model: str, rate: Array) -> bool:
@@ -129,7 +128,7 @@ def _minimise(problem: LogProblem, start: Array) -> Array:
     for name, x, low, high in zip(problem.names, start, *problem.limits, strict=True):
         parameters.add(name, value=x, min=low, max=high)
 
-    def evaluate(trial: Any, part: int) -> Array:
+    def evaluate(trial: lmfit.Parameters, part: int) -> Array:
         return problem.evaluate(np.array([p.value for p in trial.values()]))[part]
 
     result = lmfit.Minimizer(lambda p: evaluate(p, 0), parameters, nan_policy="propagate").leastsq(
@@ -148,7 +147,7 @@ def _with_evidence(
     root = np.linalg.pinv(information)  # how each point's error, and each prior, moves the fit
     excused = 0.0
     if errors is not None:
-        known = np.column_stack([errors.departure, errors.doubt])
+        known = np.column_stack([errors.departure, errors.root])
         known = np.transpose([np.interp(problem.rate, errors.rate, column) for column in known.T])
         shifts = root[:, :count] @ known / math.sqrt(variance)
         root[:, :count] *= math.sqrt(_OWN_SHARE)

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
-Evaluated = tuple[Any, tuple[Any, ...]]
+Value = float | Array
+Evaluated = tuple[Array, tuple[Array, ...]]
 """A viscosity, and its derivative with respect to each of the model's parameters."""
 
 
@@ -30,24 +30,26 @@ class Model:
         return np.stack([part / viscosity for part in gradient], axis=-1)
 
 
-def _newtonian(rate: Array, viscosity: Any) -> Evaluated:
+def _newtonian(rate: Array, viscosity: Value) -> Evaluated:
     one = np.ones_like(rate)
     return viscosity * one, (one,)
 
 
-def _power_law(rate: Array, consistency: Any, index: Any) -> Evaluated:
+def _power_law(rate: Array, consistency: Value, index: Value) -> Evaluated:
     """K rate^(n - 1)."""
     shape = rate ** (index - 1)
     return consistency * shape, (shape, consistency * shape * np.log(rate))
 
 
-def _herschel_bulkley(rate: Array, yield_stress: Any, consistency: Any, index: Any) -> Evaluated:
+def _herschel_bulkley(
+    rate: Array, yield_stress: Value, consistency: Value, index: Value
+) -> Evaluated:
     """tau_0 / rate + K rate^(n - 1)."""
     flowing, gradient = _power_law(rate, consistency, index)
     return yield_stress / rate + flowing, (1 / rate, *gradient)
 
 
-def _cross(rate: Array, zero: Any, inf: Any, time: Any, exponent: Any) -> Evaluated:
+def _cross(rate: Array, zero: Value, inf: Value, time: Value, exponent: Value) -> Evaluated:
     """mu_inf + (mu_0 - mu_inf) / (1 + (c rate)^n)."""
     reduced = np.log(time * rate)
     power = np.exp(np.minimum(exponent * reduced, 600))
@@ -57,7 +59,9 @@ def _cross(rate: Array, zero: Any, inf: Any, time: Any, exponent: Any) -> Evalua
     return zero * left + inf * gone, (left, gone, change * exponent / time, change * reduced)
 
 
-def _carreau_yasuda(rate: Array, zero: Any, inf: Any, time: Any, index: Any, a: Any) -> Evaluated:
+def _carreau_yasuda(
+    rate: Array, zero: Value, inf: Value, time: Value, index: Value, a: Value
+) -> Evaluated:
     """mu_inf + (mu_0 - mu_inf) (1 + (c rate)^a)^((n - 1) / a)."""
     reduced = np.log(time * rate)
     bend = np.logaddexp(0, a * reduced) / a
@@ -69,7 +73,7 @@ def _carreau_yasuda(rate: Array, zero: Any, inf: Any, time: Any, index: Any, a: 
     return inf + excess, (left, 1 - left, by_time, excess * bend, by_a)
 
 
-def _carreau(rate: Array, zero: Any, inf: Any, time: Any, index: Any) -> Evaluated:
+def _carreau(rate: Array, zero: Value, inf: Value, time: Value, index: Value) -> Evaluated:
     """Carreau-Yasuda with a = 2."""
     viscosity, gradient = _carreau_yasuda(rate, zero, inf, time, index, 2.0)
     return viscosity, gradient[:-1]

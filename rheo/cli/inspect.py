@@ -25,18 +25,23 @@ def command(
     output: options.Output = None,
 ) -> list[Group]:
     """Show what is read from a file, and what each column is taken for."""
-    from rheo.analyses.inspect import FootageContents, inspect
+    from rheo.analyses.inspect import inspect
     from rheo.output.folder import OutputFolder
 
     result = inspect(file, columns=options.column_roles(columns), decimal=decimal)
-    summary = _footage_summary if isinstance(result, FootageContents) else _table_summary
-    found = printing.show(result, summary, as_json)
+    found = printing.show(result, _summary, as_json)
     if output is not None:
         with OutputFolder(output) as folder:
             folder.write_json("inspect.json", result)
             record = result.to_dict()
             folder.write_csv("inspect.csv", record.get("channels", [record]), {"fps": "1/s"})
     return found
+
+
+def _summary(result: TableContents | FootageContents) -> str:
+    from rheo.analyses.inspect import TableContents
+
+    return _table_summary(result) if isinstance(result, TableContents) else _footage_summary(result)
 
 
 def _footage_summary(result: FootageContents) -> str:

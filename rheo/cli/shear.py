@@ -119,7 +119,7 @@ def _write(results: list[ShearResult], output: Path) -> None:
             | blank
             | (result.parameters or {})
             | {"rms": result.rms, "lowest_rate": low, "highest_rate": high}
-            | {"warnings": result.diagnostics}
+            | {"warnings": result.warnings, "diagnostics": result.diagnostics}
         )
         points += [
             source | {"shear_rate": x, "viscosity": y, "used": why is None, "dropped": why}

@@ -1,23 +1,23 @@
-"""A fluid's viscosity against shear rate, with its uncertainty: what the flow stages work from."""
+"""A fluid's viscosity against shear rate, with its uncertainty: what the analyses work from."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
-from uncertainties import nominal_value, ufloat
 
 from fits.viscosity.choice import WITHOUT_PLATEAU
 from fits.viscosity.fit import ViscosityFit
 from fits.viscosity.models import MODELS, Array
-from rheo.diagnostics import Diagnostic
+from rheo.diagnostics import Diagnostic, about, diagnose, distinct
 from rheo.errors import DataError
 from rheo.physics.solvent import Solvent
 from rheo.physics.viscosity_text import parse_viscosity
+from rheo.uncertain import Number, nominal, uncertain
 from rheo.units import ZERO_CELSIUS, Quantity
 
 UNCERTAINTY_TAG = "flow curve"
@@ -25,8 +25,12 @@ UNCERTAINTY_TAG = "flow curve"
 _SAME_TEMPERATURE = 0.05  # K: what a thermometer can tell apart
 _HARMLESS_DIFFERENCE = 0.5  # K: about 1 % in a common liquid's viscosity
 # No fit can know of a bend far outside its data. Beyond this factor in rate, the slope of
-# ln(viscosity) against ln(rate) is in doubt by this much; see benchmarks/shear_accuracy.py.
-_FORESEEN, _SLOPE_DOUBT = 30.0, 0.08
+# ln(viscosity) against ln(rate) is uncertain by this much; see benchmarks/shear_accuracy.py.
+_FORESEEN, _SLOPE_U = 30.0, 0.08
+# Where that uncertainty can be trusted, by benchmarks/shear_extrapolation.py:
+_LEVEL_SLOPE = 0.05  # in log-log, at the end of the data
+_LEVEL_FROM = 150.0  # 1/s: a liquid that is flat only below this may have yet to thin
+_FURTHEST = 300.0  # times the last rate fitted
 _SEARCHED_RATES = np.geomspace(1e-9, 1e9, 73)
 
 
@@ -39,6 +43,12 @@ class ViscosityCurve:
     rate_range: tuple[float, float] | None = None  # of the points fitted, 1/s
     temperature: float | None = None  # K
     scale: float = 1.0  # from the sweep's temperature to ``temperature``
+    file: str | None = None  # of the sweep
+    label: str | None = None  # what a diagnostic calls it, beside those of other files
+
+    def own(self, diagnostic: Diagnostic) -> Diagnostic:
+        """With this sweep as its source, and named before its sentence."""
+        return about(self.file, [diagnostic.at(self.label) if self.label else diagnostic])[0]
 
     def viscosity(self, rate: ArrayLike) -> Array:
         return self.scale * self.fit.viscosity(rate)
@@ -54,12 +64,18 @@ class ViscosityCurve:
         choice = np.average(departures**2, axis=0, weights=weights)
         return np.sqrt(self.fit.relative_uncertainty(rate) ** 2 + choice + self.unseen(rate) ** 2)
 
+    def is_level_towards(self, rate: float) -> bool:
+        """Whether the data show a plateau at the end that faces this rate."""
+        low, high = self.rate_range or (rate, rate)
+        end = min(max(rate, low), high)
+        return abs(_slope(self, end)) < _LEVEL_SLOPE and (rate <= high or high >= _LEVEL_FROM)
+
     def unseen(self, rate: ArrayLike) -> Array:
         """The relative uncertainty from a bend outside the data, which the model cannot show."""
         low, high = self.rate_range or (0.0, math.inf)
         rate = np.asarray(rate, float)
         beyond = np.maximum(rate / high, low / rate)
-        far = _SLOPE_DOUBT * np.log(np.maximum(beyond / _FORESEEN, 1))
+        far = _SLOPE_U * np.log(np.maximum(beyond / _FORESEEN, 1))
         if self.rate_range is None or self.fit.model not in WITHOUT_PLATEAU:
             return far
         slowest, fastest = self.fit.viscosity([low, high])
@@ -71,13 +87,10 @@ class ViscosityCurve:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class WallState:
-    """The shear rate and viscosity at a pipe's wall, as numbers of the ``uncertainties`` package.
+    """The shear rate and viscosity at a pipe's wall: a step in a calculation, not a result."""
 
-    A step in a calculation, not a result to store.
-    """
-
-    shear_rate: Any
-    viscosity: Any
+    shear_rate: Number
+    viscosity: Number
     diagnostics: tuple[Diagnostic, ...]
 
 
@@ -101,7 +114,7 @@ class Rheology:
     def parse(cls, quantity: Quantity, name: str = "viscosity") -> Rheology:
         """From a value, ``"1.2 +/- 0.05 mPa*s"``, or ``"power-law: consistency=0.1, n=0.6"``.
 
-        ``name`` is what the UsageError calls it.
+        ``name`` is what a BadValue calls it.
         """
         return cls._given(*parse_viscosity(quantity, name))
 
@@ -110,9 +123,7 @@ class Rheology:
         """The mean of repeat sweeps of one sample. Their spread enters the uncertainty."""
         return cls(
             curves=tuple(curve for repeat in repeats for curve in repeat.curves),
-            diagnostics=tuple(
-                dict.fromkeys(text for repeat in repeats for text in repeat.diagnostics)
-            ),
+            diagnostics=distinct(each for repeat in repeats for each in repeat.diagnostics),
         )
 
     @classmethod
@@ -146,11 +157,19 @@ class Rheology:
         ]
         return float(np.mean(plateaus)) if len(plateaus) == len(self.curves) else None
 
-    def viscosity(self, rate: ArrayLike) -> Any:
+    @overload
+    def viscosity(self, rate: float) -> float: ...
+    @overload
+    def viscosity(self, rate: Array) -> Array: ...
+    def viscosity(self, rate: ArrayLike) -> float | Array:
         """A float for one rate, an array for several."""
         return sum(curve.viscosity(rate) for curve in self.curves) / len(self.curves)
 
-    def viscosity_u(self, rate: ArrayLike) -> Any:
+    @overload
+    def viscosity_u(self, rate: float) -> float: ...
+    @overload
+    def viscosity_u(self, rate: Array) -> Array: ...
+    def viscosity_u(self, rate: ArrayLike) -> float | Array:
         """Standard uncertainty from the fit, its extrapolation, the model choice and repeats."""
         values = np.array([curve.viscosity(rate) for curve in self.curves])
         own = values * [curve.relative_uncertainty(rate) for curve in self.curves]
@@ -159,17 +178,16 @@ class Rheology:
         shared = np.min(values * [curve.unseen(rate) for curve in self.curves], axis=0) ** 2
         return np.sqrt(shared + np.maximum(np.mean(own**2, axis=0) - shared, scatter) / count)
 
-    def at_temperature(self, temperature: float, solvent: Solvent) -> Rheology:
+    def at_temperature(self, temperature: Number, solvent: Solvent) -> Rheology:
         """The same fluid at the loop's temperature [K], scaled as its solvent is, if that is known.
 
         A curve that records no temperature is left as it is.
         """
-        curves, diagnostics = [], list(self.diagnostics)
-        for curve in self.curves:
-            moved, warning = _at_temperature(curve, nominal_value(temperature), solvent)
-            curves.append(moved)
-            diagnostics += [warning] if warning else []
-        return Rheology(curves=tuple(curves), diagnostics=tuple(dict.fromkeys(diagnostics)))
+        moved = [_at_temperature(curve, nominal(temperature), solvent) for curve in self.curves]
+        return Rheology(
+            curves=tuple(curve for curve, _ in moved),
+            diagnostics=distinct([*self.diagnostics, *(c.own(said) for c, said in moved if said)]),
+        )
 
     def shear_rate(self, stress: float) -> float:
         """The lowest root of ``viscosity(rate) * rate = stress``; DataError if there is none."""
@@ -186,81 +204,82 @@ class Rheology:
         low, high = _SEARCHED_RATES[first - 1 : first + 1]
         return float(brentq(lambda x: self.viscosity(x) * x - stress, low, high, xtol=1e-12 * low))
 
-    def wall_state(self, stress: Any) -> WallState:
-        """The state at a wall stress [Pa], a float or an ``uncertainties`` number.
+    def wall_state(self, stress: Number) -> WallState:
+        """The state at a wall stress [Pa].
 
         The results stay correlated with the stress and gain one variable, tagged "flow curve".
-        The warnings include this rheology's own.
+        The diagnostics include this rheology's own.
         """
-        rate = self.shear_rate(nominal_value(stress))
-        viscosity = self.viscosity(rate)
-        step = 1e-4
-        below, above = self.viscosity(rate * np.exp([-step, step]))
-        local_index = 1 + math.log(above / below) / (2 * step)  # d ln(stress) / d ln(rate)
-        u = float(self.viscosity_u(rate) / viscosity)
-        error = ufloat(0.0, u, UNCERTAINTY_TAG) if u else 0.0
-        wall_rate = rate * (1 + (stress / nominal_value(stress) - 1 - error) / local_index)
+        rate = self.shear_rate(nominal(stress))
+        local_index = 1 + _slope(self, rate)  # d ln(stress) / d ln(rate)
+        error = uncertain(0.0, self._relative_u(rate), UNCERTAINTY_TAG)
+        wall_rate = rate * (1 + (stress / nominal(stress) - 1 - error) / local_index)
         return WallState(
             shear_rate=wall_rate,
             viscosity=stress / wall_rate,
-            diagnostics=(*self.diagnostics, *self.warnings_at(rate)),
+            diagnostics=(*self.diagnostics, *self.diagnostics_at(rate)),
         )
 
-    def warnings_at(self, rate: float) -> tuple[str, ...]:
-        """Reasons to doubt the viscosity at a wall shear rate: extrapolation, repeats at odds."""
-        return (*self._extrapolation(rate), *self._disagreement(rate))
+    def diagnostics_at(self, rate: float) -> tuple[Diagnostic, ...]:
+        """Of the viscosity at a wall shear rate: extrapolation, repeats at odds, its scaling."""
+        return (*self._extrapolation(rate), *self._disagreement(rate), *self._scaling(rate))
 
-    def _extrapolation(self, rate: float) -> list[str]:
+    warnings_at = diagnostics_at  # its former name, until its caller has moved
+
+    def _relative_u(self, rate: float) -> float:
+        return float(self.viscosity_u(rate) / self.viscosity(rate))
+
+    def _extrapolation(self, rate: float) -> Iterator[Diagnostic]:
         low, high = self.rate_range or (0.0, math.inf)
-        if low <= rate <= high:
-            return []
-        where = (
-            f"{rate / high:.3g} times the highest rate fitted ({high:.4g} 1/s)"
-            if rate > high
-            else f"{low / rate:.3g} times below the lowest rate fitted ({low:.4g} 1/s)"
-        )
-        percent = 100 * self.viscosity_u(rate) / self.viscosity(rate)
-        is_far = max(rate / high, low / rate) > 2 * _FORESEEN
-        advice = " The sweep is too short to say much of the wall: extend it." * is_far
-        return [
-            f"The wall shear rate, {rate:.{4 if rate < 9999 else 6}g} 1/s, is {where}: the wall "
-            f"viscosity is extrapolated beyond the data, and uncertain by {percent:.2g} %.{advice}"
-        ]
+        if not (rate < low or rate > high):
+            return
+        side, end = ("above", high) if rate > high else ("below", low)
+        factor = max(rate / end, end / rate)
+        short = [curve for curve in self.curves if not curve.is_level_towards(rate)]
+        code = "sweep-too-short." if short or factor > _FURTHEST else "wall-extrapolated."
+        nearest = next(curve for curve in self.curves if end in (curve.rate_range or ()))
+        digits, u = 4 if rate < 9999 else 6, self._relative_u(rate)
+        said = diagnose(code + side, rate=rate, digits=digits, factor=factor, end=end, u=u)
+        yield next(iter(short), nearest).own(said)
 
-    def _disagreement(self, rate: float) -> list[str]:
+    def _disagreement(self, rate: float) -> Iterator[Diagnostic]:
         if len(self.curves) < 2:
-            return []
+            return
         # Compared within the data too, where the fits' own uncertainties are smallest.
         for at in (rate, math.sqrt(math.prod(self.rate_range or (rate, rate)))):
             logs = np.log([curve.viscosity(at) for curve in self.curves])
             own = np.mean([curve.relative_uncertainty(at) ** 2 for curve in self.curves]) ** 0.5
             if np.std(logs, ddof=1) > max(3 * own, 0.02):
-                return [
-                    f"The {len(logs)} repeat sweeps disagree: their viscosities at {at:.4g} 1/s "
-                    f"span {100 * math.expm1(np.ptp(logs)):.3g} %. The spread is in the "
-                    "uncertainty; check that they are of one sample at one temperature."
-                ]
-        return []
+                odd = self.curves[np.argmax(np.abs(logs - np.median(logs)))]
+                span = math.expm1(np.ptp(logs))
+                yield odd.own(diagnose("sweeps-disagree", count=len(logs), rate=at, span=span))
+                return
+
+    def _scaling(self, rate: float) -> Iterator[Diagnostic]:
+        """Temperature moves a curve along the rate by about the same ratio, which is left out."""
+        curve = max(self.curves, key=lambda curve: abs(math.log(curve.scale)))
+        error = abs(math.log(curve.scale) * _slope(self, rate)) if curve.scale != 1 else 0.0
+        if error > 0.01 and error > self._relative_u(rate):
+            yield curve.own(diagnose("scaling-unreliable", error=error))
+
+
+def _slope(fluid: Rheology | ViscosityCurve, rate: float) -> float:
+    """d ln(viscosity) / d ln(rate)."""
+    step = 1e-4
+    below, above = fluid.viscosity(rate * np.exp([-step, step]))
+    return math.log(above / below) / (2 * step)
 
 
 def _at_temperature(
-    curve: ViscosityCurve, temperature: float, solvent: Solvent
-) -> tuple[ViscosityCurve, str | None]:
-    if curve.temperature is None or abs(curve.temperature - temperature) <= _SAME_TEMPERATURE:
+    curve: ViscosityCurve, loop: float, solvent: Solvent
+) -> tuple[ViscosityCurve, Diagnostic | None]:
+    sweep = curve.temperature
+    if sweep is None or (gap := abs(sweep - loop)) <= _SAME_TEMPERATURE:
         return curve, None
-    difference = (
-        f"The sweep was measured at {curve.temperature - ZERO_CELSIUS:.1f} °C and the loop's "
-        f"temperature is {temperature - ZERO_CELSIUS:.1f} °C"
-    )
-    if solvent.is_water and all(
-        -1 <= t - ZERO_CELSIUS <= 100 for t in (temperature, curve.temperature)
-    ):
-        ratio = solvent.viscosity_at(temperature) / solvent.viscosity_at(curve.temperature)
-        moved = replace(curve, temperature=temperature, scale=curve.scale * ratio)
-        return moved, f"{difference}, so its viscosity was scaled by water's ratio, {ratio:.4f}."
-    if abs(curve.temperature - temperature) <= _HARMLESS_DIFFERENCE:
+    if solvent.is_water and all(-1 <= t - ZERO_CELSIUS <= 100 for t in (loop, sweep)):
+        ratio = nominal(solvent.viscosity_at(loop) / solvent.viscosity_at(sweep))
+        moved = replace(curve, temperature=loop, scale=curve.scale * ratio)
+        return moved, diagnose("sweep-scaled", sweep=sweep, loop=loop, gap=gap, ratio=ratio)
+    if gap <= _HARMLESS_DIFFERENCE:
         return curve, None
-    return curve, (
-        f"{difference}. How this solvent's viscosity changes is not known, so the sweep was used "
-        "as it is; measure it at the loop's temperature."
-    )
+    return curve, diagnose("sweep-not-scaled", sweep=sweep, loop=loop, gap=gap)

@@ -3,7 +3,7 @@
 import re
 
 from fits.viscosity.models import MAY_BE_ZERO, MODELS
-from rheo.errors import UsageError
+from rheo.errors import BadValue, UsageError
 from rheo.units import Quantity, to_si_with_uncertainty
 
 _KINDS = {
@@ -48,18 +48,20 @@ def parse_viscosity(quantity: Quantity, name: str) -> tuple[str, dict[str, tuple
         return "newtonian", {"viscosity": _value("viscosity", quantity, name)}
     match = _NAMED_MODEL.match(quantity.strip())
     if match is None:
-        raise UsageError(
-            f"{name}: '{quantity}' is neither a value, such as '1.2 mPa*s', nor one of the models "
+        raise BadValue(
+            name,
+            f"'{quantity}' is neither a value, such as '1.2 mPa*s', nor one of the models "
             f"{', '.join(MODELS)} with its parameters, such as "
-            "'power-law: consistency=0.1, flow_index=0.6'"
+            "'power-law: consistency=0.1, flow_index=0.6'",
         )
     model = model_name(match[1])
     texts = _assignments(model, match[2], name)
     # With a plateau to fall to, an index below zero only makes the fall steeper.
     signed = "flow_index" if "viscosity_inf" in texts else None
-    return model, {
-        key: _value(key, text, f"{name}: {key}", key == signed) for key, text in texts.items()
-    }
+    try:
+        return model, {key: _value(key, text, key, key == signed) for key, text in texts.items()}
+    except BadValue as error:
+        raise BadValue(name, str(error)) from None
 
 
 def _assignments(model: str, text: str, name: str) -> dict[str, str]:
@@ -70,16 +72,16 @@ def _assignments(model: str, text: str, name: str) -> dict[str, str]:
         return {"viscosity": unnamed}
     form = f"write '{model}: {', '.join(f'{key}=...' for key in wanted)}'"
     if unnamed:
-        raise UsageError(f"{name}: '{unnamed}' has no parameter's name; {form}")
+        raise BadValue(name, f"'{unnamed}' has no parameter's name; {form}")
     found = {}
     for written, value in zip(rest[::2], rest[1::2], strict=True):
         key = known.get(_key(written))
         if key is None or key in found:
             problem = "is given twice" if key else f"is not a parameter of {model}"
-            raise UsageError(f"{name}: '{written}' {problem}; {form}")
+            raise BadValue(name, f"'{written}' {problem}; {form}")
         found[key] = value
     if missing := [key for key in wanted if key not in found]:
-        raise UsageError(f"{name}: {model} also needs {' and '.join(missing)}; {form}")
+        raise BadValue(name, f"{model} also needs {' and '.join(missing)}; {form}")
     return found
 
 
@@ -90,7 +92,7 @@ def _value(
         quantity = re.sub(r"s\s*(?:(?:\^|\*\*)\s*(?:[ns]|[\d.]+)|[nⁿ])(?!\w)", "s", str(quantity))
     value, u = to_si_with_uncertainty(quantity, _KINDS.get(parameter, "number"), name)
     if not signed and (value < 0 or (value == 0 and parameter not in MAY_BE_ZERO)):
-        raise UsageError(f"{name} must be above zero, but is {quantity}")
+        raise BadValue(name, f"must be above zero, but is {quantity}")
     return value, u or 0.0
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.shear_luck import FORMULAS
 from fits.sweep.window import find_window, start_up
+from known_truth.viscosity_search import FORMULAS
 
 RATE = np.geomspace(0.1, 1000, 41)
 SINGH = FORMULAS["cross"](RATE, 1.47788e-3, 1.16535e-3, 0.0371144, 0.852258)

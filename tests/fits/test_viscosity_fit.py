@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import linregress
 
-from benchmarks.shear_luck import FORMULAS
 from fits.viscosity.choice import choose, fit_all
 from fits.viscosity.fit import fit_model
 from fits.viscosity.models import MODELS
+from known_truth.viscosity_search import FORMULAS
 
 RATE = np.geomspace(0.1, 1000, 41)
 TRUTHS = {

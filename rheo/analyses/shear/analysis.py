@@ -1,21 +1,24 @@
-"""The shear stage: from a rheometer's export to fitted flow curves."""
+"""From a rheometer's export to fitted flow curves."""
 
 import os
-from collections.abc import Mapping, Sequence
-from pathlib import PurePath
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TypedDict, Unpack
 
 import numpy as np
 
+from fits.sweep.window import thickening
 from fits.viscosity.choice import DECISIVE, choose, fit_all
 from fits.viscosity.fit import ViscosityFit
 from fits.viscosity.models import MODELS, UNITS, Array
 from rheo.analyses.shear.points import GivenWindow, Selection, WindowLike, select_points
 from rheo.analyses.shear.result import ShearResult
-from rheo.errors import DataError, UsageError
+from rheo.diagnostics import Diagnostic, about, diagnose
+from rheo.errors import BadValue, DataError, UsageError
 from rheo.physics.rheology import Rheology, ViscosityCurve
 from rheo.physics.viscosity_text import model_name
 from rheo.readers.rheometers.flow_curves import FlowCurve, read_flow_curves
+from rheo.spelling import option
 from rheo.units import ZERO_CELSIUS, Quantity, to_si
 
 __all__ = ["UNITS", "read_rheology", "rheology_of", "shear"]
@@ -63,9 +66,9 @@ def shear(
     """
     model = "auto" if model.strip().lower() == "auto" else model_name(model)
     given = None if window is None else GivenWindow.parse(window)
-    torque = None if min_torque is None else to_si(min_torque, "torque", "the least torque")
+    torque = None if min_torque is None else to_si(min_torque, "torque", option("min-torque"))
     if torque is not None and torque < 0:
-        raise UsageError(f"the least torque cannot be negative, but is {min_torque}")
+        raise BadValue(option("min-torque"), f"cannot be negative, but is {min_torque}")
     if curve is not None and curve < 1:
         raise UsageError(f"curves are counted from 1, so there is no curve {curve}")
     curves = read_flow_curves(path, columns=columns, decimal=decimal)
@@ -79,7 +82,16 @@ def shear(
     ]
 
 
-def read_rheology(path: str | os.PathLike[str], **options: Any) -> Rheology:
+class SweepOptions(TypedDict, total=False):
+    model: str
+    window: WindowLike | None
+    curve: int | None
+    min_torque: Quantity | None
+    columns: Mapping[str, str] | None
+    decimal: str | None
+
+
+def read_rheology(path: str | os.PathLike[str], **options: Unpack[SweepOptions]) -> Rheology:
     """The fluid of one sweep file; the options are those of :func:`shear`."""
     return rheology_of(shear(path, **options))
 
@@ -87,7 +99,7 @@ def read_rheology(path: str | os.PathLike[str], **options: Any) -> Rheology:
 def rheology_of(results: Sequence[ShearResult]) -> Rheology:
     """The fluid that one file's fits describe.
 
-    Several curves are averaged, with a warning, if they repeat one measurement. If they differ,
+    Several curves are averaged, with a note, if they repeat one measurement. If they differ,
     the DataError lists them, for the user to choose.
     """
     repeats = [_rheology(result) for result in results]
@@ -97,19 +109,17 @@ def rheology_of(results: Sequence[ShearResult]) -> Rheology:
     if not _are_repeats([repeat.curves[0] for repeat in repeats]):
         raise DataError(
             f"{file} holds {len(results)} flow curves that differ: "
-            f"{'; '.join(map(_describe, results))}. Choose one by its number, with --curve."
+            f"{'; '.join(map(_describe, results))}. "
+            f"Choose one by its number, with {option('curve')}."
         )
-    note = f"{PurePath(file).name} holds {len(results)} flow curves that agree; their mean is used."
     mean = Rheology.average(repeats)
-    return Rheology(curves=mean.curves, diagnostics=(note, *mean.diagnostics))
+    averaged = mean.curves[0].own(diagnose("curves-averaged", count=len(results)))
+    return replace(mean, diagnostics=(averaged, *mean.diagnostics))
 
 
 def _rheology(result: ShearResult) -> Rheology:
     curve = result.fitted_curve()
-    source = f"Sweep {PurePath(result.file).name}"
-    return Rheology(
-        curves=(curve,), diagnostics=tuple(f"{source}: {w}" for w in result.diagnostics)
-    )
+    return Rheology(curves=(curve,), diagnostics=tuple(map(curve.own, result.diagnostics)))
 
 
 def _are_repeats(curves: list[ViscosityCurve]) -> bool:
@@ -138,7 +148,7 @@ def _fit_curve(
     fit = choose(fits, rate) if model == "auto" and fits else fits.get(model)
     rivals = sorted((rival for rival in fits.values() if rival is not fit), key=lambda r: r.aic)
     overruled = [] if model == "auto" else rivals
-    doubts = _doubts(fit, overruled, rate, viscosity) if fit else [_no_fit(model, rate)]
+    of_fit = _of_fit(fit, overruled, rate, viscosity) if fit else [_no_fit(model, rate)]
     return ShearResult(
         file=file,
         curve=number,
@@ -151,62 +161,35 @@ def _fit_curve(
         stress_offset=selection.stress_offset,
         fit=fit,
         runners_up=tuple(rivals) if fit else (),
-        diagnostics=(*curve.diagnostics, *selection.diagnostics, *doubts),
+        diagnostics=about(file, (*curve.diagnostics, *selection.diagnostics, *of_fit)),
     )
 
 
-def _no_fit(model: str, rate: Array) -> str:
+def _no_fit(model: str, rate: Array) -> Diagnostic:
     simplest = MODELS["newtonian" if model == "auto" else model]
-    needed = len(simplest.parameters) + 1
-    return (
-        f"The curve could not be fitted: it has {rate.size} usable points at "
-        f"{np.unique(rate).size} shear rates, and a {simplest.title} fit needs at least {needed} "
-        "sound ones. Widen the window, or choose a simpler model."
+    return diagnose(
+        "no-viscosity-fit",
+        count=rate.size,
+        rates=np.unique(rate).size,
+        model=simplest.title,
+        needed=len(simplest.parameters) + 1,
     )
 
 
-def _doubts(
-    fit: ViscosityFit, rivals: list[ViscosityFit], rate: Array, viscosity: Array
-) -> list[str]:
-    title, doubts = MODELS[fit.model].title, []
-    if fit.undetermined:
-        doubts.append(
-            f"In the {title} fit, {', '.join(fit.undetermined)} "
-            f"{'is' if len(fit.undetermined) == 1 else 'are'} not determined by the data: quote "
-            "the fitted curve within its range, not such a value."
-        )
+def _of_fit(
+    fit: ViscosityFit, overruled: list[ViscosityFit], rate: Array, viscosity: Array
+) -> Iterator[Diagnostic]:
+    title = MODELS[fit.model].title
+    if loose := fit.undetermined:
+        code = "parameter-undetermined.several" if loose[1:] else "parameter-undetermined.one"
+        yield diagnose(code, model=title, names=", ".join(loose), count=len(loose))
     if fit.turns_negative:
-        doubts.append(
-            f"The best {title} fit is not physical: with a flow index above 1 it falls through "
-            "zero at high shear rates. Do not extrapolate it; choose another model."
-        )
+        yield diagnose("fit-unphysical", model=title)
     if fit.rms > _POOR_RMS:
-        doubts.append(
-            f"The {title} fit is poor: it misses the points by {100 * fit.rms:.2g} % rms."
-        )
-    rivals = [rival for rival in rivals if not rival.turns_negative]
-    if rivals and rivals[0].aic < fit.aic - DECISIVE:
-        doubts.append(
-            f"The {MODELS[rivals[0].model].title} model fits decisively better than the {title} "
-            f"model (ΔAIC {fit.aic - rivals[0].aic:.0f})."
-        )
-    return doubts + _thickening(rate, viscosity)
-
-
-def _thickening(rate: Array, viscosity: Array) -> list[str]:
-    """A lasting rise among the points kept, which most of the models cannot follow."""
-    order = np.argsort(rate)
-    logs = np.log(viscosity[order])
-    if logs.size < 6:
-        return []
-    smooth = np.median([logs[:-2], logs[1:-1], logs[2:]], axis=0)
-    rise = smooth - np.minimum.accumulate(smooth)
-    end = int(np.argmax(rise))
-    if rise[end] < max(0.13, 4 * np.median(np.abs(np.diff(logs, 2)))):
-        return []
-    start = int(np.argmin(smooth[: end + 1]))
-    return [
-        f"The viscosity rises by {100 * np.expm1(rise[end]):.0f} % between "
-        f"{rate[order][start + 1]:.3g} and {rate[order][end + 1]:.3g} 1/s. These points were kept "
-        "as shear thickening; if the rise is an artefact, set the window."
-    ]
+        yield diagnose("viscosity-fit-poor", model=title, rms=fit.rms)
+    best = next((rival for rival in overruled if not rival.turns_negative), None)
+    if best and best.aic < fit.aic - DECISIVE:
+        better = MODELS[best.model].title
+        yield diagnose("better-model", better=better, model=title, gain=fit.aic - best.aic)
+    if rise := thickening(rate, viscosity):
+        yield diagnose("shear-thickening", rise=rise.share, low=rise.low, high=rise.high)

@@ -1,9 +1,8 @@
-"""Which points of a flow curve are fitted, and the reasons for the rest, in words."""
+"""Which points of a flow curve are fitted, and the reasons for the rest."""
 
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,10 +13,12 @@ from fits.sweep.window import SUSPECT_STRESS, Mask, Window, find_window, newtoni
 from fits.viscosity.fit import KnownErrors
 from fits.viscosity.models import Array
 from rheo.analyses.shear.limits import MIN_TORQUE, beyond_inertia_limit, torque_of
-from rheo.diagnostics import Diagnostic
-from rheo.errors import UsageError
+from rheo.diagnostics import Diagnostic, diagnose
+from rheo.diagnostics.diagnostic import Detail
+from rheo.errors import BadValue
 from rheo.readers.rheometers.flow_curves import FlowCurve
-from rheo.units import Quantity, kinds_of, to_si
+from rheo.spelling import option
+from rheo.units import Quantity, interval, interval_kinds
 
 WindowLike = str | Sequence[Quantity | None]
 
@@ -45,25 +46,15 @@ class GivenWindow:
 
     @classmethod
     def parse(cls, window: WindowLike) -> GivenWindow:
-        ends = window.split(":") if isinstance(window, str) else list(window)
-        if len(ends) != 2:
-            raise UsageError(f"window '{window}': write it as LO:HI, such as 4:200 or '5:20 Pa'")
-        texts = ["" if end is None else str(end).strip() for end in ends]
-        units = [re.sub(r"^(?:[-+\d.,]+(?:[eE][-+]?\d+)?|inf)\s*", "", text) for text in texts]
-        of_stress = any("pressure" in kinds_of(unit) for unit in units if unit)
-        low, high = (
-            open_end
-            if text in ("", "inf")
-            else to_si(
-                f"{text} {'' if unit else max(units)}",
-                "pressure" if of_stress else "rate",
-                "window",
-            )
-            for text, unit, open_end in zip(texts, units, (0.0, math.inf), strict=True)
-        )
-        if not 0 <= low < high:
-            raise UsageError(f"window {':'.join(texts)}: LO must be zero or more, and below HI")
-        return cls(low, high, of_stress)
+        """From ``"4:200"``, ``"5:20 Pa"`` or a pair. A unit on one end holds for both."""
+        name = option("window")
+        if not isinstance(window, str):
+            window = ":".join("" if end is None else str(end) for end in window)
+        of_stress = "pressure" in interval_kinds(window, name)
+        low, high = interval(window, "pressure" if of_stress else "rate", name)
+        if -math.inf < low < 0 or high <= 0:
+            raise BadValue(name, f"in '{window}', LO must be zero or more, and below HI")
+        return cls(max(low, 0.0), high, of_stress)
 
     def holds(self, rate: Array, viscosity: Array) -> Mask:
         values = rate * viscosity if self.of_stress else rate
@@ -82,17 +73,22 @@ class _Sieve:
     def points(self) -> tuple[Array, Array]:
         return self.curve.shear_rate[self.kept], self.curve.viscosity[self.kept]
 
-    def drop(self, rows: Mask, reason: str, why: str | None) -> None:
-        rows = rows & self.kept
-        self.reasons[rows], self.kept = reason, self.kept & ~rows
-        if rows.any() and why:
-            self.diagnostics.append(f"Dropped {self.describe(rows)}: {why}.")
+    def drop(self, rows: Mask, reason: str, code: str | None = None, **values: Detail) -> None:
+        if code:
+            self.point_out(rows, code, **values)
+        self.reasons[rows & self.kept], self.kept = reason, self.kept & ~rows
 
-    def describe(self, rows: Mask) -> str:
-        rates = self.curve.shear_rate[rows]
-        if rates.size == 1:
-            return f"the point at {rates[0]:.4g} 1/s"
-        return f"{rates.size} points from {rates.min():.4g} to {rates.max():.4g} 1/s"
+    def point_out(self, rows: Mask, code: str, **values: Detail) -> None:
+        """Say this of the rows, if any is still in play."""
+        rates = self.curve.shear_rate[rows & self.kept]
+        if not rates.size:
+            return
+        count, low, high = rates.size, rates.min(), rates.max()
+        several = f"{count} points from {low:.4g} to {high:.4g} 1/s"
+        points = several if count > 1 else f"the point at {low:.4g} 1/s"
+        self.diagnostics.append(
+            diagnose(code, points=points, count=count, low=low, high=high, **values)
+        )
 
     def finish(self, errors: KnownErrors | None = None, stress_offset: float = 0.0) -> Selection:
         return Selection(
@@ -109,31 +105,28 @@ def select_points(
     """The user's window if there is one; else the instrument's limits, then the curve's shape."""
     sieve, rate, viscosity = _Sieve(curve), curve.shear_rate, curve.viscosity
     if window is not None:
-        sieve.drop(~window.holds(rate, viscosity), _OUTSIDE, None)
+        sieve.drop(~window.holds(rate, viscosity), _OUTSIDE)
     positive = (rate > 0) & (viscosity > 0) & np.isfinite(rate * viscosity)
-    sieve.drop(~positive, _NOT_POSITIVE, "the viscosity or the shear rate is not above zero")
+    sieve.drop(~positive, _NOT_POSITIVE, "points-dropped.not-positive")
     torque = torque_of(curve)
     if min_torque is not None and torque is None:
-        sieve.diagnostics.append(
-            "The least torque was not applied: the file gives neither torque nor geometry."
-        )
-    limits = _beyond_limits(curve, torque, min_torque)
+        sieve.diagnostics.append(diagnose("min-torque-unused"))
+    least = MIN_TORQUE if min_torque is None else min_torque
+    weak = np.zeros_like(positive) if torque is None else torque < least
+    inertial = beyond_inertia_limit(curve)
     if window is None and sieve.kept.any():
-        why = "far off the smooth curve of the points beside it"
-        sieve.drop(_spread(spikes(*sieve.points()), sieve.kept), _SPIKE, why)
+        sieve.drop(_spread(spikes(*sieve.points()), sieve.kept), _SPIKE, "points-dropped.outlier")
         # The shape is judged with the worst points still in, as they show an artefact best.
         in_play, suspect = sieve.kept, _suspect_stress(curve, torque, min_torque)
         found = None if torque is None else newtonian_window(*sieve.points(), suspect)
         found = found or find_window(*sieve.points(), suspect)
-        for limit in limits:
-            sieve.drop(*limit)
+        sieve.drop(weak, _LOW_TORQUE, "low-torque-dropped.limit", least_micro=1e6 * least)
+        sieve.drop(inertial, _INERTIA, "vortices-dropped.limit")
         return _drop_by_shape(sieve, found, in_play)
-    for rows, reason, why in limits:
-        if reason == _LOW_TORQUE and min_torque is not None:
-            sieve.drop(rows, reason, why)
-        elif (rows & sieve.kept).any():
-            kept = sieve.describe(rows & sieve.kept)
-            sieve.diagnostics.append(f"The window keeps {kept}, where {why}.")
+    if min_torque is not None:
+        sieve.drop(weak, _LOW_TORQUE, "low-torque-dropped.limit", least_micro=1e6 * least)
+    sieve.point_out(weak, "window-keeps-artefacts.torque", least_micro=1e6 * least)
+    sieve.point_out(inertial, "window-keeps-artefacts.vortices")
     return sieve.finish()
 
 
@@ -146,42 +139,15 @@ def _suspect_stress(curve: FlowCurve, torque: Array | None, min_torque: float | 
     return float(10 * MIN_TORQUE * np.nanmax(np.abs(curve.stress)) / np.nanmax(torque))
 
 
-def _beyond_limits(
-    curve: FlowCurve, torque: Array | None, min_torque: float | None
-) -> list[tuple[Mask, str, str]]:
-    limits = []
-    if torque is not None:
-        least = MIN_TORQUE if min_torque is None else min_torque
-        why = f"the torque is below {1e6 * least:.3g} µN·m, too small to measure (see --min-torque)"
-        limits.append((torque < least, _LOW_TORQUE, why))
-    why = "in this geometry inertia sets up vortices, which raise the torque"
-    limits.append((beyond_inertia_limit(curve), _INERTIA, why))
-    return limits
-
-
 def _drop_by_shape(sieve: _Sieve, found: Window, judged: Mask) -> Selection:
-    low_torque, inertia = _spread(found.low_torque, judged), _spread(found.inertia, judged)
-    why = "the torque is too small to measure, to judge by the curve's shape"
-    if found.false_stress > 0:
-        why += (
-            f". A real yield stress of about {1e3 * found.false_stress:.2g} mPa would look much "
-            "the same; set the window to keep them"
-        )
-    sieve.drop(low_torque, _LOW_TORQUE, why)
-    sieve.drop(
-        inertia,
-        _INERTIA,
-        "the viscosity turns upward, as it does with Taylor vortices or secondary flow. Real "
-        "shear thickening would look the same; set the window to keep them",
-    )
+    code = "low-torque-dropped.yield" if found.false_stress > 0 else "low-torque-dropped.shape"
+    sieve.drop(_spread(found.low_torque, judged), _LOW_TORQUE, code, stress=found.false_stress)
+    sieve.drop(_spread(found.inertia, judged), _INERTIA, "vortices-dropped.shape")
     if found.stress_offset:
-        sieve.diagnostics.append(
-            f"The lowest points show a constant stress of {1e3 * found.stress_offset:.2g} mPa, "
-            "taken as an error of the torque's zero and subtracted before fitting."
-        )
-    why = "the sweep starts there, and the stress was still building up"
+        sieve.diagnostics.append(diagnose("stress-offset", stress=found.stress_offset))
     if sieve.kept.any():
-        sieve.drop(_spread(start_up(*sieve.points()), sieve.kept), _START_UP, why)
+        unsettled = _spread(start_up(*sieve.points()), sieve.kept)
+        sieve.drop(unsettled, _START_UP, "points-dropped.start-up")
     errors = found.errors if sieve.kept.sum() >= _FEWEST_FOR_SHAPE else None
     return sieve.finish(errors, found.stress_offset)
 

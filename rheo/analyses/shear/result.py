@@ -1,12 +1,15 @@
-"""What the shear stage returns."""
+"""What ``rheo.shear`` returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from pathlib import PurePath
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fits.viscosity.fit import ViscosityFit
+from fits.viscosity.models import Array
 from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError
 from rheo.physics.rheology import ViscosityCurve
@@ -22,8 +25,8 @@ class ShearResult(Result):
     name: str
     temperature: float | None
     geometry: str | None
-    shear_rate: NDArray[np.float64]  # every row where both are numbers, in file order
-    viscosity: NDArray[np.float64]
+    shear_rate: Array  # every row where both are numbers, in file order
+    viscosity: Array
     dropped: tuple[str | None, ...]  # for each row, why it was left out; None if it was used
     stress_offset: float  # an error of the instrument's zero, taken off before fitting
     fit: ViscosityFit | None
@@ -58,7 +61,11 @@ class ShearResult(Result):
     def undetermined(self) -> tuple[str, ...]:
         return self.fit.undetermined if self.fit else ()
 
-    def viscosity_at(self, shear_rate: ArrayLike) -> tuple[Any, Any]:
+    @overload
+    def viscosity_at(self, shear_rate: float) -> tuple[float, float]: ...
+    @overload
+    def viscosity_at(self, shear_rate: Array | Sequence[float]) -> tuple[Array, Array]: ...
+    def viscosity_at(self, shear_rate: ArrayLike) -> tuple[float | Array, float | Array]:
         """The fitted viscosity and its standard uncertainty.
 
         Parameters
@@ -75,7 +82,7 @@ class ShearResult(Result):
         viscosity = curve.viscosity(shear_rate)
         return viscosity, viscosity * curve.relative_uncertainty(shear_rate)
 
-    def fitted_points(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def fitted_points(self) -> tuple[Array, Array]:
         """The rates used, and their viscosities without the stress offset."""
         rate = self.shear_rate[self.used]
         return rate, self.viscosity[self.used] - self.stress_offset / rate
@@ -88,6 +95,8 @@ class ShearResult(Result):
             rivals=self.runners_up,
             rate_range=self.window,
             temperature=self.temperature,
+            file=self.file,
+            label=f"Sweep {PurePath(self.file).name}",
         )
 
     def _content(self) -> dict[str, object]:

@@ -3,6 +3,7 @@ import pytest
 
 import rheo
 from rheo.synthetic.sweeps import CrossFluid, sweep_csv, synthetic_sweep
+from tests.diagnosed import codes
 
 
 @pytest.fixture
@@ -33,17 +34,19 @@ def test_a_curve_that_cannot_be_fitted_is_still_listed(cli, sweep, tmp_path):
     outcome = cli("shear", sweep, "--window", "2000:3000", "--json", "-o", tmp_path / "out")
     (curve,) = outcome.json
     assert [curve[key] for key in ("model", "parameters", "rms", "window")] == [None] * 4
-    assert "could not be fitted" in curve["warnings"][0]
-    assert "could not be fitted" in outcome.stderr
+    assert codes(curve) == ["no-viscosity-fit"]
+    assert "[no-viscosity-fit]" in outcome.stderr
 
 
 def test_the_summary_and_the_files(cli, sweep, tmp_path):
     outcome = cli("shear", sweep, "-o", tmp_path / "out")
     assert "viscosity_inf   1.1" in outcome.stdout
     assert "runners-up" in outcome.stdout
-    assert "Taylor vortices" in outcome.stderr
-    header = (tmp_path / "out/shear.csv").read_text(encoding="utf-8-sig").splitlines()[0]
+    assert "[vortices-dropped]" in outcome.stderr
+    header, row = (tmp_path / "out/shear.csv").read_text(encoding="utf-8-sig").splitlines()
     assert "viscosity_inf_u [Pa*s]" in header
+    assert header.endswith(",warnings,diagnostics")
+    assert row.endswith(",points-dropped | low-torque-dropped | vortices-dropped")
     assert len(list((tmp_path / "out").glob("shear-sweep*.png"))) == 1
 
 
@@ -67,7 +70,7 @@ def test_a_bad_file_does_not_hide_a_good_one(cli, sweep, tmp_path):
     ("option", "value", "message"),
     [
         ("--window", "4-200", "LO:HI"),
-        ("--window", "200:4", "below HI"),
+        ("--window", "200:4", "lower first"),
         ("--model", "casson", "herschel-bulkley"),
         ("--curve", "2", "holds one flow curve"),
         ("--min-torque", "1 Pa", "torque"),

@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from uncertainties import ufloat
 
 from rheo import DataError, UsageError
+from rheo.errors import BadValue
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import Solvent
+from tests.diagnosed import codes, values
 
 SINGH = (
     "cross: viscosity_zero=1.47788 mPa*s, viscosity_inf=1.16535 mPa*s, "
@@ -65,8 +67,10 @@ def test_a_consistency_takes_its_own_unit():
     ],
 )
 def test_bad_text_says_what_to_write(text, message):
-    with pytest.raises(UsageError, match=f"--viscosity.*{message}"):
+    with pytest.raises(BadValue) as error:
         Rheology.parse(text, "--viscosity")
+    assert error.value.name == "--viscosity"
+    assert message in error.value.cause
 
 
 @given(st.sampled_from(["", "cross:", "power-law(K="]), st.text("Kn=:,.1e- ()Pa*s^", max_size=20))
@@ -92,10 +96,36 @@ def test_a_stress_below_the_yield_stress_is_refused():
         Rheology.parse("herschel-bulkley: tau0=5 Pa, K=1, n=0.5").wall_state(4.0)
 
 
-def test_the_warning_says_how_far_the_wall_is_beyond_the_data():
+def test_a_note_says_how_far_the_wall_is_beyond_a_level_curve():
     rheology = measured(Rheology.parse(SINGH), rate_range=(4.0, 200.0))
-    assert "21.8 times the highest rate fitted" in rheology.wall_state(5.1019).warnings[0]
-    assert rheology.wall_state(0.1).warnings == ()
+    said = values(rheology.wall_state(5.1019), "wall-extrapolated")
+    assert (said["factor"], said["end"]) == pytest.approx((4362.9 / 200, 200), rel=1e-4)
+    assert codes(rheology.wall_state(0.1)) == []
+
+
+@pytest.mark.parametrize(
+    ("fluid", "rate_range", "rate", "code"),
+    [
+        (SINGH, (4, 200), 19_000, "wall-extrapolated"),
+        (SINGH, (4, 200), 1, "wall-extrapolated"),
+        (SINGH, (4, 200), 1e5, "sweep-too-short"),
+        ("1 mPa*s", (1, 1000), 4000, "wall-extrapolated"),
+        ("1 mPa*s", (1, 100), 4000, "sweep-too-short"),
+        ("power-law: K=1, n=0.6", (1, 1000), 2000, "sweep-too-short"),
+        ("power-law: K=1, n=0.6", (1, 1000), 0.5, "sweep-too-short"),
+    ],
+)
+def test_extrapolation_is_a_note_only_from_a_plateau(fluid, rate_range, rate, code):
+    rheology = measured(Rheology.parse(fluid), rate_range=rate_range)
+    assert codes(rheology.diagnostics_at(rate)) == [code]
+
+
+def test_one_short_repeat_earns_the_warning_and_is_its_source():
+    ends = {"long.csv": 1000.0, "short.csv": 30.0}
+    fluid = Rheology.parse(SINGH)
+    repeats = [measured(fluid, rate_range=(1.0, end), file=file) for file, end in ends.items()]
+    (said,) = Rheology.average(repeats).diagnostics_at(4000)
+    assert (said.code, said.source) == ("sweep-too-short", "short.csv")
 
 
 def test_a_short_sweep_cannot_vouch_for_a_far_wall_however_often_it_is_repeated():
@@ -103,7 +133,7 @@ def test_a_short_sweep_cannot_vouch_for_a_far_wall_however_often_it_is_repeated(
     at_wall = 1.17e-3  # Singh's fluid, which is flat up to 8 1/s
     for rheology in (short, Rheology.average([short] * 9)):
         assert 1.45e-3 - at_wall < 2 * rheology.viscosity_u(4000)
-        assert "too short" in rheology.warnings_at(4000)[0]
+        assert codes(rheology.diagnostics_at(4000)) == ["sweep-too-short"]
         assert rheology.viscosity_u(160) == 0
 
 
@@ -123,21 +153,28 @@ def test_an_equally_good_rival_widens_the_uncertainty_where_it_departs():
 def test_repeats_give_the_standard_error_of_their_mean_and_warn_if_at_odds():
     apart = Rheology.average([Rheology.constant(mu, 1e-6) for mu in (1.0e-3, 1.1e-3, 1.2e-3)])
     assert (apart.viscosity(9), apart.viscosity_u(9)) == pytest.approx((1.1e-3, 1e-4 / 3**0.5))
-    assert "disagree" in apart.wall_state(2.0).warnings[0]
+    assert values(apart.wall_state(2.0), "sweeps-disagree")["span"] == pytest.approx(0.2)
     close = Rheology.average([Rheology.constant(mu, 1e-5) for mu in (1.0e-3, 1.01e-3)])
-    assert close.wall_state(2.0).warnings == ()
+    assert codes(close.wall_state(2.0)) == []
 
 
 def test_a_sweep_is_scaled_to_the_loop_by_waters_ratio():
     at_25 = measured(Rheology.constant(2e-3), temperature=298.15)
     at_20 = at_25.at_temperature(293.15, Solvent())
     assert at_20.viscosity(1) == pytest.approx(2e-3 * 1.0016 / 0.8900, rel=1e-3)  # IAPWS
-    assert "scaled" in at_20.warnings[0]
+    assert codes(at_20.wall_state(2.0)) == ["sweep-scaled"]
     assert at_20.at_temperature(293.15, Solvent()).viscosity(1) == at_20.viscosity(1)
+
+
+def test_scaling_a_liquid_that_still_thins_at_the_wall_is_a_warning():
+    at_25 = measured(Rheology.parse("power-law: K=0.1, n=0.5"), temperature=298.15)
+    wall = at_25.at_temperature(293.15, Solvent()).wall_state(2.0)
+    error = values(wall, "scaling-unreliable")["error"]
+    assert error == pytest.approx(0.5 * np.log(1.0016 / 0.8900), rel=0.01)
 
 
 def test_another_solvent_is_not_scaled_but_warned_about():
     at_25 = measured(Rheology.constant(4e-3), temperature=298.15)
     in_loop = at_25.at_temperature(293.15, Solvent(density=843, viscosity=3.44e-3))
     assert in_loop.viscosity(1) == 4e-3
-    assert "25.0 °C" in in_loop.warnings[0]
+    assert values(in_loop, "sweep-not-scaled")["sweep"] == 298.15

@@ -6,9 +6,12 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import rheo
-from benchmarks import shear_accuracy
+from known_truth import liquids, spoilt_sweeps
 from rheo.analyses.shear.analysis import read_rheology
+from rheo.errors import BadValue
+from rheo.physics.solvent import Solvent
 from rheo.synthetic.sweeps import CrossFluid, sweep_csv, synthetic_sweep
+from tests.diagnosed import above_notes, codes, values
 
 RATE = np.geomspace(0.1, 1000, 41)
 SINGH = CrossFluid()
@@ -29,10 +32,10 @@ def noisy(viscosity, noise=1e-3):
 
 
 def test_unlike_artefacts_leave_the_plateau_right_and_its_uncertainty_honest(tmp_path):
-    random, highs = np.random.default_rng(7), list(shear_accuracy.VORTICES)
+    random, highs = np.random.default_rng(7), list(spoilt_sweeps.VORTICES)
     done = [
-        shear_accuracy.trial(low, highs[number % len(highs)], random, tmp_path)
-        for number, low in enumerate(2 * list(shear_accuracy.LOW_TORQUE))
+        spoilt_sweeps.trial(low, highs[number % len(highs)], random, tmp_path)
+        for number, low in enumerate(2 * list(spoilt_sweeps.LOW_TORQUE))
     ]
     for pairs in ([one.plateau for one in done], [one.wall for one in done]):
         error, u = np.abs(pairs).T
@@ -47,11 +50,12 @@ def test_the_dropped_ends_are_named_with_their_reasons(table):
     assert 2 < result.window[0] < 6
     assert 150 < result.window[1] < 260
     assert (result.dropped[0], result.dropped[-1]) == ("low torque", "vortices")
-    low, high = result.warnings
-    assert "from 0.1 to" in low
-    assert "yield stress" in low
-    assert "to 1000 1/s" in high
-    assert "thickening" in high
+    assert codes(result) == ["low-torque-dropped", "vortices-dropped"]
+    assert above_notes(result) == []
+    low, high = (found.values for found in result.diagnostics)
+    assert (low["low"], high["high"]) == (0.1, 1000)
+    assert low["stress"] > 0  # the yield stress that would look the same
+    assert low["count"] + high["count"] == (~result.used).sum()
 
 
 def test_a_bias_below_an_onset_is_not_taken_off_the_sound_points(table):
@@ -78,7 +82,7 @@ def test_a_few_points_that_plainly_level_off_get_a_plateau(table):
 def test_real_thickening_is_kept_and_pointed_out(table):
     (result,) = rheo.shear(table(RATE, noisy(0.5 * np.maximum(RATE / 50, 1) ** 0.6)))
     assert result.used.all()
-    assert any("kept as shear thickening" in text for text in result.warnings)
+    assert values(result, "shear-thickening")["rise"] > 3
 
 
 def test_a_real_yield_stress_is_kept_and_measured(table):
@@ -101,11 +105,29 @@ def test_a_torque_column_sets_the_low_limit(tmp_path):
 
 @pytest.mark.parametrize(
     ("window", "ends"),
-    [("10:100", (10, 100)), ((10, None), (10, 1000)), (":1", (0.1, 1)), ("1:100 mPa", (1, 100))],
+    [
+        ("10:100", (10, 100)),
+        ((10, None), (10, 1000)),
+        (":1", (0.1, 1)),
+        ("1:100 mPa", (1, 100)),
+        ((1, "100 mPa"), (1, 100)),
+    ],
 )
 def test_a_window_is_obeyed_to_its_ends(table, window, ends):
     (result,) = rheo.shear(table(RATE, np.full(41, 1e-3)), window=window)
     assert result.window == pytest.approx(ends)
+
+
+@pytest.mark.parametrize("window", ["4-200", "200:4", "-1:5", ":0", "1:5 mm", (1, 2, 3)])
+def test_a_bad_window_is_a_bad_value(window):
+    with pytest.raises(BadValue, match="--window"):
+        rheo.shear("unread.csv", window=window)
+
+
+def test_what_was_asked_and_does_not_suit_is_said(table):
+    path = table(RATE, noisy(SINGH.viscosity(RATE)))
+    (result,) = rheo.shear(path, model="newtonian", min_torque="1 uN*m")
+    assert codes(result) == ["min-torque-unused", "viscosity-fit-poor", "better-model"]
 
 
 def test_three_falling_points_are_not_newtonian(table):
@@ -118,7 +140,28 @@ def test_the_wall_viscosity_grows_less_certain_beyond_the_data(table):
     wall = rheology.wall_state(5.1019)
     assert wall.shear_rate.n == pytest.approx(4362.9, abs=3 * wall.shear_rate.s)  # Singh's pipe
     assert rheology.viscosity_u(4363) > 3 * rheology.viscosity_u(50)
-    assert "times the highest rate fitted" in wall.warnings[-1]
+    assert codes(wall)[-1] == "wall-extrapolated"
+
+
+def test_all_that_is_said_of_a_sweep_names_it_even_at_the_wall(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text(sweep_csv(*synthetic_sweep(SINGH, seed=0), 298.15), encoding="utf-8")
+    wall = read_rheology(path).at_temperature(293.15, Solvent()).wall_state(5.1)
+    assert codes(wall)[-2:] == ["sweep-scaled", "wall-extrapolated"]
+    for found in wall.diagnostics:
+        assert (found.source, found.message[:13]) == (str(path), "Sweep a.csv: ")
+
+
+def test_a_wall_viscosity_with_only_notes_is_within_its_uncertainty(table):
+    random, covered = np.random.default_rng(0), {True: [], False: []}
+    for kind in 5 * liquids.KINDS:
+        truth = liquids.liquid(kind, random)
+        rheology = read_rheology(table(*liquids.sweep(kind, truth, random)))
+        rate = 10 * rheology.rate_range[1]
+        noted = not above_notes(rheology.diagnostics_at(rate))
+        error = abs(rheology.viscosity(rate) - truth(np.array(rate)))
+        covered[noted].append(error <= 2 * rheology.viscosity_u(rate))
+    assert np.mean(covered[True]) >= 0.85 > np.mean(covered[False])
 
 
 @settings(max_examples=8, phases=[Phase.generate])

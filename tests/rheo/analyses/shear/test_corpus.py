@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rheo
-from benchmarks.shear_luck import FORMULAS, rms_ratios
+from known_truth.viscosity_search import FORMULAS, rms_ratios
 from rheo.analyses.shear.analysis import read_rheology
 
 # The rms of least-squares fits to all points with no high-rate plateau, to the digits published.

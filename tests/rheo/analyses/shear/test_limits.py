@@ -5,6 +5,7 @@ import pytest
 
 from rheo.analyses.shear.points import GivenWindow, select_points
 from rheo.readers.rheometers.flow_curves import FlowCurve, Geometry
+from tests.diagnosed import codes
 
 RATE = np.geomspace(0.1, 1000, 41)
 PLATES = Geometry(kind="plates", radius=0.025, gap=1e-3)
@@ -33,4 +34,4 @@ def test_geometry_alone_sets_both_limits(geometry, low, high):
 def test_a_given_window_overrides_the_limits_with_a_warning():
     selection = select_points(water_in(PLATES), GivenWindow.parse("0:"), None)
     assert set(selection.dropped) == {None}
-    assert ["The window keeps" in text for text in selection.warnings] == [True, True]
+    assert codes(selection) == ["window-keeps-artefacts"] * 2
