@@ -224,8 +224,6 @@ class Rheology:
         """Of the viscosity at a wall shear rate: extrapolation, repeats at odds, its scaling."""
         return (*self._extrapolation(rate), *self._disagreement(rate), *self._scaling(rate))
 
-    warnings_at = diagnostics_at  # its former name, until its caller has moved
-
     def _relative_u(self, rate: float) -> float:
         return float(self.viscosity_u(rate) / self.viscosity(rate))
 

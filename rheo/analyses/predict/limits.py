@@ -26,7 +26,7 @@ _LEEWAY = {
 def of_fluid(case: Case, flow: Flow, fluid: Fluid) -> Iterator[Diagnostic]:
     rate, polymer = flow.wall_shear_rate, case.method in POLYMER_METHODS
     yield from fluid.solvent.diagnostics
-    yield from about(fluid.sweep, [*case.rheology.diagnostics, *case.rheology.warnings_at(rate)])
+    yield from about(fluid.sweep, [*case.rheology.diagnostics, *case.rheology.diagnostics_at(rate)])
     if fluid.in_water and not is_like_water(case.density) and (polymer or fluid.is_solvent):
         yield diagnose(
             "solvent-not-water" if polymer else "solvent-not-water.liquid", density=case.density

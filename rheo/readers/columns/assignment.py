@@ -71,13 +71,6 @@ class Assignment:
         )
         return about(self.table.file, said)
 
-    # Former names, until their callers have moved.
-    warnings_for = diagnostics_for
-
-    @property
-    def doubts(self) -> Mapping[str, str]:
-        return self.unusable
-
     def get(self, role: str) -> Found | None:
         if role in self.unusable:
             raise DataError(f"{self.table.source}: {self.unusable[role]}")
