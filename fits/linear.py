@@ -62,3 +62,17 @@ def covariance_from_scatter(jacobian: Array, residuals: Array, least_u: float = 
 
 def root_mean_square(values: Array) -> float:
     return float(np.sqrt(np.mean(values**2)))
+
+
+def averaged_repeats(
+    x: Array, y: Array, *, absolute: float = 0.0, relative: float = 0.0
+) -> tuple[Array, Array]:
+    """In order of x, with points averaged where their x is the same within these tolerances."""
+    order = np.argsort(x)
+    starts = [0]
+    for position, row in enumerate(order):
+        if x[row] - x[order[starts[-1]]] * (1 + relative) > absolute:
+            starts.append(position)
+    counts = np.diff([*starts, order.size])
+    places, means = (np.add.reduceat(values[order], starts) / counts for values in (x, y))
+    return places, means

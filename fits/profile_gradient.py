@@ -2,28 +2,16 @@
 
 import numpy as np
 
-from fits.linear import Array
+from fits.linear import Array, averaged_repeats
 
-_SAME_PLACE = 0.02  # relative distance from the wall
+SAME_PLACE = 0.02  # relative distance from the wall
 _FEWEST_NEIGHBOURS = 5
 _HALF_WIDTH = 0.7  # in ln y: a factor of two either way
 
 
-def averaged_repeats(y: Array, u: Array) -> tuple[Array, Array]:
-    """In order of y, with the readings at one place averaged."""
-    order = np.argsort(y)
-    starts = [0]
-    for position, row in enumerate(order):
-        if y[row] > y[order[starts[-1]]] * (1 + _SAME_PLACE):
-            starts.append(position)
-    counts = np.diff([*starts, order.size])
-    places, means = (np.add.reduceat(values[order], starts) / counts for values in (y, u))
-    return places, means
-
-
 def smoothed_gradient(y: Array, u: Array, at: Array) -> Array:
     """du/dy from local parabolas in ln y, which follow a log law exactly; NaN if too few."""
-    places, means = averaged_repeats(y, u)
+    places, means = averaged_repeats(y, u, relative=SAME_PLACE)
     if places.size < 3:
         return np.full(at.size, np.nan)
     offsets = np.log(places) - np.log(at)[:, None]

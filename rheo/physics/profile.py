@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fits.profile_gradient import averaged_repeats, slope_through_origin, smoothed_gradient
+from fits.linear import averaged_repeats
+from fits.profile_gradient import SAME_PLACE, slope_through_origin, smoothed_gradient
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.physics.power_law import PowerLaw, laminar_peak_ratio
@@ -87,7 +88,7 @@ def reduce_traverse(traverse: Traverse) -> Profile:
     _check_rises_from_wall(share[sound], u[sound])
     u_max = traverse.u_max
     if u_max is None and sound.any():
-        u_max = float(averaged_repeats(y[sound], u[sound])[1].max())
+        u_max = float(averaged_repeats(y[sound], u[sound], relative=SAME_PLACE)[1].max())
         if (reach := share[sound].max()) < _NEAR_AXIS:
             diagnostics.append(diagnose("traverse-short", reach=reach))
     stress, of_stress = _wall_stress(traverse, u_max)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fits.linear import averaged_repeats
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.physics.readings import Array
@@ -107,14 +108,7 @@ def _departures(
 
 def _mean_curve(pressure: Array, residual: Array) -> tuple[Array, Array]:
     """The mean residual at each distinct pressure."""
-    order = np.argsort(pressure)
-    starts = [0]
-    for position, row in enumerate(order):
-        if pressure[row] - pressure[order[starts[-1]]] > _SAME_PRESSURE * np.ptp(pressure):
-            starts.append(position)
-    counts = np.diff([*starts, order.size])
-    levels, means = (np.add.reduceat(x[order], starts) / counts for x in (pressure, residual))
-    return levels, means
+    return averaged_repeats(pressure, residual, absolute=_SAME_PRESSURE * float(np.ptp(pressure)))
 
 
 def _diagnostics(nonlinearity: float | None, hysteresis: float | None) -> Iterator[Diagnostic]:
