@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from fits.profile_gradient import averaged_repeats, smoothed_gradient
+from fits.linear import averaged_repeats
+from fits.profile_gradient import smoothed_gradient
 
 
 def test_a_log_law_is_differentiated_exactly_from_unsorted_repeats():
