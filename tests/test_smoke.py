@@ -63,7 +63,7 @@ def test_a_mistake_in_a_campaign_file(tmp_path, cli):
 def test_a_unit_that_needs_pint(cli):
     flows = [
         cli("plan", "--diameter", diameter, "--re", "1e4", "--json").json[0]["mass_flow"]
-        for diameter in ("0.025 fathom", "45.72 mm")
+        for diameter in ("2e8 angstrom", "20 mm")
     ]
     assert flows[0] == pytest.approx(flows[1])
 
