@@ -144,7 +144,7 @@ def touching(target: Path) -> Iterator[None]:
 
 
 def _undo(changes: list[_Change]) -> None:
-    stuck = []
+    stuck: list[str] = []
     for change in reversed(changes):
         # The first goes back only with all the rest, as it may be the record of them.
         if not (stuck and change is changes[0]):
