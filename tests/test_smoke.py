@@ -29,7 +29,7 @@ def test_each_commands_help(cli, command):
     assert (outcome.code, "--help" in outcome.stdout) == (0, True)
 
 
-@pytest.mark.parametrize("arguments", [["plan"], ["shear"], ["run", "a", "--jobs", "x"], ["what"]])
+@pytest.mark.parametrize("arguments", [["run"], ["plan"], ["run", "a", "--jobs", "x"], ["what"]])
 def test_bad_usage(cli, arguments):
     assert cli(*arguments).code == 2
 
