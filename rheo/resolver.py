@@ -8,7 +8,7 @@ a table of several pipes, which no given size could describe: there each row kee
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -99,6 +99,13 @@ class Resolver:
     @classmethod
     def parse(cls, **options: Quantity | None) -> Resolver:
         return cls(given={n: given_value(n, q) for n, q in options.items() if q is not None})
+
+    def only(self, names: Collection[str]) -> Resolver:
+        given, stand_ins = (
+            {name: value for name, value in source.items() if name in names}
+            for source in (self.given, self.stand_ins)
+        )
+        return replace(self, given=given, stand_ins=stand_ins)
 
     def for_rows(self, rows: Iterable[Row]) -> Resolver:
         """Knowing whether the table is of several pipes."""

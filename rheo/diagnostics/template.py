@@ -10,7 +10,7 @@ from string import Formatter
 from rheo.spelling import option
 
 # SI to shown: a factor, then an offset.
-_UNITS = {"%": (100.0, 0.0), "°C": (1.0, -273.15), "um": (1e6, 0.0)}
+_UNITS = {"%": (100.0, 0.0), "°C": (1.0, -273.15), "um": (1e6, 0.0), "µN·m": (1e6, 0.0)}
 _UNITS |= dict.fromkeys(("ms", "mm", "mPa", "mPa·s"), (1e3, 0.0))
 
 

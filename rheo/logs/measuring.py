@@ -9,24 +9,23 @@ from dataclasses import replace
 import numpy as np
 
 from rheo.diagnostics import Diagnostic, about, diagnose
-from rheo.diagnostics.diagnostic import uncoded
 from rheo.errors import DataError, UsageError
 from rheo.logs.plateaus import find_plateaus
 from rheo.logs.selection import is_listed
 from rheo.logs.steady import steady_readings
 from rheo.logs.zero import less_zero_rows
-from rheo.physics.manometer import gauge_density, manometer_pressure
-from rheo.physics.readings import FLOW_UNITS, Array, Channels, MeasuredLog, Reading
+from rheo.physics.manometer import manometer_pressure
+from rheo.physics.readings import FLOW_UNITS, LOG_SETTINGS, Array, Channels, MeasuredLog, Reading
 from rheo.physics.solvent import Solvent
 from rheo.physics.transducer import Calibration
 from rheo.readers.pipe.log import PipeLog, read_pipe_log
 from rheo.readers.tables.text import FilePath
-from rheo.resolver import ROOM_TEMPERATURE
+from rheo.resolver import Conditions, Resolver
 from rheo.spelling import option
 from rheo.uncertain import nominal
 from rheo.units import Ends, Interval, Quantity, interval, positive_si
 
-_WATER = Solvent()
+_NOTHING_GIVEN = Resolver()
 _CONDITIONS: tuple[str, ...] = ("diameter", "length", "coil_diameter", "density", "viscosity")
 _CONDITIONS += ("consistency", "flow_index")
 _FEWEST_UNTIMED, _MOST_IN_A_TIMED_TABLE = 60, 60  # rows
@@ -42,20 +41,20 @@ def read_log(
     windows: Sequence[Ends] | None = None,
     columns: Mapping[str, str] | None = None,
     transducer: Calibration | None = None,
-    manometer: Quantity | None = None,
     decimal: str | None = None,
-    solvent: Solvent = _WATER,
+    resolver: Resolver = _NOTHING_GIVEN,
 ) -> MeasuredLog:
     """A reading for each plateau of a time log, or for each row of a table.
 
-    The solvent's density matters only to a manometer, and to ``flows`` of another kind than the
-    log's.
+    Of the resolver's values only ``LOG_SETTINGS`` matter: to a manometer, and to ``flows`` of another
+    kind than the log's.
     """
     spans = [interval(window, "time", option("window")) for window in windows or ()]
     log = read_pipe_log([path, flow_file] if flow_file else path, columns=columns, decimal=decimal)
     kind = next(kind for kind in FLOW_UNITS if getattr(log, kind) is not None)
-    listed = [_listed_flow(flow, kind, _density(log, solvent)) for flow in flows or ()]
-    pressure = _pressure(log, transducer, manometer, solvent)
+    typical = resolver.at({name: _typical(getattr(log, name)) for name in LOG_SETTINGS})
+    listed = [_listed_flow(flow, kind, _density(typical)) for flow in flows or ()]
+    pressure = _pressure(log, transducer, typical)
     forced_table = str((columns or {}).get("time", "")).strip().lower() == "none"
     is_log, found = (False, []) if forced_table else _is_log(log, getattr(log, kind), bool(spans))
     if is_log:
@@ -64,10 +63,11 @@ def read_log(
         raise UsageError(f"{log.source} is a table of steady readings, so it takes no windows.")
     else:
         measured = _rows(log, kind, pressure, listed)
+    found += [each for each in typical.diagnostics if each.values["name"] == "manometer_density"]
     readings = measured.readings
     if transducer and log.voltage is not None:
         readings = tuple(_calibrated(reading, transducer) for reading in readings)
-        found += [uncoded(each).at("In the calibration") for each in transducer.diagnostics]
+        found += [each.at("In the calibration") for each in transducer.diagnostics]
     elif transducer:
         found.append(diagnose("calibration-unused"))
     return replace(
@@ -102,14 +102,12 @@ def _typical(values: Array | None) -> float | None:
     return float(np.median(finite)) if finite.size else None
 
 
-def _density(log: PipeLog, solvent: Solvent) -> float:
-    logged = _typical(log.density) if solvent.density is None else None
-    return logged or nominal(solvent.density_at(_typical(log.temperature) or ROOM_TEMPERATURE))
+def _density(typical: Conditions) -> float:
+    stated = typical.number("density")
+    return stated or nominal(Solvent().density_at(typical["temperature"].number))
 
 
-def _pressure(
-    log: PipeLog, transducer: Calibration | None, manometer: Quantity | None, solvent: Solvent
-) -> Array:
+def _pressure(log: PipeLog, transducer: Calibration | None, typical: Conditions) -> Array:
     """The pressure drop; else the pressure gradient or wall stress, if the file holds that."""
     if log.voltage is not None:
         if transducer is None:
@@ -119,18 +117,24 @@ def _pressure(
             )
         return transducer(log.voltage)
     if log.manometer_reading is not None:
-        gauge = log.manometer_density if manometer is None else gauge_density(manometer)
+        gauge = _by_row(log, typical, "manometer_density")
         if gauge is None:
             raise UsageError(
                 f"{log.source} holds manometer readings: name the manometer's liquid, as in "
                 f"{option('manometer', 'mercury')}, or add a manometer_density column."
             )
-        by_row = log.density is not None and solvent.density is None
-        line = log.density if by_row else _density(log, solvent)
-        return manometer_pressure(log.manometer_reading, gauge, line)
+        line = _by_row(log, typical, "density")
+        return manometer_pressure(
+            log.manometer_reading, gauge, _density(typical) if line is None else line
+        )
     return next(
         x for x in (log.pressure_drop, log.pressure_gradient, log.wall_stress) if x is not None
     )
+
+
+def _by_row(log: PipeLog, typical: Conditions, name: str) -> Array | float | None:
+    value = typical.get(name)
+    return getattr(log, name) if value and value.origin == "column" else typical.number(name)
 
 
 def _pressure_kind(log: PipeLog) -> str:

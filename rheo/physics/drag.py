@@ -25,6 +25,7 @@ _WANDERS_WITHIN = 2.0  # over this factor in Re, a sound rig wanders by about th
 
 
 def coil_line(pipe: Pipe) -> CoilLine:
+    assert pipe.coil_diameter is not None
     return CoilLine(curvature_ratio(pipe.diameter, pipe.coil_diameter))
 
 

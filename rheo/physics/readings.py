@@ -15,6 +15,7 @@ from rheo.units import Quantity, conversion, to_si
 
 Array = NDArray[np.float64]
 FLOW_UNITS = {"mass_flow": "kg/s", "volume_flow": "m^3/s", "velocity": "m/s"}
+LOG_SETTINGS = ("density", "temperature", "manometer_density")  # all that reading a log may need
 
 _PSI = conversion("psi", "pressure").scale
 

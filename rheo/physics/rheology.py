@@ -102,11 +102,6 @@ class Rheology:
     diagnostics: tuple[Diagnostic, ...] = ()
 
     @classmethod
-    def from_model(cls, model: str, parameters: dict[str, float]) -> Rheology:
-        """A model whose parameters, in SI, are taken as exact."""
-        return cls._given(model, {name: (value, 0.0) for name, value in parameters.items()})
-
-    @classmethod
     def constant(cls, viscosity: float, u: float = 0.0) -> Rheology:
         return cls._given("newtonian", {"viscosity": (viscosity, u)})
 

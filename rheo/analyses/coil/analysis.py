@@ -131,7 +131,7 @@ def coil(
         rheology = read_rheology(sweep)
 
     def reducer(file: str | PathLike[str], all_solvent: bool) -> CoilReducer:
-        table = read_coil_file(file, resolver, manometer, columns, decimal)
+        table = read_coil_file(file, resolver, columns, decimal)
         if table.flow_kind is not None:
             short = ["short_length"] if table.two_lengths else []
             require_stated(resolver, table.rows, "diameter", "length", *short)

@@ -23,7 +23,6 @@ from rheo.physics.solvent import Solvent
 from rheo.readers.coil_table import CoilRow, CoilTable
 from rheo.readers.steady_rows import is_solvent
 from rheo.resolver import Conditions, Origin, Resolver, Value
-from rheo.spelling import spelled_as
 from rheo.uncertain import nominal
 from rheo.units import GRAVITY, Quantity
 
@@ -190,8 +189,7 @@ class CoilReducer:
         assert point.Cf and point.pressure_drop and point.wall_viscosity and point.solvent_viscosity
         found = [*point.diagnostics, *gas_density(density)]
         if solvent.is_water and point.wall_viscosity > _THICK * point.solvent_viscosity:
-            with spelled_as({"solvent_viscosity": "--baseline"}):  # a coil has no such option
-                found.append(diagnose("solvent-assumed.thick"))
+            found.append(diagnose("solvent-assumed.coil"))
         said = replace(point, origins=dict(sorted(origins.items())), diagnostics=tuple(found))
         return CoilPoint(
             **{field.name: getattr(said, field.name) for field in fields(PipePoint)},

@@ -8,24 +8,20 @@ from rheo.analyses.coil.readings import PlateauRow
 from rheo.errors import UsageError
 from rheo.logs.measuring import read_log
 from rheo.physics.manometer import gauge_density
-from rheo.physics.solvent import Solvent
 from rheo.readers.coil_table import CoilRow, CoilTable, coil_columns, coil_table, may_be_log
 from rheo.readers.tables.text import FilePath
 from rheo.resolver import Resolver
-from rheo.units import Quantity
 
 
 def read_coil_file(
     path: FilePath,
     resolver: Resolver,
-    manometer: Quantity | None,
     columns: Mapping[str, str] | None,
     decimal: str | None,
 ) -> CoilTable:
     found = coil_columns(path, columns, decimal)
     if may_be_log(found):
-        solvent = Solvent(density=resolver.at().number("density"))
-        log = read_log(path, columns=columns, manometer=manometer, decimal=decimal, solvent=solvent)
+        log = read_log(path, columns=columns, decimal=decimal, resolver=resolver)
         if log.flow is not None:
             rows: list[CoilRow] = [
                 PlateauRow(
@@ -42,7 +38,9 @@ def read_coil_file(
                 diagnostics=log.diagnostics,
             )
     table = coil_table(
-        found, diameter_given="diameter" in resolver.given, manometer_given=manometer is not None
+        found,
+        diameter_given="diameter" in resolver.given,
+        manometer_given="manometer_density" in resolver.given,
     )
     return replace(table, rows=list(map(_with_gauge_density, table.rows)))
 

@@ -11,11 +11,11 @@ from rheo.analyses.pipe.points import Run, Setup, baselines_of, point_of, runs_o
 from rheo.diagnostics import about, diagnose
 from rheo.errors import AmbiguousDecimal, DataError, RheoError, UsageError
 from rheo.logs.measuring import read_log
+from rheo.physics.manometer import gauge_density
 from rheo.physics.pipe import POINT_UNITS, PipePoint
 from rheo.physics.power_law import PowerLaw
 from rheo.physics.readings import Instruments, MeasuredLog
 from rheo.physics.rheology import Rheology
-from rheo.physics.solvent import Solvent
 from rheo.physics.transducer import Calibration
 from rheo.readers.tables.text import FilePath
 from rheo.resolver import Resolver
@@ -116,6 +116,7 @@ def pipe(
         consistency=consistency,
         flow_index=flow_index,
         solvent_viscosity=solvent_viscosity,
+        manometer_density=None if manometer is None else gauge_density(manometer),
     )
     _check_arguments(resolver, viscosity, sweep, curve)
     rheology = None if viscosity is None else Rheology.parse(viscosity)
@@ -131,9 +132,8 @@ def pipe(
         windows=[windows] if isinstance(windows, str) else windows,
         columns=columns,
         transducer=None if calibration is None else load_calibration(calibration),
-        manometer=manometer,
         decimal=decimal,
-        solvent=Solvent(density=resolver.at().number("density")),
+        resolver=resolver,
     )
     _check_sizes(resolver, log)
     runs = runs_of(log.file, [(reading, setup) for reading in log.each_reading()])

@@ -24,7 +24,16 @@ from rheo.physics.reduction import reduce_reading
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import Solvent, water_density, water_viscosity
 from rheo.readers.steady_rows import is_solvent
-from rheo.resolver import FLUID, ROOM_TEMPERATURE, Conditions, Origin, Resolver, Row, Value
+from rheo.resolver import (
+    FLUID,
+    ROOM_TEMPERATURE,
+    SETTINGS,
+    Conditions,
+    Origin,
+    Resolver,
+    Row,
+    Value,
+)
 
 _AQUEOUS = (975.0, 1020.0)  # kg/m3: cold or warm water, with a little dissolved in it
 _SAME_LIQUID = 0.025  # of the density: as far as that range reaches either way
@@ -50,8 +59,7 @@ class Setup:
 
     def for_solvent(self) -> Setup:
         """Without what describes the solution."""
-        given = {name: x for name, x in self.resolver.given.items() if name not in FLUID}
-        resolver = replace(self.resolver, given=given)
+        resolver = self.resolver.only(SETTINGS.keys() - FLUID)
         return Setup(resolver=resolver, instruments=self.instruments, baseline=True)
 
 

@@ -120,12 +120,12 @@ def select_points(
         in_play, suspect = sieve.kept, _suspect_stress(curve, torque, min_torque)
         found = None if torque is None else newtonian_window(*sieve.points(), suspect)
         found = found or find_window(*sieve.points(), suspect)
-        sieve.drop(weak, _LOW_TORQUE, "low-torque-dropped.limit", least_micro=1e6 * least)
+        sieve.drop(weak, _LOW_TORQUE, "low-torque-dropped.limit", least=least)
         sieve.drop(inertial, _INERTIA, "vortices-dropped.limit")
         return _drop_by_shape(sieve, found, in_play)
     if min_torque is not None:
-        sieve.drop(weak, _LOW_TORQUE, "low-torque-dropped.limit", least_micro=1e6 * least)
-    sieve.point_out(weak, "window-keeps-artefacts.torque", least_micro=1e6 * least)
+        sieve.drop(weak, _LOW_TORQUE, "low-torque-dropped.limit", least=least)
+    sieve.point_out(weak, "window-keeps-artefacts.torque", least=least)
     sieve.point_out(inertial, "window-keeps-artefacts.vortices")
     return sieve.finish()
 

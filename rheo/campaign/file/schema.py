@@ -201,6 +201,8 @@ class Campaign(Table):
         """What the file gives for a test, under the names of the commands' options."""
         fluid = {"density": self.fluid.density, "solvent_viscosity": self.fluid.viscosity}
         given = fluid | {"temperature": test.temperature} | self.pipes[test.pipe].sizes()
+        if (gauge := merged(LogOptions, self.pipes[test.pipe], test).get("manometer")) is not None:
+            given["manometer_density"] = Value(gauge)
         stand_in = self.fluid.temperature
         return Resolver(
             given={name: value for name, value in given.items() if value},

@@ -15,7 +15,6 @@ from rheo.diagnostics import Diagnostic, about
 from rheo.errors import DataError
 from rheo.physics.readings import Reading
 from rheo.physics.rheology import Rheology
-from rheo.physics.solvent import Solvent
 from rheo.record import Json, Result, jsonable
 from rheo.resolver import Resolver, Value
 from rheo.spelling import spelled_as
@@ -42,10 +41,9 @@ class TableJob(FileJob):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LogJob(TableJob):
-    density: float | None = None  # the solvent's, if it is given
+    resolver: Resolver
     second_path: str | None = None  # where pressure and flow were logged apart
     calibration: str | None = None
-    manometer: float | None = None  # its liquid's density
     flows: list[Quantity] | None = None
     plateaus: list[str] | None = None
 
@@ -101,9 +99,8 @@ def measure_log(job: LogJob) -> LogOutcome:
         windows=job.plateaus,
         columns=job.columns,
         transducer=load_calibration(job.calibration) if job.calibration else None,
-        manometer=job.manometer,
         decimal=job.decimal,
-        solvent=Solvent(density=job.density),
+        resolver=job.resolver,
     )
     return LogOutcome(
         readings=replace(log, diagnostics=_named(log.diagnostics, job)).each_reading(),

@@ -18,7 +18,7 @@ from rheo.campaign.points.pairing import Files, Item, Source, pair_files, pair_v
 from rheo.campaign.points.patterns import check_order
 from rheo.diagnostics import Diagnostic
 from rheo.errors import DataError
-from rheo.physics.readings import Instruments, Reading
+from rheo.physics.readings import LOG_SETTINGS, Instruments, Reading
 from rheo.record import Json
 
 _Outcome = TypeVar("_Outcome", bound=Outcome)
@@ -51,8 +51,7 @@ def log_use(campaign: Campaign, test: Test, inputs: Inputs) -> Use[LogOutcome]:
         plateaus=test.plateaus,
         columns=options.get("columns"),
         decimal=options.get("decimal"),
-        manometer=options.get("manometer"),
-        density=campaign.fluid.density.number if campaign.fluid.density else None,
+        resolver=campaign.resolver(test).only(LOG_SETTINGS),  # so that a new bore rereads no log
     )
     others = (("log", second), ("calibration", calibration))
     also = [(role, name) for role, name in others if name]

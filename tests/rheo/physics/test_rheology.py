@@ -138,7 +138,7 @@ def test_a_short_sweep_cannot_vouch_for_a_far_wall_however_often_it_is_repeated(
 
 
 def test_a_slight_power_law_may_level_off_beyond_its_data():
-    law = Rheology.from_model("power-law", {"consistency": 1.55e-3, "flow_index": 0.955})
+    law = Rheology.parse("power-law: consistency=1.55e-3, flow_index=0.955")
     fitted = measured(law, rate_range=(4.0, 200.0))  # to Singh's fluid, 1.17 mPa s at the wall
     assert abs(fitted.viscosity(4000) - 1.17e-3) < 2 * fitted.viscosity_u(4000) < 0.2e-3
     assert fitted.viscosity_u(100) == 0
