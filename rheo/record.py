@@ -7,7 +7,6 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from rheo.diagnostics import Diagnostic
-from rheo.diagnostics.diagnostic import uncoded
 from rheo.uncertain import Number, nominal, std
 
 Json = dict[str, Any]
@@ -22,12 +21,9 @@ class Record:
 
     def to_dict(self) -> Json:
         """As the command's JSON gives it."""
-        content = {}
-        for name, value in self._content().items():
-            if name == "diagnostics":
-                value = [uncoded(d) for d in value]  # type: ignore[attr-defined]
-                content["warnings"] = [diagnostic.message for diagnostic in value]
-            content[name] = jsonable(value)
+        content = {name: jsonable(value) for name, value in self._content().items()}
+        if (said := content.pop("diagnostics", None)) is not None:
+            content |= {"warnings": [each["message"] for each in said], "diagnostics": said}
         return content
 
     def _content(self) -> Mapping[str, object]:
@@ -49,7 +45,7 @@ class Result(Record):
     @property
     def warnings(self) -> tuple[str, ...]:
         """The sentence of each diagnostic."""
-        return tuple(map(str, self.diagnostics))
+        return tuple(diagnostic.message for diagnostic in self.diagnostics)
 
 
 def jsonable(value: object) -> Any:

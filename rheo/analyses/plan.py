@@ -132,6 +132,6 @@ def _diagnostics(reynolds: float, state: str, velocity: float, pipe: Pipe) -> It
     elif pipe.coil_diameter:
         yield diagnose("virk-in-coil")
     if pipe.coil_diameter and pipe.roughness:
-        yield diagnose("coil-roughness-unused")
+        yield diagnose("roughness-unused.coil")
     if velocity > _FAST_FOR_A_LOOP:
         yield diagnose("set-point-too-fast", velocity=velocity, limit=_FAST_FOR_A_LOOP)

@@ -34,9 +34,6 @@ class Diagnostic:
     source: str | None = None
     values: dict[str, Detail] = field(default_factory=dict, compare=False, repr=False)  # in SI
 
-    def __str__(self) -> str:
-        return self.message
-
     def at(self, place: str) -> Diagnostic:
         """With the drop, row or file that it is about named before its sentence."""
         return replace(self, message=f"{place}: {self.message}")
@@ -59,15 +56,8 @@ def about(
 ) -> tuple[Diagnostic, ...]:
     """With this file as the source of those that have none yet."""
     file = None if source is None else os.fspath(source)
-    return distinct(d if d.source else replace(d, source=file) for d in map(uncoded, diagnostics))
+    return distinct(d if d.source else replace(d, source=file) for d in diagnostics)
 
 
 def distinct(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
     return tuple(dict.fromkeys(diagnostics))
-
-
-def uncoded(sentence: Diagnostic | str) -> Diagnostic:
-    """Carries a bare sentence, until every one has a code."""
-    if isinstance(sentence, Diagnostic):
-        return sentence
-    return Diagnostic(code=sentence[:20], level="warning", message=sentence)

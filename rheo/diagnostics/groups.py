@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from rheo.diagnostics.diagnostic import Diagnostic, uncoded
+from rheo.diagnostics.diagnostic import Diagnostic
 from rheo.diagnostics.table import LEVELS, Level, entries
 
 
@@ -31,10 +31,10 @@ class Group:
 def groups(
     of_results: Iterable[Iterable[Diagnostic]], of_whole: Iterable[Diagnostic] = ()
 ) -> list[Group]:
-    carriers: dict[Diagnostic, list[int]] = {uncoded(diagnostic): [] for diagnostic in of_whole}
+    carriers: dict[Diagnostic, list[int]] = {diagnostic: [] for diagnostic in of_whole}
     for index, diagnostics in enumerate(of_results):
         for diagnostic in diagnostics:
-            carriers.setdefault(uncoded(diagnostic), []).append(index)
+            carriers.setdefault(diagnostic, []).append(index)
     cases: dict[str, list[Case]] = {}
     for diagnostic, indices in carriers.items():
         cases.setdefault(diagnostic.code, []).append(Case(diagnostic, tuple(indices)))

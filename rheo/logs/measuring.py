@@ -46,7 +46,7 @@ def read_log(
 ) -> MeasuredLog:
     """A reading for each plateau of a time log, or for each row of a table.
 
-    Of the resolver's values only ``LOG_SETTINGS`` matter: to a manometer, and to ``flows`` of another
+    Only the resolver's ``LOG_SETTINGS`` matter: to a manometer, and to ``flows`` of another
     kind than the log's.
     """
     spans = [interval(window, "time", option("window")) for window in windows or ()]

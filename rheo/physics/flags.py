@@ -90,7 +90,7 @@ def solvent_viscosity_flags(point: PipePoint, pipe: Pipe) -> list[Diagnostic]:
     """For a point reduced with no viscosity but its solvent's."""
     if not _is_reduced(point) or regime(point.Re or 0.0, pipe) == "transitional":
         return []
-    return [diagnose("viscosity-assumed", reduction=point.DR)]
+    return [diagnose("viscosity-assumed.point", reduction=point.DR)]
 
 
 def _is_reduced(point: PipePoint) -> bool:

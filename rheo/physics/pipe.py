@@ -9,7 +9,6 @@ from rheo.errors import UsageError
 from rheo.physics.readings import MeasuredLog, default_uncertainty
 from rheo.record import Json, Result
 from rheo.resolver import Origin
-from rheo.units import Quantity, to_si, to_si_with_uncertainty
 
 _BORES = (1e-6, 2.0)  # m
 _LONGEST = 1e6  # m
@@ -95,39 +94,10 @@ class Pipe:
             if (getattr(self, f"{name}_u") or 0) > 0.3 * (getattr(self, name) or 0):
                 raise UsageError(f"The uncertainty of the {name} is over 30 % of it. {hint}")
 
-    @classmethod
-    def parse(
-        cls,
-        *,
-        diameter: Quantity,
-        length: Quantity | None = None,
-        roughness: Quantity | None = None,
-        entry_length: Quantity | None = None,
-        coil_diameter: Quantity | None = None,
-    ) -> Pipe:
-        """From quantities such as ``"26.7 +/- 0.1 mm"``."""
-        bore, bore_u = to_si_with_uncertainty(diameter, "length", "diameter")
-        taps, taps_u = (
-            (None, None) if length is None else to_si_with_uncertainty(length, "length", "length")
-        )
-        return cls(
-            diameter=bore,
-            diameter_u=bore_u,
-            length=taps,
-            length_u=taps_u,
-            roughness=_optional_length(roughness, "roughness") or 0.0,
-            entry_length=_optional_length(entry_length, "entry_length"),
-            coil_diameter=_optional_length(coil_diameter, "coil_diameter"),
-        )
-
     def uncertainty(self, name: str) -> float:
         """Of ``"diameter"`` or ``"length"``: the one stated, else the default."""
         stated = getattr(self, f"{name}_u")
         return default_uncertainty(name, getattr(self, name)) if stated is None else stated
-
-
-def _optional_length(quantity: Quantity | None, name: str) -> float | None:
-    return None if quantity is None else to_si(quantity, "length", name)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -61,7 +61,7 @@ def reduce_power_law(
         for law in power_law.LAWS:
             diagnostics += power_law.range_diagnostics(law, re, index, pipe.diameter, measured=True)
     if pipe.roughness or pipe.coil_diameter:
-        diagnostics.append(diagnose("smooth-pipe-laws"))
+        diagnostics.append(diagnose("roughness-unused.power-law"))
     if laminar and abs(departures["laminar"]) > 2 * _STILL_LAMINAR:
         departure = departures["laminar"] / 100
         diagnostics.append(diagnose("friction-off-line.power-law", departure=departure))

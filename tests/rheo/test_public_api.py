@@ -4,8 +4,11 @@ Programs rely on every line of the record, so a line may be added but never chan
 """
 
 import inspect
+import types
 from pathlib import Path
+from typing import get_args, get_type_hints
 
+import pandas as pd
 import pytest
 import typer
 
@@ -15,6 +18,7 @@ from rheo.cli.app import build_app
 RECORD = Path(__file__).with_name("public_api.txt")
 PUBLIC = {name: getattr(rheo, name) for name in rheo.__all__ if name != "__version__"}
 PUBLIC |= {f"datasets.{name}": getattr(rheo.datasets, name) for name in rheo.datasets.__all__}
+FOREIGN = {"Axes": object, "pd": pd}  # imported only for type checkers
 
 
 def python_surface():
@@ -36,7 +40,7 @@ def command_surface():
 
 def test_names_signatures_commands_and_flags_are_as_recorded():
     recorded = set(RECORD.read_text(encoding="utf-8").splitlines())
-    offered = {*python_surface(), *command_surface()}
+    offered = {*python_surface(), *command_surface(), *(f"code {e.code}" for e in rheo.explain())}
     assert sorted(recorded - offered) == [], "this breaks programs that use rheomap"
     assert sorted(offered - recorded) == [], (
         f"if these are meant to stay, add them to {RECORD.name}"
@@ -48,3 +52,18 @@ def test_each_public_name_is_documented(name):
     manual = (Path(__file__).parents[2] / "docs" / "api.md").read_text(encoding="utf-8")
     assert PUBLIC[name].__doc__
     assert f"`{name}" in manual
+
+
+def our_types(hint):
+    if isinstance(hint, type) and hint.__module__.split(".")[0] in ("rheo", "fits", "imaging"):
+        yield hint
+    for argument in get_args(hint):
+        yield from our_types(argument)
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if inspect.isfunction(PUBLIC[name])])
+def test_each_type_that_a_function_returns_is_exported(name):
+    function = PUBLIC[name]
+    returned = types.SimpleNamespace(__annotations__={"it": function.__annotations__["return"]})
+    hint = get_type_hints(returned, function.__globals__, FOREIGN)["it"]
+    assert [kind for kind in our_types(hint) if kind not in PUBLIC.values()] == []

@@ -228,7 +228,7 @@ def _solvent(
         return solvent, "default", [diagnose("solvent-assumed.thick")] * (newtonian >= _THICK)
     if fluid and newtonian:
         return replace(solvent, viscosity=newtonian), _viscosity_origin(conditions, fluid), []
-    return solvent, "default", [diagnose("solvent-not-water", density=density)]
+    return solvent, "default", [diagnose("solvent-not-water.point", density=density)]
 
 
 def _at_temperature(

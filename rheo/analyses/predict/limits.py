@@ -36,7 +36,7 @@ def of_fluid(case: Case, flow: Flow, fluid: Fluid) -> Iterator[Diagnostic]:
     if polymer and (shortfall := 1 - case.viscosity(rate) / case.solvent_viscosity) > 0.03:
         yield diagnose("wall-viscosity-impossible.predicted", shortfall=shortfall)
     if case.relaxation_time >= _LONG_RELAXATION:
-        yield diagnose("relaxation-time-too-long", time=case.relaxation_time)
+        yield diagnose("relaxation-time-implausible.prediction", time=case.relaxation_time)
 
 
 def of_law(case: Case, flow: Flow) -> Iterator[Diagnostic]:

@@ -25,7 +25,9 @@ def checks(campaign: Campaign, test: Test, run: Run, point: PipePoint) -> Iterat
         yield diagnose("metzner-reed")
     if point.origins.get("relaxation_time") == "given" and (point.Wi_bulk or 0) > _LIKELY_WI_BULK:
         yield diagnose(
-            "relaxation-time-implausible", time=point.relaxation_time, weissenberg=point.Wi_bulk
+            "relaxation-time-implausible.point",
+            time=point.relaxation_time,
+            weissenberg=point.Wi_bulk,
         )
     for key, limit in _LARGE_UNCERTAINTY.items():
         value, u = getattr(point, key), getattr(point, f"{key}_u")

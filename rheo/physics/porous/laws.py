@@ -47,7 +47,7 @@ class FrictionLaw:
             name = "friction-law-range.above" if high == math.inf else "friction-law-range.between"
             yield diagnose(name, law=self.name, low=low, high=high)
         if roughness and not self.takes_roughness:
-            yield diagnose("roughness-unused", law=self.name)
+            yield diagnose("roughness-unused.law", law=self.name)
 
 
 def _barr(factor: float, power: float) -> Callable[[float, float], float]:

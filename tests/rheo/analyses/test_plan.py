@@ -55,7 +55,7 @@ def test_laminar_flow_gets_poiseuilles_law_and_a_note():
 
 def test_a_rough_coil_and_a_viscosity_without_its_unit():
     (coil,) = rheo.plan(diameter=0.02, re=3e4, coil_diameter=1, roughness="10 um")
-    assert codes(coil) == ["virk-in-coil", "coil-roughness-unused"]
+    assert codes(coil) == ["virk-in-coil", "roughness-unused"]
     assert codes(rheo.plan(diameter=0.02, re=3e4, viscosity=1.2)[0]) == ["set-point-too-fast"]
 
 

@@ -91,7 +91,7 @@ def test_all_mistakes_are_listed_at_once(load):
     for expected in (
         "10 mistakes",
         "camera.fsp: unknown key. Did you mean 'fps'?",
-        "camera.nozzle: 1.27 is not believable",
+        "camera.nozzle: is not believable at 1.27 m",
         "pipes.small.diamter: unknown key. Did you mean 'diameter'?",
         "pipes.small.length: 'kg' is not a unit of length",
         "test 1 ('a'), pipe: there is no pipe 'smal'. Did you mean 'small'?",
@@ -107,7 +107,7 @@ def test_all_mistakes_are_listed_at_once(load):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        (GOOD.replace("26.7 +/-", "-26.7 +/-"), "diameter: cannot be negative"),
+        (GOOD.replace("26.7 +/-", "-26.7 +/-"), "diameter: must be above zero"),
         (GOOD.replace('"26.7 +/- 0.1 mm"', "26.7"), "'26.7 mm'"),
         (GOOD.replace("1.75 m", "1.75 mm"), "length between the taps"),
         (GOOD.replace('"1.75 m"', "1.75 m"), "go in quotes"),
@@ -117,7 +117,7 @@ def test_all_mistakes_are_listed_at_once(load):
         (GOOD + "temperature = 20", "20 degC"),
         (GOOD + "concentration = 50", "50 ppm"),
         (GOOD + 'flows = ["1 psi"]', "not a flow"),
-        (GOOD + 'rheometer.window = "200:4"', "below HI"),
+        (GOOD + 'rheometer.window = "200:4"', "put the lower first"),
         (GOOD + 'model = "cross"', "Did you mean 'rheometer.model'?"),
         (GOOD + "format = 1", "at the top of the file"),
         (GOOD + "viscosity = {consistency = 1}", "needs a 'model'"),

@@ -166,7 +166,12 @@ def test_planted_faults_lead_and_routine_notes_follow(page):
         "serious A baseline is off its line 2 points",
         "serious Beyond Virk's asymptote 2 points",
     ]
-    for title in ("Zero drift", "Entry length", "Sweeps that disagree", "Plateaus that had not"):
+    for title in (
+        "Zero drift",
+        "Entry length",
+        "Repeat sweeps that disagree",
+        "Plateaus that had not",
+    ):
         assert any(text.startswith(f"warning {title}") for text in topics), title
     assert topics[-1].startswith("note")
     assert page.locator("#baselines .badge").all_inner_texts() == ["sound", "flagged"]

@@ -169,7 +169,7 @@ def test_a_thicker_fluid_with_no_elasticity_to_speak_of_is_said_to_raise_the_dra
         ({"viscosity": SINGH}, ["inelastic-assumed"]),
         ({"consistency": 0.01, "flow_index": 0.7}, ["inelastic-assumed"]),
         ({"relaxation_time": 2e-3, "method": "newtonian"}, ["input-unused"]),
-        ({"viscosity": SINGH, "relaxation_time": 2}, ["relaxation-time-too-long"]),
+        ({"viscosity": SINGH, "relaxation_time": 2}, ["relaxation-time-implausible"]),
         (
             {"viscosity": SINGH, "relaxation_time": 2e-3, "roughness": 1e-5},
             ["polymer-in-rough-pipe"],
