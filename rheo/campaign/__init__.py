@@ -1,1 +1,1 @@
-"""A campaign file in, every stage run and joined, results out."""
+"""A campaign file in, every file analysed and joined, results out."""

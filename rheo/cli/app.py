@@ -23,7 +23,7 @@ from rheo.version import __version__
 # groups of diagnostics that it printed.
 _COMMANDS = (
     *("demo", "init", "run", "map"),  # campaigns
-    *("inspect", "shear", "filament", "pipe"),  # single stages
+    *("inspect", "shear", "filament", "pipe"),  # single analyses
     *("predict", "plan", "degradation", "calibrate"),  # around the experiment
     *("profile", "coil", "porous"),  # other flows
     "explain",

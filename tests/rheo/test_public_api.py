@@ -8,7 +8,6 @@ import types
 from pathlib import Path
 from typing import get_args, get_type_hints
 
-import pandas as pd
 import pytest
 import typer
 
@@ -18,7 +17,7 @@ from rheo.cli.app import build_app
 RECORD = Path(__file__).with_name("public_api.txt")
 PUBLIC = {name: getattr(rheo, name) for name in rheo.__all__ if name != "__version__"}
 PUBLIC |= {f"datasets.{name}": getattr(rheo.datasets, name) for name in rheo.datasets.__all__}
-FOREIGN = {"Axes": object, "pd": pd}  # imported only for type checkers
+FOREIGN = {"Axes": object, "DataFrame": object}  # imported only for type checkers
 
 
 def python_surface():

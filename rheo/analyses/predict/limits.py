@@ -29,7 +29,8 @@ def of_fluid(case: Case, flow: Flow, fluid: Fluid) -> Iterator[Diagnostic]:
     yield from about(fluid.sweep, [*case.rheology.diagnostics, *case.rheology.diagnostics_at(rate)])
     if fluid.in_water and not is_like_water(case.density) and (polymer or fluid.is_solvent):
         yield diagnose(
-            "solvent-not-water" if polymer else "solvent-not-water.liquid", density=case.density
+            "solvent-not-water.point" if polymer else "solvent-not-water.liquid",
+            density=case.density,
         )
     if polymer and fluid.is_solvent:
         yield diagnose("viscosity-assumed.predicted")

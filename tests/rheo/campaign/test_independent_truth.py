@@ -57,9 +57,9 @@ def water_cf(flow):
 
 def write_log(path, kept, degradation, random):
     """Rest, mixing, degradation with the transducer shut off, the set-points, and rest."""
-    stages = [(120, 0), (280, 0.6), (degradation, 2.6), *((360, q) for q in FLOWS), (120, 0)]
+    holds = [(120, 0), (280, 0.6), (degradation, 2.6), *((360, q) for q in FLOWS), (120, 0)]
     flow, drop, before = [], [], (0, 0)
-    for seconds, q in stages:
+    for seconds, q in holds:
         dp = q and kept * water_cf(q) * 2 * DENSITY * speed(q) ** 2 * LENGTH / BORE
         left = np.exp(-np.arange(seconds) / (20 if q else 3))
         flow += [*(q + (before[0] - q) * left)]

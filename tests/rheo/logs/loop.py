@@ -88,15 +88,15 @@ class Loop:
         return Channels(file="loop", time=time, flow=flow, flow_kind="mass_flow", pressure=pressure)
 
     def _course(self):
-        stages = [(self.rests[0], 0), (self.mixing, MIXING_FLOW), (self.degradation, 3.0)]
+        holds = [(self.rests[0], 0), (self.mixing, MIXING_FLOW), (self.degradation, 3.0)]
         for flow, hold in zip(self.flows, np.broadcast_to(self.hold, len(self.flows)), strict=True):
-            stages += [(hold, flow), (self.pause, 0)]
-        durations, levels = np.array([s for s in (*stages, (self.rests[1], 0)) if s[0]]).T
+            holds += [(hold, flow), (self.pause, 0)]
+        durations, levels = np.array([s for s in (*holds, (self.rests[1], 0)) if s[0]]).T
         edges = np.append(0, np.cumsum(durations))
         time = np.arange(0, edges[-1], 1 / self.rate)
-        stage = np.searchsorted(edges, time, "right") - 1
-        left = APPROACHES[self.approach]((time - edges[stage]) / self.response)
-        flow = levels[stage] + (levels[np.maximum(stage - 1, 0)] - levels[stage]) * left
+        held = np.searchsorted(edges, time, "right") - 1
+        left = APPROACHES[self.approach]((time - edges[held]) / self.response)
+        flow = levels[held] + (levels[np.maximum(held - 1, 0)] - levels[held]) * left
         begins = self.rests[0] + self.mixing
         return time, flow, (time >= begins) & (time < begins + self.degradation)
 
