@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from rheo.diagnostics.table import Level, entries
+from rheo.diagnostics.table import Level, entry
 from rheo.diagnostics.template import filled
 
 Detail = float | str | None
@@ -45,10 +45,11 @@ class Diagnostic:
 def diagnose(name: str, /, **values: Detail) -> Diagnostic:
     """The diagnostic ``"code"`` or ``"code.variant"``, with the values that its sentence shows."""
     code, _, variant = name.partition(".")
-    entry = entries()[code]
+    listed = entry(code)
+    assert listed, code
     plain = {key: x.item() if hasattr(x, "item") else x for key, x in values.items()}  # type: ignore[union-attr]
-    message = filled(entry.messages[variant], plain)
-    return Diagnostic(code=code, level=entry.level, message=message, values=plain)
+    message = filled(listed.messages[variant], plain)
+    return Diagnostic(code=code, level=listed.level, message=message, values=plain)
 
 
 def about(

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from rheo.diagnostics.diagnostic import Diagnostic
-from rheo.diagnostics.table import LEVELS, Level, entries
+from rheo.diagnostics.table import LEVELS, Level, entry
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,8 +48,8 @@ def rank(level: Level) -> int:
 
 
 def _group(code: str, cases: list[Case]) -> Group:
-    entry = entries().get(code)  # stored results may hold a later release's code
-    worst = entry.worst if entry else None
+    listed = entry(code)
+    worst = listed.worst if listed else None
 
     def mildness(case: Case) -> float:
         size = case.diagnostic.values.get(worst.lstrip("-")) if worst else None
@@ -60,7 +60,7 @@ def _group(code: str, cases: list[Case]) -> Group:
     return Group(
         code=code,
         level=cases[0].diagnostic.level,
-        title=entry.title if entry else code,
+        title=listed.title if listed else code,
         cases=tuple(sorted(cases, key=mildness)),
         ranked=worst is not None,
     )

@@ -42,14 +42,29 @@ class Entry:
     action: str
 
 
-@cache
 def entries() -> dict[str, Entry]:
-    found = {}
-    for file in sorted(Path(__file__).with_name("codes").glob("*.toml")):
-        table = tomllib.loads(file.read_text(encoding="utf-8"))
-        subject = table.pop("subject")
-        for code, entry in table.items():
-            message = entry.pop("message")
-            messages = message if isinstance(message, dict) else {"": message}
-            found[code] = Entry(code=code, subject=subject, messages=messages, **entry)
+    return {code: found for text in _texts() for code, found in _parsed(text).items()}
+
+
+@cache
+def entry(code: str) -> Entry | None:
+    """Parses only the file that holds it, which keeps a short command short."""
+    text = next((text for text in _texts() if f"\n[{code}]\n" in text), None)
+    return None if text is None else _parsed(text)[code]
+
+
+@cache
+def _texts() -> list[str]:
+    files = sorted(Path(__file__).with_name("codes").glob("*.toml"))
+    return [file.read_text(encoding="utf-8") for file in files]
+
+
+@cache
+def _parsed(text: str) -> dict[str, Entry]:
+    table = tomllib.loads(text)
+    subject, found = table.pop("subject"), {}
+    for code, keys in table.items():
+        message = keys.pop("message")
+        messages = message if isinstance(message, dict) else {"": message}
+        found[code] = Entry(code=code, subject=subject, messages=messages, **keys)
     return found
