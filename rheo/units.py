@@ -216,16 +216,20 @@ class Interval(NamedTuple):
 
 
 def interval(ends: Ends, kind: str, name: str) -> Interval:
-    """From ``"LO:HI"`` or a pair. In text, a unit on one end holds for both, as in ``5:20 Pa``."""
+    """From ``"LO:HI"`` or a pair. In text, a unit on one end holds for both, as in ``5:20 Pa``.
+
+    But times mix their units, as in ``30:2 min``: a bare one is in seconds, if that is in order.
+    """
     texts = _end_texts(ends, name)
-    unit = max(map(_unit_in, texts)) if isinstance(ends, str) else ""
-    low, high = (
-        to_si(text if _unit_in(text) else f"{text} {unit}", kind, name) if text else unlimited
-        for text, unlimited in zip(texts, Interval(), strict=True)
-    )
-    if low >= high:
-        raise BadValue(name, f"'{':'.join(texts)}' must end above its start; put the lower first")
-    return Interval(low, high)
+    shared = max(map(_unit_in, texts)) if isinstance(ends, str) else ""
+    for unit in ("", shared) if kind == "time" else (shared,):
+        low, high = (
+            to_si(text if _unit_in(text) else f"{text} {unit}", kind, name) if text else unlimited
+            for text, unlimited in zip(texts, Interval(), strict=True)
+        )
+        if low < high:
+            return Interval(low, high)
+    raise BadValue(name, f"'{':'.join(texts)}' must end above its start; put the lower first")
 
 
 def interval_kinds(ends: Ends, name: str) -> set[str]:

@@ -72,6 +72,7 @@ def test_an_impossible_value_is_blamed_on_whoever_gave_it():
         ("12 ms:20 ms", (0.012, 0.02)),
         ("12:20 ms", (0.012, 0.02)),
         ("500 ms : 2 s", (0.5, 2)),
+        ("30:2 min", (30, 120)),
         (":20", (-math.inf, 20)),
         ("5:inf", (5, math.inf)),
         ((0.012, "20 ms"), (0.012, 0.02)),
