@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from pathlib import PurePath
 
 from rheo.analyses.pipe.points import Rig, Run, Setup, baseline_for, baselines_of, point_of, runs_of
 from rheo.analyses.results import CampaignPoint, PipeSummary
@@ -154,7 +155,7 @@ def _labelled(
 ) -> CampaignPoint:
     test = plan.test
     settled = ("solvent-assumed",) if campaign.fluid.solvent else ()
-    said = [found for found in point.diagnostics if found.code not in settled]
+    said = [_as_written(found) for found in point.diagnostics if found.code not in settled]
     said += checks(campaign, test, run, point)
     point = replace(point, test=test.name, pipe=test.pipe, diagnostics=about(plan.log.name, said))
     nozzle = next((r.nozzle for r in inputs.sound(plan.videos) if r.nozzle), plan.nozzle)
@@ -170,3 +171,8 @@ def _labelled(
         sweeps=tuple(use.name for use in plan.sweeps),
         videos=tuple(use.name for use in plan.videos),
     )
+
+
+def _as_written(found: Diagnostic) -> Diagnostic:
+    """With its source named as the results name every file, which Windows would not."""
+    return replace(found, source=found.source and PurePath(found.source).as_posix())
