@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from rheo.cli import options
-from rheo.cli.options import quantity
+import rheo
+from rheo.cli import coil_output, options
+from rheo.cli.options import argument, forwarded, option, quantity
 from rheo.diagnostics.groups import Group
 from rheo.errors import UsageError
 
@@ -18,86 +19,52 @@ _METHODS = (
 
 def command(
     file: Annotated[
-        Path | None,
-        typer.Argument(metavar="[FILE]", help="Readings or a log. Without it, predict."),
+        Path | None, argument("[FILE]", "Readings or a log. Without it, predict.")
     ] = None,
     diameter: options.Diameter = None,
     coil_diameter: Annotated[str | None, quantity("Between the tube's centres.")] = None,
     length: options.Length = None,
-    turns: Annotated[
-        str | None, typer.Option(metavar="N", help="Turns, in place of --length.")
-    ] = None,
+    turns: Annotated[str | None, option("N", "Turns, in place of --length.")] = None,
     pitch: Annotated[str | None, quantity("Rise in one turn. Zero if not given.")] = None,
     mass_flow: Annotated[
         str | None, quantity("The flow to predict for; with --best, the flow to compare at.")
     ] = None,
-    method: Annotated[str, typer.Option(metavar="M", help=_METHODS)] = "mishra-gupta",
-    transition: Annotated[
-        str, typer.Option(metavar="NAME", help="srinivasan, ito, schmidt or white.")
-    ] = "srinivasan",
+    method: Annotated[str, option("M", _METHODS)] = "mishra-gupta",
+    transition: Annotated[str, option("NAME", "srinivasan, ito, schmidt or white.")] = "srinivasan",
     density: options.Density = None,
-    viscosity: Annotated[str | None, quantity("Viscosity. Water's if not given.")] = None,
+    viscosity: options.Viscosity = None,
     temperature: options.Temperature = None,
-    sweep: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A flow curve, in place of --viscosity.")
-    ] = None,
-    baseline: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Solvent runs in the same coils.")
-    ] = None,
+    sweep: Annotated[Path | None, option("FILE", "A flow curve, in place of --viscosity.")] = None,
+    baseline: Annotated[Path | None, option("FILE", "Solvent runs in the same coils.")] = None,
     manometer: Annotated[
-        str | None, typer.Option(metavar="LIQUID", help="mercury, CCl4, toluene, air or a density.")
+        str | None, option("LIQUID", "mercury, CCl4, toluene, air or a density.")
     ] = None,
     short_length: Annotated[str | None, quantity("The shorter tube, if two were run.")] = None,
     fit: Annotated[bool, typer.Option("--fit", help="Fit Cf = A k^B Re^C for each fluid.")] = False,
     window: Annotated[
-        str | None, typer.Option(metavar="LO:HI", help="With --fit, the Re to use. Else turbulent.")
+        str | None, option("LO:HI", "With --fit, the Re to use. Else turbulent.")
     ] = None,
     best: Annotated[bool, typer.Option("--best", help="Find the best concentration.")] = False,
-    re: Annotated[
-        list[str] | None, typer.Option(metavar="N", help="With --best, the Re to compare at.")
-    ] = None,
+    re: Annotated[list[str] | None, option("N", "With --best, the Re to compare at.")] = None,
     columns: options.Columns = None,
     decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
 ) -> list[Group]:
     """Predict the pressure drop in a coil, or reduce readings to friction and drag reduction."""
-    from rheo.analyses.coil.analysis import coil
-    from rheo.analyses.coil.fit import fit_coil
-    from rheo.analyses.coil.rating import best_concentration
-    from rheo.cli import coil_output
-
     if (fit or best) and (file is None or fit == best):
         raise UsageError("--fit and --best each need a FILE, and cannot be used together.")
     if window and not fit:
         raise UsageError("--window needs --fit.")
     if re and (not best or len(re) > 1):
         raise UsageError("--re takes one Reynolds number, and needs --best.")
-    result = coil(
-        file,
-        diameter=diameter,
-        coil_diameter=coil_diameter,
-        length=length,
-        turns=turns,
-        pitch=pitch,
-        mass_flow=None if best else mass_flow,
-        method=method,
-        transition=transition,
-        density=density,
-        viscosity=viscosity,
-        temperature=temperature,
-        sweep=sweep,
-        baseline=baseline,
-        manometer=manometer,
-        short_length=short_length,
-        columns=options.column_roles(columns),
-        decimal=decimal,
-    )
+    given = forwarded(locals(), "mass_flow", "fit", "window", "best", "re")
+    result = rheo.coil(file, mass_flow=None if best else mass_flow, **given)
     if not isinstance(result, list):
         return coil_output.PREDICTION.present(result, as_json, output)
     if fit:
-        return coil_output.FITS.present(fit_coil(result, window=window), as_json, output)
+        return coil_output.FITS.present(rheo.fit_coil(result, window=window), as_json, output)
     if best:
-        ratings = best_concentration(result, re=re[0] if re else None, mass_flow=mass_flow)
+        ratings = rheo.best_concentration(result, re=re[0] if re else None, mass_flow=mass_flow)
         return coil_output.RATINGS.present(ratings, as_json, output)
     return coil_output.POINTS.present(result, as_json, output)

@@ -1,18 +1,17 @@
 """How ``rheo coil`` shows and writes each of its four kinds of result."""
 
-from rheo.analyses.coil.fit import CoilFit
-from rheo.analyses.coil.prediction import CoilPrediction
-from rheo.analyses.coil.rating import AdditiveRating
-from rheo.analyses.coil.result import UNITS, CoilPoint
+from __future__ import annotations
+
+import rheo
 from rheo.cli import printing
-from rheo.cli.presenting import Presenter, shown
+from rheo.cli.presenting import Presenter, save, shown
 from rheo.output.folder import OutputFolder
 from rheo.output.formats import file_stems
 from rheo.output.numbers import MISSING, with_uncertainty
 from rheo.record import Json
 
 
-def _prediction(result: CoilPrediction) -> str:
+def _prediction(result: rheo.CoilPrediction) -> str:
     return printing.fields(
         [
             ("Re", shown(result, "Re")),
@@ -26,18 +25,14 @@ def _prediction(result: CoilPrediction) -> str:
     )
 
 
-def _write_prediction(result: CoilPrediction, folder: OutputFolder) -> None:
+def _write_prediction(result: rheo.CoilPrediction, folder: OutputFolder) -> None:
+    from rheo.analyses.coil.result import UNITS
     from rheo.plots.coil import plot_coil_prediction
-    from rheo.plots.style import new_figure, save_figure
 
-    folder.write_json("coil.json", result)
-    folder.write_csv("coil.csv", [result.to_dict()], UNITS)
-    figure = new_figure()
-    plot_coil_prediction(result, figure.add_subplot())
-    save_figure(figure, folder, "coil")
+    save(folder, "coil", result, UNITS, plot_coil_prediction(result))
 
 
-def _points(points: list[CoilPoint]) -> str:
+def _points(points: list[rheo.CoilPoint]) -> str:
     numbers = {
         "velocity": "velocity [m/s]",
         "pressure_drop": "pressure drop [Pa]",
@@ -53,25 +48,25 @@ def _points(points: list[CoilPoint]) -> str:
     return printing.table(["fluid", "tube", *map(numbers.__getitem__, names)], rows)
 
 
-def _write_points(points: list[CoilPoint], folder: OutputFolder) -> None:
+def _write_points(points: list[rheo.CoilPoint], folder: OutputFolder) -> None:
+    from rheo.analyses.coil.result import UNITS
     from rheo.plots.coil import coil_figures
     from rheo.plots.style import save_figure
 
-    folder.write_json("coil.json", points)
     rows = [point.to_dict() | point.labels for point in points]
     filled = [
         key
         for key in rows[0]
         if key not in ("budget", "labels", "origins") and any(r.get(key) is not None for r in rows)
     ]
-    folder.write_csv("coil.csv", ({key: row.get(key) for key in filled} for row in rows), UNITS)
+    save(folder, "coil", points, UNITS, rows=({k: row.get(k) for k in filled} for row in rows))
     figures = coil_figures(points)
     stems = file_stems([f"coil {name}".strip() for name in figures])
     for stem, figure in zip(stems, figures.values(), strict=True):
         save_figure(figure, folder, stem)
 
 
-def _fits(fits: list[CoilFit]) -> str:
+def _fits(fits: list[rheo.CoilFit]) -> str:
     def span(ends: tuple[float, float] | None, style: str) -> str:
         return " to ".join(format(end, style) for end in ends) if ends else MISSING
 
@@ -90,20 +85,18 @@ def _fits(fits: list[CoilFit]) -> str:
     return "Cf = A k^B Re^C (Fanning)\n" + printing.table(headers, rows)
 
 
-def _write_fits(fits: list[CoilFit], folder: OutputFolder) -> None:
+def _write_fits(fits: list[rheo.CoilFit], folder: OutputFolder) -> None:
+    from rheo.analyses.coil.result import UNITS
     from rheo.plots.coil import grid_figure, plot_coil_fit
-    from rheo.plots.style import save_figure
 
-    folder.write_json("coil-fit.json", fits)
-    folder.write_csv("coil-fit.csv", (fit.to_dict() for fit in fits), UNITS)
-    save_figure(grid_figure(fits, plot_coil_fit), folder, "coil-fit")
+    save(folder, "coil-fit", fits, UNITS, grid_figure(fits, plot_coil_fit))
 
 
-def _ratings(ratings: list[AdditiveRating]) -> str:
-    return "\n\n".join(f"#{n}  {_rating(rating)}" for n, rating in enumerate(ratings, 1))
+def _ratings(ratings: list[rheo.AdditiveRating]) -> str:
+    return printing.paragraphs(map(_rating, ratings))
 
 
-def _rating(rating: AdditiveRating) -> str:
+def _rating(rating: rheo.AdditiveRating) -> str:
     def cell(row: Json, key: str, best: float | None) -> str:
         mark = "  best" if row["concentration"] == best else ""
         return with_uncertainty(row[key], row[f"{key}_u"]) + mark
@@ -123,18 +116,17 @@ def _rating(rating: AdditiveRating) -> str:
     return f"{heading}\n{printing.table(headers, rows, numbered=False)}"
 
 
-def _rating_rows(rating: AdditiveRating) -> list[Json]:
+def _rating_rows(rating: rheo.AdditiveRating) -> list[Json]:
     whole, keys = rating.to_dict(), ("concentration", "DR_Re", "DR_Re_u", "DR", "DR_u")
     return [whole | {key: whole[key][i] for key in keys} for i in range(len(rating.concentration))]
 
 
-def _write_ratings(ratings: list[AdditiveRating], folder: OutputFolder) -> None:
+def _write_ratings(ratings: list[rheo.AdditiveRating], folder: OutputFolder) -> None:
+    from rheo.analyses.coil.result import UNITS
     from rheo.plots.coil import grid_figure, plot_rating
-    from rheo.plots.style import save_figure
 
-    folder.write_json("coil-best.json", ratings)
-    folder.write_csv("coil-best.csv", (row for r in ratings for row in _rating_rows(r)), UNITS)
-    save_figure(grid_figure(ratings, plot_rating), folder, "coil-best")
+    rows = (row for rating in ratings for row in _rating_rows(rating))
+    save(folder, "coil-best", ratings, UNITS, grid_figure(ratings, plot_rating), rows)
 
 
 PREDICTION = Presenter(_prediction, _write_prediction)

@@ -3,17 +3,13 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from rheo.cli import options, printing
 from rheo.cli.run import show
 from rheo.diagnostics.groups import Group
 
 
 def command(
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")
-    ] = Path("rheo-demo"),
+    output: Annotated[Path, options.folder("The folder to write.")] = Path("rheo-demo"),
     as_json: options.Json = False,
 ) -> list[Group]:
     """Write a synthetic sample campaign, and run it."""

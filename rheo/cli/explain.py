@@ -3,9 +3,8 @@
 import textwrap
 from typing import Annotated
 
-import typer
-
 from rheo.cli import options, printing
+from rheo.cli.options import argument
 from rheo.diagnostics.explaining import Explanation, explain
 from rheo.diagnostics.table import LEVELS
 from rheo.output.formats import json_text
@@ -13,9 +12,7 @@ from rheo.record import grouped
 
 
 def command(
-    code: Annotated[
-        str | None, typer.Argument(metavar="[CODE]", help="Without it, list every code.")
-    ] = None,
+    code: Annotated[str | None, argument("[CODE]", "Without it, list every code.")] = None,
     as_json: options.Json = False,
 ) -> None:
     """Say what a diagnostic means, how large its effect can be, and what to do."""

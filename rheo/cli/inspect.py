@@ -3,54 +3,47 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-import typer
-
+import rheo
 from rheo.cli import options, printing
+from rheo.cli.options import argument, forwarded
+from rheo.cli.presenting import Presenter, save
 from rheo.diagnostics.groups import Group
+from rheo.output.folder import OutputFolder
 from rheo.units import ZERO_CELSIUS
-
-if TYPE_CHECKING:
-    from rheo.analyses.inspect import FootageContents, TableContents
 
 
 def command(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A table, log, rheometer export or recording.")
-    ],
+    file: Annotated[Path, argument("FILE", "A table, log, rheometer export or recording.")],
     columns: options.Columns = None,
     decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
 ) -> list[Group]:
     """Show what is read from a file, and what each column is taken for."""
-    from rheo.analyses.inspect import inspect
-    from rheo.output.folder import OutputFolder
-
-    result = inspect(file, columns=options.column_roles(columns), decimal=decimal)
-    found = printing.show(result, _summary, as_json)
-    if output is not None:
-        with OutputFolder(output) as folder:
-            folder.write_json("inspect.json", result)
-            record = result.to_dict()
-            folder.write_csv("inspect.csv", record.get("channels", [record]), {"fps": "1/s"})
-    return found
+    result = rheo.inspect(file, **forwarded(locals()))
+    return Presenter(_summary, _write).present(result, as_json, output)
 
 
-def _summary(result: TableContents | FootageContents) -> str:
-    from rheo.analyses.inspect import TableContents
+def _write(result: rheo.TableContents | rheo.FootageContents, folder: OutputFolder) -> None:
+    record = result.to_dict()
+    save(folder, "inspect", result, {"fps": "1/s"}, rows=record.get("channels", [record]))
 
-    return _table_summary(result) if isinstance(result, TableContents) else _footage_summary(result)
+
+def _summary(result: rheo.TableContents | rheo.FootageContents) -> str:
+    if isinstance(result, rheo.TableContents):
+        return _table_summary(result)
+    return _footage_summary(result)
 
 
-def _footage_summary(result: FootageContents) -> str:
+def _footage_summary(result: rheo.FootageContents) -> str:
     rate = f"{result.fps:.6g} frames/s" if result.fps else "not in the file; give it with --fps"
     size = f"{result.frames} of {result.width} × {result.height} pixels"
     return f"{result.file}: {result.format}\n{printing.fields([('frames', size), ('rate', rate)])}"
 
 
-def _table_summary(result: TableContents) -> str:
+def _table_summary(result: rheo.TableContents) -> str:
     parts = [f"{result.file}: {result.format}, {result.rows} rows"]
     if len({channel.step for channel in result.channels}) == 1:
         parts.append(_columns(result))
@@ -66,22 +59,18 @@ def _table_summary(result: TableContents) -> str:
     return "\n\n".join(parts)
 
 
-def _columns(result: TableContents) -> str:
+def _columns(result: rheo.TableContents) -> str:
+    def mean(value: float | None) -> str:
+        return "" if value is None else f"{value:.6g}"
+
     rows = [
-        (
-            c.name,
-            c.unit or "",
-            str(c.count),
-            "" if c.mean is None else f"{c.mean:.6g}",
-            c.role or "",
-        )
-        for c in result.channels
+        (c.name, c.unit or "", str(c.count), mean(c.mean), c.role or "") for c in result.channels
     ]
     rows += [(label.name, "(text)", "", "", label.role or "") for label in result.labels]
     return printing.table(("column", "unit", "count", "mean", "taken for"), rows, numbered=False)
 
 
-def _curves(result: TableContents) -> str:
+def _curves(result: rheo.TableContents) -> str:
     rows = [
         (
             curve.name,

@@ -5,7 +5,6 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 
 class _Interrupt(KeyboardInterrupt):
@@ -21,7 +20,7 @@ def remembered_interrupts() -> Iterator[Callable[[], None]]:
         if pressed:
             raise _Interrupt
 
-    def on_signal(*_: Any) -> None:
+    def on_signal(*_: object) -> None:
         nonlocal pressed
         pressed = True
         check()

@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
-import typer
-
+import rheo
 from rheo.cli import options, printing
-from rheo.cli.presenting import Presenter
+from rheo.cli.options import argument, forwarded, option, quantity
+from rheo.cli.presenting import Presenter, save, shown
 from rheo.diagnostics.groups import Group
-from rheo.errors import UsageError
 from rheo.output.folder import OutputFolder
-from rheo.output.numbers import with_uncertainty
-
-if TYPE_CHECKING:
-    from rheo.analyses.pipe.analysis import PipePoint
 
 _VISCOSITY = "A value, or a model such as 'power-law: consistency=0.1, flow_index=0.6'."
+_UNCERTAINTY_FORM = "NAME=Q, as in 'pressure_drop=5 Pa'"
 _COLUMNS = (  # key, heading, scale
     ("mass_flow", "flow [kg/s]", 1.0),
     ("pressure_drop", "drop [Pa]", 1.0),
@@ -31,40 +27,30 @@ _COLUMNS = (  # key, heading, scale
 )
 
 
-def _file(help: str) -> Any:
-    return typer.Option(metavar="FILE", help=help, show_default=False)
-
-
-def _repeated(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=f"{help} Repeat for each.", show_default=False)
+def _repeated(name: str, metavar: str, help: str) -> object:
+    return option(metavar, f"{help} Repeat for each.", name)
 
 
 def command(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A time log, or a table.")],
-    flow_file: Annotated[
-        Path | None, typer.Argument(metavar="[FLOW_FILE]", help="The flow, if logged apart.")
-    ] = None,
+    file: Annotated[Path, argument("FILE", "A time log, or a table.")],
+    flow_file: Annotated[Path | None, argument("[FLOW_FILE]", "The flow, if logged apart.")] = None,
     diameter: options.Diameter = None,
     length: options.Length = None,
     roughness: options.Roughness = None,
-    entry_length: Annotated[
-        str | None, options.quantity("From the inlet to the first tap.")
-    ] = None,
+    entry_length: Annotated[str | None, quantity("From the inlet to the first tap.")] = None,
     density: options.Density = None,
     temperature: options.Temperature = None,
-    viscosity: Annotated[str | None, options.quantity(_VISCOSITY)] = None,
-    sweep: Annotated[Path | None, _file("The fluid's flow curve, from a rheometer.")] = None,
-    curve: Annotated[
-        int | None, typer.Option(metavar="N", help="Which of the sweep's curves.")
+    viscosity: Annotated[str | None, quantity(_VISCOSITY)] = None,
+    sweep: Annotated[
+        Path | None, option("FILE", "The fluid's flow curve, from a rheometer.")
     ] = None,
+    curve: Annotated[int | None, option("N", "Which of the sweep's curves.")] = None,
     consistency: Annotated[
-        str | None, options.quantity("Of a power-law fluid; Re is then Metzner and Reed's.")
+        str | None, quantity("Of a power-law fluid; Re is then Metzner and Reed's.")
     ] = None,
-    flow_index: Annotated[
-        float | None, typer.Option(metavar="N", help="Of a power-law fluid.")
-    ] = None,
+    flow_index: options.FlowIndex = None,
     solvent_viscosity: Annotated[
-        str | None, options.quantity("What drag reduction is measured from. Water's if not given.")
+        str | None, quantity("What drag reduction is measured from. Water's if not given.")
     ] = None,
     flows: Annotated[
         list[str] | None, _repeated("--flow", "Q", "Count only plateaus at this flow.")
@@ -72,10 +58,10 @@ def command(
     windows: Annotated[
         list[str] | None, _repeated("--window", "T0:T1", "Average these times, not the plateaus.")
     ] = None,
-    calibration: Annotated[Path | None, _file("For a log in volts; see rheo calibrate.")] = None,
-    manometer: Annotated[
-        str | None, options.quantity("The manometer's liquid, such as mercury, or its density.")
+    calibration: Annotated[
+        Path | None, option("FILE", "For a log in volts; see rheo calibrate.")
     ] = None,
+    manometer: options.Manometer = None,
     uncertainty: Annotated[
         list[str] | None,
         _repeated("--uncertainty", "NAME=Q", "An instrument's, as in 'mass_flow=0.1 %'."),
@@ -86,42 +72,15 @@ def command(
     output: options.Output = None,
 ) -> list[Group]:
     """Reduce a pipe log or a table of readings to Cf, Re and drag reduction."""
-    from rheo.analyses.pipe.analysis import pipe
-
-    points = pipe(
+    points = rheo.pipe(
         file,
-        diameter=diameter,
-        length=length,
-        roughness=roughness,
-        entry_length=entry_length,
-        density=density,
-        temperature=temperature,
-        viscosity=viscosity,
-        sweep=sweep,
-        curve=curve,
-        consistency=consistency,
-        flow_index=flow_index,
-        solvent_viscosity=solvent_viscosity,
-        flow_file=flow_file,
-        flows=flows,
-        windows=windows,
-        calibration=calibration,
-        manometer=manometer,
-        uncertainty=dict(map(_instrument, uncertainty or [])),
-        columns=options.column_roles(columns),
-        decimal=decimal,
+        uncertainty=options.assignments("--uncertainty", uncertainty, _UNCERTAINTY_FORM),
+        **forwarded(locals(), "uncertainty"),
     )
     return Presenter(_summary, _write).present(points, as_json, output)
 
 
-def _instrument(pair: str) -> tuple[str, str]:
-    name, _, size = (part.strip() for part in pair.partition("="))
-    if not name or not size:
-        raise UsageError(f"--uncertainty '{pair}': write it as NAME=Q, as in 'pressure_drop=5 Pa'")
-    return name, size
-
-
-def _summary(points: list[PipePoint]) -> str:
+def _summary(points: list[rheo.PipePoint]) -> str:
     log = points[0].evidence
     assert log is not None
     clock = "time [s]" if log.timed else "rows"
@@ -139,19 +98,18 @@ def _summary(points: list[PipePoint]) -> str:
     return "\n".join(lines)
 
 
-def _cells(point: PipePoint, clock: str) -> dict[str, str | None]:
+def _cells(point: rheo.PipePoint, clock: str) -> dict[str, str | None]:
     labels = {"test": point.test, "pipe": point.pipe} | point.labels
     cells = {name: f"{x:g}" if isinstance(x, float) else x for name, x in labels.items()}
     cells[clock] = None if point.start is None else f"{point.start:.6g}–{point.end:.6g}"
     for key, heading, scale in _COLUMNS:
-        value, u = getattr(point, key), getattr(point, f"{key}_u")
-        cells[heading] = None if value is None else with_uncertainty(value, u, scale)
+        cells[heading] = None if getattr(point, key) is None else shown(point, key, scale)
     for law, departure in point.departures.items():
         cells[f"{law} [%]"] = None if departure is None else f"{departure:+.1f}"
     return cells
 
 
-def _write(points: list[PipePoint], folder: OutputFolder) -> None:
+def _write(points: list[rheo.PipePoint], folder: OutputFolder) -> None:
     from rheo.analyses.pipe.analysis import POINT_UNITS
     from rheo.plots.pipe import pipe_figures
     from rheo.plots.style import save_figure
@@ -162,8 +120,7 @@ def _write(points: list[PipePoint], folder: OutputFolder) -> None:
         for name, shares in point.budget.items()
         for source, share in shares.items()
     ]
-    folder.write_json("pipe.json", points)
-    folder.write_csv("pipe.csv", [point.to_row() for point in points], POINT_UNITS)
+    save(folder, "pipe", points, POINT_UNITS, rows=(point.to_row() for point in points))
     folder.write_csv("pipe-budget.csv", budget, {"share": "%"})
     for name, figure in pipe_figures(points).items():
         save_figure(figure, folder, f"pipe-{name}")

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-import typer
-
+import rheo
 from rheo.cli import options
-from rheo.cli.options import quantity
-from rheo.cli.presenting import Presenter, shown
+from rheo.cli.options import forwarded, option, quantity
+from rheo.cli.presenting import Presenter, save, shown
 from rheo.cli.printing import table
 from rheo.diagnostics.groups import Group
-
-if TYPE_CHECKING:
-    from rheo.analyses.plan import SetPoint
-    from rheo.output.folder import OutputFolder
+from rheo.output.folder import OutputFolder
 
 
 def command(
-    diameter: Annotated[str, quantity("Bore, such as '26.7 mm' or '26.7 +/- 0.1 mm'.")],
-    re: Annotated[list[str], typer.Option(metavar="N...", help="Target Reynolds numbers.")],
-    viscosity: Annotated[str | None, quantity("Viscosity. Water's if not given.")] = None,
+    diameter: options.RequiredDiameter,
+    re: Annotated[list[str], option("N...", "Target Reynolds numbers.")],
+    viscosity: options.Viscosity = None,
     density: options.Density = None,
     temperature: Annotated[str | None, quantity("Such as '25 degC'. Else 20 °C.")] = None,
     length: options.Length = None,
@@ -30,22 +26,11 @@ def command(
     output: options.Output = None,
 ) -> list[Group]:
     """Give set-point flows, and the pressure drops to expect between Newtonian and Virk."""
-    from rheo.analyses.plan import plan
-
-    points = plan(
-        diameter=diameter,
-        re=re,
-        viscosity=viscosity,
-        density=density,
-        temperature=temperature,
-        length=length,
-        roughness=roughness,
-        coil_diameter=coil_diameter,
-    )
+    points = rheo.plan(**forwarded(locals()))
     return Presenter(_summary, _write).present(points, as_json, output)
 
 
-def _summary(points: list[SetPoint]) -> str:
+def _summary(points: list[rheo.SetPoint]) -> str:
     has_length = points[0].pressure_drop_virk is not None
     key, unit = ("pressure_drop", "Pa") if has_length else ("pressure_gradient", "Pa/m")
     ends = [f"{key}_newtonian", f"{key}_virk"]
@@ -63,13 +48,7 @@ def _summary(points: list[SetPoint]) -> str:
     )
 
 
-def _write(points: list[SetPoint], folder: OutputFolder) -> None:
+def _write(points: list[rheo.SetPoint], folder: OutputFolder) -> None:
     from rheo.analyses.plan import UNITS
-    from rheo.plots.plan import plot_plan
-    from rheo.plots.style import new_figure, save_figure
 
-    folder.write_json("plan.json", points)
-    folder.write_csv("plan.csv", (point.to_dict() for point in points), UNITS)
-    figure = new_figure()
-    plot_plan(points, figure.add_subplot())
-    save_figure(figure, folder, "plan")
+    save(folder, "plan", points, UNITS, rheo.plot_plan(points))

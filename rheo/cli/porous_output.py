@@ -1,19 +1,19 @@
 """How ``rheo porous`` shows and writes each of its three kinds of result."""
 
+from __future__ import annotations
+
 from statistics import fmean
 
-from rheo.analyses.porous.fit import PorousFit
-from rheo.analyses.porous.prediction import PorousPrediction
-from rheo.analyses.porous.result import UNITS, PorousRun
+import rheo
 from rheo.cli import printing
-from rheo.cli.presenting import Presenter, shown
+from rheo.cli.presenting import Presenter, save, shown
 from rheo.output.folder import OutputFolder
 from rheo.output.numbers import MISSING
 
 _ALONG = ("x", "pressure", "velocity", "wall_velocity")
 
 
-def _prediction(result: PorousPrediction) -> str:
+def _prediction(result: rheo.PorousPrediction) -> str:
     parts = ", ".join(
         f"{name} {value:+.5g} Pa"
         for name in ("recovery", "friction", "gravity")
@@ -47,17 +47,16 @@ def _prediction(result: PorousPrediction) -> str:
     return printing.fields((name, text) for name, text in lines if isinstance(text, str))
 
 
-def _write_prediction(result: PorousPrediction, folder: OutputFolder) -> None:
+def _write_prediction(result: rheo.PorousPrediction, folder: OutputFolder) -> None:
+    from rheo.analyses.porous.result import UNITS
     from rheo.plots.porous import prediction_figure
-    from rheo.plots.style import save_figure
 
-    folder.write_json("porous.json", result)
-    stations = zip(*(getattr(result, name) for name in _ALONG), strict=True)
-    folder.write_csv("porous.csv", (dict(zip(_ALONG, row, strict=True)) for row in stations), UNITS)
-    save_figure(prediction_figure(result), folder, "porous")
+    along = zip(*(getattr(result, name) for name in _ALONG), strict=True)
+    stations = (dict(zip(_ALONG, row, strict=True)) for row in along)
+    save(folder, "porous", result, UNITS, prediction_figure(result), stations)
 
 
-def _runs(runs: list[PorousRun]) -> str:
+def _runs(runs: list[rheo.PorousRun]) -> str:
     names = ("length_ratio", "Re", "Re_wall", "outlet_fraction", "Cp", "Cp_predicted", "residual")
     headers = ["L/D", "Re", "wall Re", "outlet fraction", "Cp", "predicted", "residual"]
     rows = ([r.series or MISSING, r.run or MISSING, *(shown(r, n) for n in names)] for r in runs)
@@ -70,16 +69,14 @@ def _runs(runs: list[PorousRun]) -> str:
     return text
 
 
-def _write_runs(runs: list[PorousRun], folder: OutputFolder) -> None:
+def _write_runs(runs: list[rheo.PorousRun], folder: OutputFolder) -> None:
+    from rheo.analyses.porous.result import UNITS
     from rheo.plots.porous import runs_figure
-    from rheo.plots.style import save_figure
 
-    folder.write_json("porous.json", runs)
-    folder.write_csv("porous.csv", (run.to_dict() for run in runs), UNITS)
-    save_figure(runs_figure(runs), folder, "porous")
+    save(folder, "porous", runs, UNITS, runs_figure(runs))
 
 
-def _fit(fit: PorousFit) -> str:
+def _fit(fit: rheo.PorousFit) -> str:
     power_law = f"a = {shown(fit, 'friction_coefficient')}, b = {shown(fit, 'friction_exponent')}"
     height = f", e = {shown(fit, 'roughness', 1e6)} um" if fit.roughness else ""
     relative = shown(fit, "relative_roughness")
@@ -89,13 +86,8 @@ def _fit(fit: PorousFit) -> str:
         ("Cf = a Re^b", f"{power_law}  (Fanning; rms {shown(fit, 'friction_rms', 100)} %)"),
         ("recovery k", shown(fit, "recovery")),
     ]
-    series = (
-        [
-            s.series or MISSING,
-            *(shown(s, n) for n in ("count", "length_ratio", "Re", "Cf", "wall_exponent")),
-        ]
-        for s in fit.series
-    )
+    keys = ("count", "length_ratio", "Re", "Cf", "wall_exponent")
+    series = ([s.series or MISSING, *(shown(s, key) for key in keys)] for s in fit.series)
     headers = ["series", "runs", "L/D", "Re", "Cf at zero suction", "wall exponent"]
     blocks = [printing.fields(headline)]
     if fit.count > len(fit.series):  # else the series are just the table's rows
@@ -107,7 +99,7 @@ def _fit(fit: PorousFit) -> str:
     return "\n\n".join([*blocks, _residuals(fit)])
 
 
-def _residuals(fit: PorousFit) -> str:
+def _residuals(fit: rheo.PorousFit) -> str:
     models = (("before fitting", fit.residuals), ("fitted", fit.fitted_residuals))
     rows = (
         [
@@ -125,13 +117,11 @@ def _residuals(fit: PorousFit) -> str:
     return printing.table(headers, rows, numbered=False)
 
 
-def _write_fit(fit: PorousFit, folder: OutputFolder) -> None:
+def _write_fit(fit: rheo.PorousFit, folder: OutputFolder) -> None:
+    from rheo.analyses.porous.result import UNITS
     from rheo.plots.porous import fit_figure
-    from rheo.plots.style import save_figure
 
-    folder.write_json("porous-fit.json", fit)
-    folder.write_csv("porous-fit.csv", (entry.to_dict() for entry in fit.series), UNITS)
-    save_figure(fit_figure(fit), folder, "porous-fit")
+    save(folder, "porous-fit", fit, UNITS, fit_figure(fit), fit.series)
 
 
 PREDICTION = Presenter(_prediction, _write_prediction)

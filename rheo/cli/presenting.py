@@ -1,15 +1,22 @@
 """How a kind of result is summarised on the screen, and written to the output folder."""
 
-from collections.abc import Callable, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from rheo.cli import printing
 from rheo.diagnostics.groups import Group
 from rheo.output.folder import OutputFolder
+from rheo.output.formats import Row
 from rheo.output.numbers import with_uncertainty
 from rheo.record import Record, Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _Shown = TypeVar("_Shown", bound=Result | Sequence[Result])
 
@@ -25,6 +32,25 @@ class Presenter(Generic[_Shown]):
             with OutputFolder(output) as folder:
                 self.write(result, folder)
         return found
+
+
+def save(
+    folder: OutputFolder,
+    name: str,
+    result: Result | Sequence[Result],
+    units: Mapping[str, str],
+    drawn: Figure | Axes | None = None,
+    rows: Iterable[Row] | None = None,
+) -> None:
+    """Write a result's JSON, table and figure. Without ``rows``, each result is a row."""
+    if rows is None:
+        rows = [result] if isinstance(result, Result) else result
+    folder.write_json(f"{name}.json", result)
+    folder.write_csv(f"{name}.csv", rows, units)
+    if drawn is not None:
+        from rheo.plots.style import save_figure
+
+        save_figure(drawn, folder, name)
 
 
 def shown(result: Record, name: str, scale: float = 1.0) -> str:

@@ -60,6 +60,11 @@ def fields(pairs: Iterable[Sequence[str]]) -> str:
     return table(first, rest, numbered=False)
 
 
+def paragraphs(blocks: Iterable[str]) -> str:
+    """A paragraph for each result, under the number by which warnings refer to it."""
+    return "\n\n".join(f"#{number}  {block}" for number, block in enumerate(blocks, 1))
+
+
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     """Yields ``report(what, done, total)``, which draws a bar with the time left."""

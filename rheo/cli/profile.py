@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import rheo
 from rheo.cli import options, printing
-from rheo.cli.presenting import Presenter
+from rheo.cli.options import argument, forwarded, option, quantity
+from rheo.cli.presenting import Presenter, save, shown
 from rheo.diagnostics.groups import Group
 from rheo.output.folder import OutputFolder
 from rheo.output.numbers import MISSING, with_uncertainty
 from rheo.record import Json
-
-if TYPE_CHECKING:
-    from rheo.analyses.profile import Profile
 
 _UNITS = {"diameter": "m", "consistency": "Pa*s^n", "wall_stress": "Pa", "y": "m", "u": "m/s"}
 _UNITS |= {"friction_velocity": "m/s", "u_max": "m/s", "velocity_gradient": "1/s"}
@@ -35,25 +34,21 @@ _RUNS = "Each run's bore, fluid and wall stress. Else any profile_runs.csv besid
 
 
 def command(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Positions and readings.")],
-    runs: Annotated[Path | None, typer.Option(metavar="FILE", help=_RUNS)] = None,
-    run: Annotated[str | None, typer.Option(metavar="NAME", help="Reduce only this run.")] = None,
+    file: Annotated[Path, argument("FILE", "Positions and readings.")],
+    runs: Annotated[Path | None, option("FILE", _RUNS)] = None,
+    run: Annotated[str | None, option("NAME", "Reduce only this run.")] = None,
     diameter: options.Diameter = None,
-    wall_stress: Annotated[str | None, options.quantity("Such as '66.6 Pa'.")] = None,
-    friction_velocity: Annotated[str | None, options.quantity("In place of the stress.")] = None,
+    wall_stress: Annotated[str | None, quantity("Such as '66.6 Pa'.")] = None,
+    friction_velocity: Annotated[str | None, quantity("In place of the stress.")] = None,
     density: options.Density = None,
     temperature: options.Temperature = None,
-    viscosity: Annotated[str | None, options.quantity("Water's if not given.")] = None,
-    consistency: Annotated[str | None, options.quantity("Of a power-law fluid.")] = None,
-    flow_index: Annotated[
-        float | None, typer.Option(metavar="N", help="Of a power-law fluid.")
-    ] = None,
+    viscosity: Annotated[str | None, quantity("Water's if not given.")] = None,
+    consistency: Annotated[str | None, quantity("Of a power-law fluid.")] = None,
+    flow_index: options.FlowIndex = None,
     laminar: Annotated[bool, typer.Option("--laminar", help="The flow is laminar.")] = False,
-    manometer: Annotated[
-        str | None, options.quantity("The manometer's liquid, such as mercury, or its density.")
-    ] = None,
+    manometer: options.Manometer = None,
     probe_tip: Annotated[
-        str | None, options.quantity("Readings nearer the wall than this are distrusted.")
+        str | None, quantity("Readings nearer the wall than this are distrusted.")
     ] = None,
     columns: options.Columns = None,
     decimal: options.Decimal = None,
@@ -61,30 +56,11 @@ def command(
     output: options.Output = None,
 ) -> list[Group]:
     """Turn a velocity or impact-probe traverse into wall units and mixing lengths."""
-    from rheo.analyses.profile import profile
-
-    profiles = profile(
-        file,
-        runs=runs,
-        run=run,
-        diameter=diameter,
-        wall_stress=wall_stress,
-        friction_velocity=friction_velocity,
-        density=density,
-        temperature=temperature,
-        viscosity=viscosity,
-        consistency=consistency,
-        flow_index=flow_index,
-        laminar=laminar,
-        manometer=manometer,
-        probe_tip=probe_tip,
-        columns=options.column_roles(columns),
-        decimal=decimal,
-    )
+    profiles = rheo.profile(file, **forwarded(locals()))
     return Presenter(_summary, _write).present(profiles, as_json, output)
 
 
-def _summary(profiles: list[Profile]) -> str:
+def _summary(profiles: list[rheo.Profile]) -> str:
     headings = ["run", "regime", "points", "flow index", "u* [m/s]", "u_max [m/s]", "k"]
     rows = (
         [
@@ -92,7 +68,7 @@ def _summary(profiles: list[Profile]) -> str:
             "laminar" if result.laminar else "turbulent",
             str(result.y.size),
             *map(with_uncertainty, (result.flow_index, result.friction_velocity, result.u_max)),
-            with_uncertainty(result.k, result.k_u),
+            shown(result, "k"),
         ]
         for result in profiles
     )
@@ -103,14 +79,14 @@ def _summary(profiles: list[Profile]) -> str:
     return f"{runs}\n\n{printing.table(list(_SHOWN.values()), points, numbered=False)}"
 
 
-def _arrays(result: Profile) -> list[str]:
+def _arrays(result: rheo.Profile) -> list[str]:
     """The keys that hold a value for each point; the others are the run's."""
     return [
         field.name for field in fields(result) if getattr(getattr(result, field.name), "ndim", 0)
     ]
 
 
-def _points(result: Profile) -> list[Json]:
+def _points(result: rheo.Profile) -> list[Json]:
     arrays = {key: getattr(result, key) for key in _arrays(result)}
     return [
         {"run": result.run} | dict(zip(arrays, values, strict=True))
@@ -118,13 +94,11 @@ def _points(result: Profile) -> list[Json]:
     ]
 
 
-def _write(profiles: list[Profile], folder: OutputFolder) -> None:
+def _write(profiles: list[rheo.Profile], folder: OutputFolder) -> None:
     from rheo.plots.profile import profile_figure
-    from rheo.plots.style import save_figure
 
     arrays = _arrays(profiles[0])
     runs = [{key: x for key, x in p.to_dict().items() if key not in arrays} for p in profiles]
-    folder.write_json("profile.json", profiles)
-    folder.write_csv("profile.csv", [row for p in profiles for row in _points(p)], _UNITS)
+    points = (row for result in profiles for row in _points(result))
+    save(folder, "profile", profiles, _UNITS, profile_figure(profiles), points)
     folder.write_csv("profile-runs.csv", runs, _UNITS)
-    save_figure(profile_figure(profiles), folder, "profile")

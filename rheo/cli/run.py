@@ -1,19 +1,20 @@
 """``rheo run``"""
 
+from __future__ import annotations
+
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import rheo
 from rheo.cli import options, printing
+from rheo.cli.options import option
+from rheo.cli.presenting import shown
 from rheo.diagnostics.groups import Group
 from rheo.errors import DataError
 from rheo.output.formats import json_text
-from rheo.output.numbers import with_uncertainty
-
-if TYPE_CHECKING:
-    from rheo.analyses.results import CampaignResults
 
 _INTERRUPTED = 130  # as shells report Ctrl-C
 _COLUMNS = (
@@ -28,16 +29,12 @@ _COLUMNS = (
 
 def command(
     campaign: Annotated[Path, typer.Argument(metavar="CAMPAIGN.toml", show_default=False)],
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="[default: results, beside the file]"),
-    ] = None,
+    output: Annotated[Path | None, options.folder("[default: results, beside the file]")] = None,
     jobs: Annotated[
-        int | None,
-        typer.Option("--jobs", "-j", metavar="N", help="Files at once. [default: one per core]"),
+        int | None, option("N", "Files at once. [default: one per core]", "--jobs", "-j")
     ] = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask scheduler's cluster.")
+        str | None, option("ADDRESS", "Work on this Dask scheduler's cluster.")
     ] = None,
     as_json: options.Json = False,
 ) -> list[Group]:
@@ -53,7 +50,7 @@ def command(
     return show(results, output or default_output(campaign), as_json)
 
 
-def show(results: "CampaignResults", folder: Path, as_json: bool) -> list[Group]:
+def show(results: rheo.CampaignResults, folder: Path, as_json: bool) -> list[Group]:
     """Print the results and their diagnostics; then fail if any file could not be used."""
     from rheo.analyses.results import describe_problems
 
@@ -69,15 +66,12 @@ def show(results: "CampaignResults", folder: Path, as_json: bool) -> list[Group]
     return found
 
 
-def _summary(results: "CampaignResults", folder: Path) -> str:
+def _summary(results: rheo.CampaignResults, folder: Path) -> str:
     rows = (
         [
             str(point.test),
             str(point.pipe),
-            *(
-                with_uncertainty(getattr(point, key), getattr(point, f"{key}_u"), scale)
-                for _, key, scale in _COLUMNS
-            ),
+            *(shown(point, key, scale) for _, key, scale in _COLUMNS),
             point.DR_reference or "",
         ]
         for point in results.points

@@ -4,32 +4,32 @@ from __future__ import annotations
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import rheo
 from rheo.cli import options, printing
+from rheo.cli.options import argument, forwarded, option, quantity
+from rheo.cli.presenting import save
 from rheo.diagnostics.groups import Group
 from rheo.errors import DataError
+from rheo.output.folder import OutputFolder
+from rheo.output.formats import file_stems
 from rheo.output.numbers import with_uncertainty
 from rheo.units import ZERO_CELSIUS
-
-if TYPE_CHECKING:
-    from rheo.analyses.shear.result import ShearResult
 
 _MODELS = "auto, newtonian, power-law, cross, carreau, carreau-yasuda or herschel-bulkley."
 _WINDOW = "Fit only these shear rates, as in 4:200, or stresses, as in '5:20 Pa'. Else automatic."
 
 
 def command(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Rheometer exports.")],
-    model: Annotated[str, typer.Option(metavar="NAME", help=_MODELS)] = "auto",
-    window: Annotated[str | None, typer.Option(metavar="LO:HI", help=_WINDOW)] = None,
-    curve: Annotated[
-        int | None, typer.Option(metavar="N", help="Fit only this curve, counted from 1.")
-    ] = None,
+    files: Annotated[list[Path], argument("FILE...", "Rheometer exports.")],
+    model: Annotated[str, option("NAME", _MODELS)] = "auto",
+    window: Annotated[str | None, option("LO:HI", _WINDOW)] = None,
+    curve: Annotated[int | None, option("N", "Fit only this curve, counted from 1.")] = None,
     min_torque: Annotated[
-        str | None, options.quantity("The least torque to trust. '0.2 uN*m' if not given.")
+        str | None, quantity("The least torque to trust. '0.2 uN*m' if not given.")
     ] = None,
     columns: options.Columns = None,
     decimal: options.Decimal = None,
@@ -37,48 +37,37 @@ def command(
     output: options.Output = None,
 ) -> list[Group]:
     """Fit viscosity models to flow curves, leaving out the unsound ends."""
-    from rheo.analyses.shear.analysis import shear
-
-    results: list[ShearResult] = []
+    given = forwarded(locals(), "files")
+    results: list[rheo.ShearResult] = []
     failures = []
     for file in files:
         try:
-            results += shear(
-                file,
-                model=model,
-                window=window,
-                curve=curve,
-                min_torque=min_torque,
-                columns=options.column_roles(columns),
-                decimal=decimal,
-            )
+            results += rheo.shear(file, **given)
         except DataError as failure:
             failures.append(failure)
     found = printing.show(results, _summary, as_json) if results else []
     for error in failures:
         print(f"error: {error}", file=sys.stderr)
     if results and output is not None:
-        _write(results, output)
+        with OutputFolder(output) as folder:
+            _write(results, folder)
     if failures:
         raise typer.Exit(1)
     return found
 
 
-def _summary(results: list[ShearResult]) -> str:
-    return "\n\n".join(
-        f"#{number}  {_heading(result)}\n{printing.fields(_fields(result))}"
-        for number, result in enumerate(results, 1)
-    )
+def _summary(results: list[rheo.ShearResult]) -> str:
+    return printing.paragraphs(f"{_heading(r)}\n{printing.fields(_fields(r))}" for r in results)
 
 
-def _heading(result: ShearResult) -> str:
+def _heading(result: rheo.ShearResult) -> str:
     celsius = result.temperature and f"{result.temperature - ZERO_CELSIUS:.1f} °C"
     name = "" if result.name == "table" else result.name
     details = ", ".join(text for text in (name, celsius, result.geometry) if text)
     return f"{result.file}, curve {result.curve}" + (f" ({details})" if details else "")
 
 
-def _fields(result: ShearResult) -> list[tuple[str, str]]:
+def _fields(result: rheo.ShearResult) -> list[tuple[str, str]]:
     from rheo.analyses.shear.analysis import UNITS
 
     points = f"{result.used.sum()} of {result.used.size} used"
@@ -101,10 +90,8 @@ def _fields(result: ShearResult) -> list[tuple[str, str]]:
     return lines
 
 
-def _write(results: list[ShearResult], output: Path) -> None:
+def _write(results: list[rheo.ShearResult], folder: OutputFolder) -> None:
     from rheo.analyses.shear.analysis import UNITS
-    from rheo.output.folder import OutputFolder
-    from rheo.output.formats import file_stems
     from rheo.plots.shear import shear_figure
     from rheo.plots.style import save_figure
 
@@ -128,9 +115,7 @@ def _write(results: list[ShearResult], output: Path) -> None:
     rates = dict.fromkeys(("shear_rate", "lowest_rate", "highest_rate"), "1/s")
     units = UNITS | rates | {"temperature": "K"}
     stems = file_stems([f"{Path(result.file).stem}-{result.curve}" for result in results])
-    with OutputFolder(output) as folder:
-        folder.write_json("shear.json", results)
-        folder.write_csv("shear.csv", fits, units)
-        folder.write_csv("shear-points.csv", points, units)
-        for result, stem in zip(results, stems, strict=True):
-            save_figure(shear_figure(result), folder, f"shear-{stem}")
+    save(folder, "shear", results, units, rows=fits)
+    folder.write_csv("shear-points.csv", points, units)
+    for result, stem in zip(results, stems, strict=True):
+        save_figure(shear_figure(result), folder, f"shear-{stem}")

@@ -7,10 +7,9 @@ import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from types import TracebackType
 
 from rheo.errors import DataError
-from rheo.output.formats import csv_bytes, json_text
+from rheo.output.formats import Row, csv_bytes, json_text
 from rheo.output.transaction import Transaction, check_unlocked, touching
 
 MAKER = "made by rheomap"
@@ -36,9 +35,7 @@ class OutputFolder:
     def __enter__(self) -> OutputFolder:
         return self
 
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         try:
             if error is None and (self._written or self._outdated):
                 self._commit()
@@ -75,9 +72,7 @@ class OutputFolder:
     def write_json(self, name: str, value: object) -> Path:
         return self.write_text(name, json_text(value))
 
-    def write_csv(
-        self, name: str, rows: Iterable[Mapping[str, object]], units: Mapping[str, str]
-    ) -> Path:
+    def write_csv(self, name: str, rows: Iterable[Row], units: Mapping[str, str]) -> Path:
         return self.write_bytes(name, csv_bytes(rows, units))
 
     def remove_outdated(self, prefix: str) -> None:

@@ -6,20 +6,21 @@ import io
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
-from rheo.record import jsonable
+from rheo.record import Record, jsonable
+
+Row = Mapping[str, object] | Record
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _WINDOWS_DEVICES = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")
 
 
-def json_text(value: Any) -> str:
+def json_text(value: object) -> str:
     """JSON in pure ASCII, so that it reads the same through any console or default encoding."""
     return json.dumps(jsonable(value), indent=1, allow_nan=False) + "\n"
 
 
-def csv_bytes(rows: Iterable[Mapping[str, Any]], units: Mapping[str, str]) -> bytes:
+def csv_bytes(rows: Iterable[Row], units: Mapping[str, str]) -> bytes:
     """A table with headers such as ``mass_flow [kg/s]``; ``_u`` columns share their unit."""
     records = jsonable(list(rows))
     keys = list(dict.fromkeys(key for record in records for key in record))
@@ -63,7 +64,7 @@ def _header(key: str, units: Mapping[str, str]) -> str:
     return f"{key} [{unit}]" if unit else key
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> object:
     if isinstance(value, list):
         value = " | ".join(item["code"] if isinstance(item, dict) else str(item) for item in value)
     if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS):

@@ -86,8 +86,9 @@ def figure_bytes(figure: Figure, kind: str = "png", dpi: int = 300) -> bytes:
 
 
 def save_figure(
-    figure: Figure, folder: OutputFolder, stem: str, kinds: Sequence[str] = ("png", "svg")
+    drawn: Figure | Axes, folder: OutputFolder, stem: str, kinds: Sequence[str] = ("png", "svg")
 ) -> None:
+    figure = drawn.figure.figure  # the whole figure, whichever part of it was given
     for kind in kinds:
         folder.write_bytes(f"{stem}.{kind}", figure_bytes(figure, kind))
 
