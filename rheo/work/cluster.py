@@ -55,7 +55,7 @@ class Cluster:
     def expect(self, seconds: float) -> None:
         """The cluster's workers are already running."""
 
-    def replies(self, tasks: Sequence[Task[Any]]) -> Iterator[tuple[int, str]]:
+    def replies(self, tasks: Sequence[Task[object]]) -> Iterator[tuple[int, str]]:
         """Each task's place in the sequence and its reply, as they finish."""
         if self._client is None:
             self._client = self._connect()

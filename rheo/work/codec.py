@@ -16,7 +16,7 @@ import numpy as np
 _CLASS, _DICT, _ARRAY, _BYTES = "class", "dict", "array", "bytes"
 
 
-def encode(value: Any) -> Any:
+def encode(value: object) -> Any:
     """Types that ``json.dumps`` takes. Floats keep every bit; NaN and infinity stay as they are."""
     if isinstance(value, np.generic):
         return value.item()
@@ -32,12 +32,13 @@ def encode(value: Any) -> Any:
         packed = _text(zlib.compress(value.tobytes(), 1))
         return {_ARRAY: packed, "dtype": value.dtype.str, "shape": list(value.shape)}
     if dataclasses.is_dataclass(value):
-        fields = {field.name: encode(getattr(value, field.name)) for field in _fields(type(value))}
+        names = (field.name for field in dataclasses.fields(value) if field.init)
+        fields = {name: encode(getattr(value, name)) for name in names}
         return {_CLASS: type(value).__name__, "fields": fields}
     raise TypeError(f"a {type(value).__name__} cannot be stored as JSON")
 
 
-def decode(data: Any, hint: Any) -> Any:
+def decode(data: Any, hint: object) -> Any:
     """What :func:`encode` was given; ``hint`` is its type."""
     if isinstance(data, list):
         return _decode_sequence(data, hint)
@@ -56,7 +57,7 @@ def decode(data: Any, hint: Any) -> Any:
     return kind(**{name: decode(item, hints[name]) for name, item in data["fields"].items()})
 
 
-def _decode_sequence(data: list[Any], hint: Any) -> Any:
+def _decode_sequence(data: list[Any], hint: object) -> Sequence[object]:
     container = _container(hint, (tuple, list, Sequence))
     hints = get_args(container) or (Any,)
     if len(hints) == 1 or hints[-1] is Ellipsis:
@@ -65,27 +66,23 @@ def _decode_sequence(data: list[Any], hint: Any) -> Any:
     return tuple(items) if (get_origin(container) or container) is tuple else items
 
 
-def _alternatives(hint: Any) -> tuple[Any, ...]:
+def _alternatives(hint: object) -> tuple[object, ...]:
     return get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
 
 
-def _container(hint: Any, kinds: tuple[type, ...]) -> Any:
+def _container(hint: object, kinds: tuple[type, ...]) -> object:
     return next((h for h in _alternatives(hint) if (get_origin(h) or h) in kinds), Any)
 
 
-def _class_named(name: str, hint: Any) -> Any:
+def _class_named(name: str, hint: object) -> type:
     for kind in _alternatives(hint):
-        if dataclasses.is_dataclass(kind) and getattr(kind, "__name__", None) == name:
+        if isinstance(kind, type) and dataclasses.is_dataclass(kind) and kind.__name__ == name:
             return kind
     raise TypeError(f"a {name} was stored where the type is {hint}")
 
 
-def _fields(kind: Any) -> list[dataclasses.Field[Any]]:
-    return [field for field in dataclasses.fields(kind) if field.init]
-
-
 @cache
-def _hints(kind: Any) -> dict[str, Any]:
+def _hints(kind: type) -> dict[str, object]:
     return get_type_hints(kind)
 
 

@@ -15,7 +15,6 @@ from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from rheo.threads import ONE_THREAD, one_thread
 from rheo.work.tasks import Task, failure_reply, perform
@@ -46,7 +45,7 @@ class LocalPool:
         while wanted > max(len(self._workers), 1) or len(self._workers) == 1:
             self._workers.append(Worker())
 
-    def replies(self, tasks: Sequence[Task[Any]]) -> Iterator[tuple[int, str]]:
+    def replies(self, tasks: Sequence[Task[object]]) -> Iterator[tuple[int, str]]:
         """Each task's place in the sequence and its reply, as they finish."""
         self.expect(min(sum(task.seconds for task in tasks), len(tasks) * _START_UP))
         if not self._workers:

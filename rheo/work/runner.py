@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
 from rheo.work.cache import Cache
 from rheo.work.fingerprints import code_version, key_of
-from rheo.work.tasks import Failure, Task, accepted, without_folder
+from rheo.work.tasks import Failure, Result, Task, accepted, without_folder
 
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how many are finished, and how many there are."""
@@ -17,7 +17,7 @@ Progress = Callable[[str, int, int], None]
 class Workers(Protocol):
     def expect(self, seconds: float) -> None: ...
 
-    def replies(self, tasks: Sequence[Task[Any]]) -> Iterator[tuple[int, str]]: ...
+    def replies(self, tasks: Sequence[Task[object]]) -> Iterator[tuple[int, str]]: ...
 
     def close(self) -> None: ...
 
@@ -32,7 +32,9 @@ class Runner:
         self._folder = folder
         self._progress = progress or (lambda what, done, total: None)
 
-    def outcomes(self, what: str, tasks: Sequence[Task[Any]], later: float = 0.0) -> list[Any]:
+    def outcomes(
+        self, what: str, tasks: Sequence[Task[Result]], later: float = 0.0
+    ) -> list[Result | Failure]:
         """Each task's result or Failure, in order. Equal tasks are done once.
 
         ``later`` is the seconds of work likely to follow if none of these is in the cache.
@@ -55,10 +57,10 @@ class Runner:
                 self._progress(what, done, len(pending))
         return [found[key] for key in keys]
 
-    def _key(self, task: Task[Any]) -> str:
+    def _key(self, task: Task[object]) -> str:
         return key_of(code_version(), task.stamp, without_folder(task.request(), self._folder))
 
-    def _keep(self, key: str, task: Task[Any], reply: str) -> Any:
+    def _keep(self, key: str, task: Task[Result], reply: str) -> Result | Failure:
         reply = without_folder(accepted(reply), self._folder)
         outcome = task.outcome(reply)
         if not isinstance(outcome, Failure):  # the cause may be gone by the next run

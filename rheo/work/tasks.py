@@ -10,21 +10,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any, Generic, TypeVar, get_type_hints
+from typing import Generic, Never, TypeVar, get_type_hints
 
 from rheo.errors import RheoError
 from rheo.work.codec import decode, encode
 from rheo.work.software import check_software, refusal, signature
 
-Result = TypeVar("Result")
+Result = TypeVar("Result", covariant=True)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Task(Generic[Result]):
     """``function(job)``, for a top-level, annotated function whose argument is called ``job``."""
 
-    function: Callable[[Any], Result]
-    job: Any
+    function: Callable[[Never], Result]  # never called from here, but by name in a worker
+    job: object
     name: str  # what messages call it
     seconds: float  # a rough guess, which orders the work and says whether workers would pay
     files: tuple[str, ...] = ()  # that a worker must be able to see
