@@ -96,8 +96,8 @@ class OutputFolder:
             return not target.exists()
         if name in self._ledger:
             return _checksum(target) in self._ledger[name] or target.stat().st_size == 0
-        with touching(target), target.open("rb") as file:
-            return MAKER.encode() in file.read(2048)
+        with touching(target):
+            return names_its_maker(target)
 
     def _read_ledger(self) -> dict[str, set[str]]:
         ledger: dict[str, set[str]] = {}
@@ -118,6 +118,11 @@ class OutputFolder:
         for name in sorted(self._outdated - self._written.keys()):
             self._transaction.remove(self.path / name)
         self._transaction.commit(first=self.path / _LEDGER)
+
+
+def names_its_maker(path: Path) -> bool:
+    with path.open("rb") as file:
+        return MAKER.encode() in file.read(2048)
 
 
 def _checksum(path: Path) -> str | None:

@@ -1,14 +1,14 @@
 """Friction in coils: measured points between their limit lines, predictions, fits and ratings."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fits.linear import Array
 from rheo.analyses.coil.fit import CoilFit
 from rheo.analyses.coil.prediction import CoilPrediction
 from rheo.analyses.coil.rating import AdditiveRating
@@ -16,14 +16,14 @@ from rheo.analyses.coil.result import CoilPoint
 from rheo.physics.coil.line import DEFAULT_METHOD, DEFAULT_TRANSITION, CoilLine
 from rheo.physics.friction import LAMINAR_LIMIT, laminar_cf, newtonian_cf, virk_cf
 from rheo.plots import series
-from rheo.plots.maps.axes import CF_LABEL, RE_LABEL, short
-from rheo.plots.series import draw_points, values
+from rheo.plots.maps.axes import CF_LABEL, RE_LABEL, Projection, short, unprojected
+from rheo.plots.series import draw_fields, draw_points, values
 from rheo.plots.style import COLOURS, GREY, axes_or_new, label_axes, new_figure, plain, series_style
 from rheo.record import grouped
 
+_PANEL_WIDTH, _PANEL_HEIGHT, _GRID_COLUMNS = 2.4, 2.1, 3
 _LOWEST_SHOWN = -50  # % of drag reduction: a few stray points must not flatten the rest
 
-Projection = Callable[[Array, Array], tuple[Array, Array]]
 _Drawn = TypeVar("_Drawn", CoilFit, AdditiveRating)
 
 
@@ -44,8 +44,8 @@ def plot_coil_friction(points: Sequence[CoilPoint], ax: Axes | None = None) -> A
     ax = axes_or_new(ax)
     series.log_axes(ax)
     for group, style in _series(points):
-        draw_points(ax, *(values(group, name) for name in ("Re", "Cf", "Cf_u", "Re_u")), **style)
-    _limit_lines(ax, points, lambda re, cf: (re, cf))
+        draw_fields(ax, group, "Re", "Cf", "Cf_u", "Re_u", **style)
+    _limit_lines(ax, points, unprojected)
     label_axes(ax, RE_LABEL, CF_LABEL)
     return ax
 
@@ -91,8 +91,8 @@ def plot_coil_drag_reduction(points: Sequence[CoilPoint], ax: Axes | None = None
     ax = axes_or_new(ax)
     series.log_axes(ax, "x")
     for group, style in _series(points):
-        draw_points(ax, *(values(group, name) for name in ("Re", "DR_Re", "DR_Re_u")), **style)
-    ax.axhline(0, color=GREY, linewidth=0.8, zorder=0)
+        draw_fields(ax, group, "Re", "DR_Re", "DR_Re_u", **style)
+    series.draw_zero(ax)
     reductions = values(points, "DR_Re")
     below = int((reductions < _LOWEST_SHOWN).sum())
     strays = 0 < below < 0.1 * reductions.size
@@ -122,8 +122,7 @@ def plot_coil_parity(points: Sequence[CoilPoint], ax: Axes | None = None) -> Axe
     for group, style in _series(points):
         measured, predicted, u = (values(group, name) for name in ("Cf", "Cf_predicted", "Cf_u"))
         draw_points(ax, measured, predicted, x_u=u, **style)
-    series.draw_parity(ax)
-    label_axes(ax, "Measured $C_f$", "Predicted $C_f$")
+    series.draw_parity(ax, "$C_f$")
     return ax
 
 
@@ -167,9 +166,7 @@ def plot_coil_fit(fit: CoilFit, ax: Axes | None = None) -> Axes:
     series.log_axes(ax)
     for index, group in enumerate(grouped(fit.points, lambda point: point.pipe)):
         k, re, style = group[0].curvature_ratio, values(group, "Re"), series_style(index)
-        draw_points(
-            ax, re, values(group, "Cf"), values(group, "Cf_u"), label=f"k = {k:.3g}", **style
-        )
+        draw_fields(ax, group, "Re", "Cf", "Cf_u", label=f"k = {k:.3g}", **style)
         ends = np.array([re.min(), re.max()])
         ax.plot(ends, fit.A * k ** (fit.B or 0) * ends**fit.C, color=style["color"], linewidth=0.8)
     series.small_legend(ax)
@@ -196,10 +193,13 @@ def plot_rating(rating: AdditiveRating, ax: Axes | None = None) -> Axes:
 
 
 def grid_figure(results: Sequence[_Drawn], plot: Callable[[_Drawn, Axes], Axes]) -> Figure:
-    """A panel for each fit or rating."""
-    figure, axes = series.panel_grid(len(results))
-    for result, ax in zip(results, axes, strict=True):
-        series.thin_ticks(plot(result, ax))
+    """A panel for each fit or rating: two columns wide, or one column for a single panel."""
+    columns = min(len(results), _GRID_COLUMNS)
+    rows = math.ceil(len(results) / columns)
+    size = (_PANEL_WIDTH * columns, _PANEL_HEIGHT * rows + 0.4)
+    figure = new_figure(*size) if len(results) > 1 else new_figure()
+    for number, result in enumerate(results, 1):
+        series.thin_ticks(plot(result, figure.add_subplot(rows, columns, number)))
     return figure
 
 
@@ -216,7 +216,7 @@ def _panels(points: Sequence[CoilPoint]) -> Figure:
     return figure
 
 
-def _series(points: Sequence[CoilPoint]) -> list[tuple[list[CoilPoint], dict[str, Any]]]:
+def _series(points: Sequence[CoilPoint]) -> series.Styled[CoilPoint]:
     groups = grouped(
         (point for point in points if point.Cf), lambda point: (point.test, point.pipe)
     )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,6 +15,7 @@ from rheo.physics.readings import MeasuredLog
 from rheo.plots import style
 from rheo.plots.maps.axes import round_log_ticks
 from rheo.plots.maps.kinds import plot_friction
+from rheo.plots.series import draw_parity
 
 _SHADES = {  # legend entry, colour, opacity, hatching
     "plateau": ("plateau", style.BLUE, 0.12, None),
@@ -103,12 +103,8 @@ def plot_log(
         )
         ax.plot(reading.window, [means[-1]] * 2, color=style.ORANGE, linewidth=1.2)
         if channel != "flow" and len(log.readings) <= _MOST_NUMBERED:
-            where: dict[str, Any] = {
-                "transform": ax.get_xaxis_transform(),
-                "ha": "center",
-                "va": "top",
-            }
-            ax.text(sum(reading.window) / 2, 0.98, str(number), size=style.FONT_SIZE, **where)
+            text = ax.text(sum(reading.window) / 2, 0.98, str(number), size=style.FONT_SIZE)
+            text.set(transform=ax.get_xaxis_transform(), ha="center", va="top")
     if channel != "flow":  # spikes and a saturated transducer must not flatten the plateaus
         low = min(0, *means, *(reading.zero or 0 for reading in log.readings))
         ax.set_ylim(low - 0.08 * (max(means) - low), low + 1.3 * (max(means) - low))
@@ -145,16 +141,13 @@ def plot_power_laws(points: Sequence[PipePoint], ax: Axes | None = None) -> Axes
         ]
         if runs:
             measured, u, predicted = np.array(runs).T
-            look: dict[str, Any] = style.series_style(index) | {"ls": "none", "label": law.title()}
+            look: style.Style = style.series_style(index) | {"ls": "none", "label": law.title()}
             look |= {"ms": 3, "fillstyle": "none", "markeredgewidth": 0.6, "elinewidth": 0.4}
             ax.errorbar(measured, predicted, xerr=u, **look)
     ax.set(xscale="log", yscale="log")
-    ends = (min(ax.get_xlim()[0], ax.get_ylim()[0]), max(ax.get_xlim()[1], ax.get_ylim()[1]))
-    ax.plot(ends, ends, color=style.GREY, linewidth=0.8, zorder=1)
-    ax.set(xlim=ends, ylim=ends)
+    draw_parity(ax, "$C_f$")
     for axis in (ax.xaxis, ax.yaxis):
         round_log_ticks(axis, 6)
-    style.label_axes(ax, "Measured $C_f$", "Predicted $C_f$")
     ax.legend(fontsize=style.FONT_SIZE - 1, frameon=False)
     return ax
 

@@ -1,7 +1,6 @@
 """Porous tubes: the flow along one, measured runs against their prediction, and a calibration."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +13,7 @@ from rheo.physics.friction import colebrook_cf
 from rheo.physics.porous.laws import MOMENTUM_COEFFICIENT
 from rheo.plots import series
 from rheo.plots.maps.axes import RE_LABEL
-from rheo.plots.series import draw_points, values
+from rheo.plots.series import draw_fields, draw_points, values
 from rheo.plots.style import BLUE, GREY, ORANGE, axes_or_new, label_axes, new_figure, series_style
 from rheo.record import grouped
 
@@ -66,10 +65,8 @@ def plot_porous_runs(runs: Sequence[PorousRun], ax: Axes | None = None) -> Axes:
     """Measured Cp against the outlet fraction, a series for each tube."""
     ax = axes_or_new(ax)
     for tube, style in _tubes(runs):
-        draw_points(
-            ax, *(values(tube, name) for name in ("outlet_fraction", "Cp", "Cp_u")), **style
-        )
-    ax.axhline(0, color=GREY, linewidth=0.8, zorder=0)
+        draw_fields(ax, tube, "outlet_fraction", "Cp", "Cp_u", **style)
+    series.draw_zero(ax)
     label_axes(ax, "Outlet fraction $U_2/U_1$", "Measured $C_p$")
     return ax
 
@@ -92,8 +89,7 @@ def plot_porous_parity(runs: Sequence[PorousRun], ax: Axes | None = None) -> Axe
     for tube, style in _tubes(runs):
         measured, predicted, u = (values(tube, name) for name in ("Cp", "Cp_predicted", "Cp_u"))
         draw_points(ax, measured, predicted, x_u=u, **style)
-    series.draw_parity(ax)
-    label_axes(ax, "Measured $C_p$", "Predicted $C_p$")
+    series.draw_parity(ax, "$C_p$")
     return ax
 
 
@@ -115,7 +111,7 @@ def plot_zero_suction(fit: PorousFit, ax: Axes | None = None) -> Axes:
     if fit.Re_range is None or fit.relative_roughness is None:
         return ax
     series.log_axes(ax)
-    draw_points(ax, *(values(fit.series, name) for name in ("Re", "Cf", "Cf_u")), **series_style(0))
+    draw_fields(ax, fit.series, "Re", "Cf", "Cf_u", **series_style(0))
     re = np.geomspace(fit.Re_range[0] / 1.1, fit.Re_range[1] * 1.1, 50)
     label = f"Colebrook, e/D = {fit.relative_roughness:.3g}"
     ax.plot(re, colebrook_cf(re, fit.relative_roughness), color="black", linewidth=0.9, label=label)
@@ -131,13 +127,12 @@ def plot_zero_suction(fit: PorousFit, ax: Axes | None = None) -> Axes:
 def plot_recovery(fit: PorousFit, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     series.log_axes(ax, "x")
-    re, k, u, from_lengths = (
-        values(fit.recovery_by_Re, name)
-        for name in ("Re", "recovery", "recovery_u", "recovery_from_lengths")
-    )
-    draw_points(ax, re, k, u, label="With the friction law", **series_style(0))
-    if np.isfinite(from_lengths).any():
-        draw_points(ax, re, from_lengths, label="Extrapolated to L/D = 0", **series_style(1))
+    by_re = fit.recovery_by_Re
+    with_law = series_style(0) | {"label": "With the friction law"}
+    draw_fields(ax, by_re, "Re", "recovery", "recovery_u", **with_law)
+    if np.isfinite(values(by_re, "recovery_from_lengths")).any():
+        from_lengths = series_style(1) | {"label": "Extrapolated to L/D = 0"}
+        draw_fields(ax, by_re, "Re", "recovery_from_lengths", **from_lengths)
     ax.axhline(2 * MOMENTUM_COEFFICIENT, color=GREY, linewidth=0.9, label="Momentum, 2.04")
     label_axes(ax, RE_LABEL, "Recovery coefficient $k$")
     series.small_legend(ax)
@@ -161,13 +156,13 @@ def fit_figure(fit: PorousFit) -> Figure:
     for tube, style in _tubes(fit.runs):
         errors = [fitted[id(run)] for run in tube] - values(tube, "Cp")
         draw_points(ax, values(tube, "outlet_fraction"), errors, values(tube, "Cp_u"), **style)
-    ax.axhline(0, color=GREY, linewidth=0.8, zorder=0)
+    series.draw_zero(ax)
     title = f"With the fitted k = {fit.recovery:.2f}"
     label_axes(ax, "Outlet fraction $U_2/U_1$", "Fitted minus measured $C_p$", title)
     return figure
 
 
-def _tubes(runs: Sequence[PorousRun]) -> list[tuple[list[PorousRun], dict[str, Any]]]:
+def _tubes(runs: Sequence[PorousRun]) -> series.Styled[PorousRun]:
     ordered = sorted(
         (run for run in runs if run.Cp is not None), key=lambda run: run.length_ratio or 0
     )

@@ -1,27 +1,30 @@
-"""Small pieces for figures of measured series: error bars, legends, grids and the parity line."""
+"""Small pieces for figures of measured series: error bars, legends and the parity line."""
 
-import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from fits.linear import Array
 from rheo.plots.maps.axes import round_log_ticks
-from rheo.plots.maps.geometry import Array
-from rheo.plots.style import FONT_SIZE, GREY, Style, new_figure
+from rheo.plots.style import FONT_SIZE, GREY, Style, label_axes
+from rheo.record import Record
+
+_Member = TypeVar("_Member")
+Styled = list[tuple[list[_Member], Style]]
+"""The members of each series, and how they are drawn."""
 
 _Column = ArrayLike | Sequence[float | None]
 
 _MARKERS_ONLY: Style = {"linestyle": "none", "markersize": 3, "linewidth": 0.9}
-_PANEL_WIDTH, _PANEL_HEIGHT, _GRID_COLUMNS = 2.4, 2.1, 3
 
 
-def values(items: Sequence[object], name: str) -> Array:
-    """One attribute of each item, with NaN, which is not drawn, for None."""
-    return np.array([getattr(item, name) for item in items], dtype=float)
+def values(records: Sequence[Record], name: str) -> Array:
+    """One attribute of each record, with NaN, which is not drawn, for None."""
+    return np.array([getattr(record, name) for record in records], dtype=float)
 
 
 def draw_points(
@@ -42,12 +45,22 @@ def draw_points(
     ax.autoscale_view()
 
 
-def draw_parity(ax: Axes) -> None:
-    """Equal limits and the line of agreement; call it after the points."""
+def draw_fields(ax: Axes, records: Sequence[Record], *names: str, **style: Any) -> None:
+    """:func:`draw_points`, given the names of the records' x, y, y_u and x_u."""
+    draw_points(ax, *(values(records, name) for name in names), **style)
+
+
+def draw_zero(ax: Axes) -> None:
+    ax.axhline(0, color=GREY, linewidth=0.8, zorder=0)
+
+
+def draw_parity(ax: Axes, symbol: str) -> None:
+    """Equal limits, the line of agreement and the labels; call it after the points."""
     limits = (*ax.get_xlim(), *ax.get_ylim())
     ends = min(limits), max(limits)
     ax.plot(ends, ends, color=GREY, linewidth=0.8, zorder=0)
     ax.set(xlim=ends, ylim=ends)
+    label_axes(ax, f"Measured {symbol}", f"Predicted {symbol}")
 
 
 def log_axes(ax: Axes, which: str = "xy") -> None:
@@ -76,13 +89,3 @@ def shared_legend(figure: Figure, source: Axes, columns: int) -> None:
         fontsize=FONT_SIZE - 1.5,
         frameon=False,
     )
-
-
-def panel_grid(count: int) -> tuple[Figure, list[Axes]]:
-    """Panels two columns wide, or one column wide for a single panel."""
-    columns = min(count, _GRID_COLUMNS)
-    rows = math.ceil(count / columns)
-    figure = new_figure(_PANEL_WIDTH * columns, _PANEL_HEIGHT * rows + 0.4)
-    if count == 1:
-        figure = new_figure()
-    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]

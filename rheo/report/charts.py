@@ -7,12 +7,13 @@ two curves or a ``span`` of x; its ``style`` names a class in ``charts.css``.
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Spec = dict[str, Any]
+from rheo.record import Json
+
+Spec = Json
 
 
 def chart(title: str, x: Spec, y: Spec, layers: list[Spec], height: int = 220) -> Spec:

@@ -78,9 +78,8 @@ class _Test:
 
     @property
     def stem(self) -> str:
-        return f"{self.loop.name}-" + (
-            "water" if self.degradation is None else f"{self.degradation}s"
-        )
+        fluid = "water" if self.degradation is None else f"{self.degradation}s"
+        return f"{self.loop.name}-{fluid}"
 
     @property
     def log(self) -> str:
@@ -110,13 +109,10 @@ class _Test:
         yield self.log, (log_lvm if self.log.endswith("lvm") else log_csv)(log).encode()
         for number, point in enumerate(points, 1):
             if point.fluid and point.relaxation_time:
-                sweep = sweep_csv(
-                    *synthetic_sweep(point.fluid, seed=seed + number), ROOM_TEMPERATURE
-                )
-                yield f"sweeps/{self.stem}-{number}.csv", sweep.encode()
-                yield from _video(
-                    f"videos/{self.stem}-{number}", point.relaxation_time, seed + number
-                )
+                stem = f"{self.stem}-{number}"
+                sweep = synthetic_sweep(point.fluid, seed=seed + number)
+                yield f"sweeps/{stem}.csv", sweep_csv(*sweep, ROOM_TEMPERATURE).encode()
+                yield from _video(f"videos/{stem}", point.relaxation_time, seed + number)
 
 
 def _video(stem: str, relaxation_time: float, seed: int) -> Iterator[File]:

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fits.linear import Array
 from rheo.units import ZERO_CELSIUS, conversion
 
-Array = NDArray[np.float64]
 ISOLATED_READINGS = ("offset", "zero", "stuck", "saturated", "noise")
 
 _PSI = conversion("psi", "pressure").scale

@@ -17,7 +17,7 @@ from rheo.campaign.file.keys import KEYS
 from rheo.campaign.points.patterns import is_litter, natural_key, recordings
 from rheo.errors import RheoError
 from rheo.logs.measuring import read_log
-from rheo.output.folder import MAKER
+from rheo.output.folder import names_its_maker
 from rheo.physics.readings import Reading
 from rheo.readers.pipe.log import read_pipe_log
 from rheo.readers.rheometers.flow_curves import read_flow_curves
@@ -75,10 +75,8 @@ def _holds_frames(paths: list[Path]) -> bool:
 def _is_ours(path: Path) -> bool:
     if path.suffix == ".csv" and path.stem in _OUR_TABLES and path.with_suffix(".json").is_file():
         return True
-    if not path.is_file():
-        return False
-    with suppress(OSError), path.open("rb") as file:
-        return MAKER.encode() in file.read(2048)
+    with suppress(OSError):
+        return path.is_file() and names_its_maker(path)
     return False
 
 

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 from matplotlib.typing import LineStyleType
 
-from rheo.plots.maps.geometry import Array, ReferenceLine, reference_lines, reynolds_span
+from fits.linear import Array
+from rheo.plots.maps.geometry import ReferenceLine, reference_lines, reynolds_span
 from rheo.plots.maps.line_names import name_lines
 from rheo.plots.style import FONT_SIZE, VERMILION, label_axes, plain
 from rheo.readers.results import ResultPoint
@@ -39,6 +40,10 @@ _MOST_LEGEND_ENTRIES = 24
 Projection = Callable[[Array, Array], tuple[Array, Array]]
 
 
+def unprojected(re: Array, cf: Array) -> tuple[Array, Array]:
+    return re, cf
+
+
 def friction_axes(ax: Axes, points: Sequence[ResultPoint]) -> None:
     """Cf against Re, with the lines that bound drag reduction."""
     span = reynolds_span(points)
@@ -49,7 +54,7 @@ def friction_axes(ax: Axes, points: Sequence[ResultPoint]) -> None:
     ax.set_ylim(cf.min() / math.exp(margin), cf.max() * math.exp(margin))
     round_log_ticks(ax.xaxis, 5)
     round_log_ticks(ax.yaxis, 7)
-    draw_lines(ax, points, lines, lambda re, cf: (re, cf))
+    draw_lines(ax, points, lines, unprojected)
     frame(ax, points, RE_LABEL, CF_LABEL)
 
 

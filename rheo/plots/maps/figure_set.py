@@ -16,8 +16,6 @@ from rheo.plots.maps.geometry import is_drawable
 from rheo.readers.results import ResultPoint, Results, about_points, read_points
 from rheo.record import Result
 
-__all__ = ["MapJob", "MapSet", "draw_maps", "map_diagnostics", "map_files", "map_jobs"]
-
 # The end of each file's name: the function of kinds.py that draws it, and what it shows.
 _FIGURES = {
     "cf-re": ("plot_friction", None),

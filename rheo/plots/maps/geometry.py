@@ -8,13 +8,11 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fits.linear import Array
 from rheo.physics import friction
 from rheo.physics.coil.line import CoilLine
 from rheo.readers.results import ResultPoint
-
-Array = NDArray[np.float64]
 
 _VIRK_ONSET = 1820.0  # where Virk's asymptote leaves the laminar line
 

@@ -10,18 +10,14 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.tri import Triangulation
 
+from fits.linear import Array
 from rheo.errors import DataError, UsageError
 from rheo.plots.maps import axes as map_axes
-from rheo.plots.maps.geometry import (
-    Array,
-    colour_levels,
-    is_drawable,
-    prandtl_karman,
-    prandtl_karman_view,
-)
+from rheo.plots.maps.geometry import colour_levels, is_drawable, prandtl_karman, prandtl_karman_view
 from rheo.plots.maps.mesh import contour_mesh
 from rheo.plots.style import COLOUR_MAP, FONT_SIZE, GREY, Style, axes_or_new, series_style
 from rheo.readers.results import ResultPoint, Results, read_points
+from rheo.record import grouped
 
 _WI_LABELS = {"Wi": r"$Wi = \lambda\dot\gamma_w$", "Wi_bulk": r"$Wi_\mathrm{bulk} = 8\lambda V/D$"}
 _ON_FRICTION_AXES = ("Re", "Cf", "Re_u", "Cf_u")
@@ -48,7 +44,7 @@ def plot_friction(results: Results, ax: Axes | None = None, *, pipe: str | None 
     map_axes.friction_axes(axes, points)
     for label, style, members in _series(points):
         _draw(axes, _columns(members, *_ON_FRICTION_AXES), label, style)
-        _join_one_test(axes, members, style["color"])
+        _join_one_test(axes, members, style["color"], map_axes.unprojected)
     _legend(axes, grow=ax is None)
     return axes
 
@@ -202,27 +198,18 @@ def _columns(points: Sequence[ResultPoint], *keys: str) -> list[Array]:
     return [np.array([getattr(point, key) or 0.0 for point in points]) for key in keys]
 
 
-def _series(
-    points: Sequence[ResultPoint],
-) -> list[tuple[str | None, Style, list[ResultPoint]]]:
+def _series(points: Sequence[ResultPoint]) -> list[tuple[str | None, Style, list[ResultPoint]]]:
     """Label, style and members of each series. Baselines are hollow."""
     by_pipe = len({point.pipe for point in points}) > 1
-    groups: dict[str, list[ResultPoint]] = {}
-    for point in points:
-        if not point.baseline:
-            groups.setdefault(point.pipe if by_pipe else point.test, []).append(point)
-    series = [
-        (
-            (map_axes.pipe_name(members[0]) if by_pipe else map_axes.short(name)) or None,
-            series_style(index),
-            members,
-        )
-        for index, (name, members) in enumerate(groups.items())
-    ]
+    series: list[tuple[str | None, Style, list[ResultPoint]]] = []
     if baselines := [point for point in points if point.baseline]:
         names = {point.test for point in baselines}
         name = names.pop() if len(names) == 1 and not by_pipe else ""
-        series.insert(0, (map_axes.short(name) or "Baseline", _HOLLOW, baselines))
+        series.append((map_axes.short(name) or "Baseline", _HOLLOW, baselines))
+    others = (point for point in points if not point.baseline)
+    for index, members in enumerate(grouped(others, lambda p: p.pipe if by_pipe else p.test)):
+        label = map_axes.pipe_name(members[0]) if by_pipe else map_axes.short(members[0].test)
+        series.append((label or None, series_style(index), members))
     return series
 
 
@@ -251,19 +238,13 @@ def _legend(ax: Axes, grow: bool) -> None:
 
 
 def _join_one_test(
-    ax: Axes, points: Sequence[ResultPoint], colour: str, project: map_axes.Projection | None = None
+    ax: Axes, points: Sequence[ResultPoint], colour: str, project: map_axes.Projection
 ) -> None:
     """A faint line leads the eye along a test, if it is one sweep through distinct flows."""
     re, cf = _columns(sorted(points, key=lambda point: point.Re or 0.0), "Re", "Cf")
     one_test = len({(point.pipe, point.test) for point in points}) == 1
     if one_test and points[0].test and not points[0].baseline and (re[1:] > 1.03 * re[:-1]).all():
-        ax.plot(
-            *(project(re, cf) if project else (re, cf)),
-            color=colour,
-            linewidth=0.6,
-            alpha=0.5,
-            zorder=2,
-        )
+        ax.plot(*project(re, cf), color=colour, linewidth=0.6, alpha=0.5, zorder=2)
 
 
 def _coloured_points(

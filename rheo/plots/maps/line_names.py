@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
-from rheo.plots.maps.geometry import Array
+from fits.linear import Array
 from rheo.plots.style import FONT_SIZE
 
 _SIZE = FONT_SIZE - 1.5  # all lengths here are in printer's points

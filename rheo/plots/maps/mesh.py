@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rheo.plots.maps.geometry import Array
+from fits.linear import Array
 from rheo.readers.results import ResultPoint
 
 Indices = NDArray[np.intp]
