@@ -29,7 +29,7 @@ def sweep_item(result: ShearResult) -> Spec:
     y = axis(f"Viscosity [{unit}]", log=True)
     charts = [chart("Flow curve", axis(_RATE, log=True), y, layers, 240)]
     if result.fit and used.any():
-        curve = ViscosityCurve(fit=result.fit, rivals=result.runners_up)
+        curve = result.fitted_curve()
         layers[:0] = _model(curve, rate[used].min(), max(_WALL_RATES, 3 * rate.max()), scale)
         measured = viscosity[used] - result.stress_offset / rate[used]
         charts.append(_residuals(rate[used], measured / curve.viscosity(rate[used])))

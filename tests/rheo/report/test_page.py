@@ -98,6 +98,18 @@ def test_the_fitted_line_shown_has_the_relaxation_time(measured):
     assert np.mean(residuals["layers"][-1]["y"]) == pytest.approx(0, abs=0.5)
 
 
+def test_the_band_far_beyond_a_sweep_is_the_stated_uncertainty(tmp_path):
+    rate = np.geomspace(0.1, 10, 21)
+    viscosity = 0.5 * rate**-0.4 * (1 + 1e-3 * (-1) ** np.arange(21))
+    (tmp_path / "short.csv").write_text(sweep_csv(rate, viscosity), "utf-8")
+    (sweep,) = rheo.shear(tmp_path / "short.csv", model="power-law")
+    band = json.loads(evidence.sweep_evidence(sweep))["charts"][0]["layers"][0]
+    drawn = np.log(np.divide(band["high"], band["low"])) / 4  # ±2u about the model
+    fitted, u = sweep.viscosity_at(band["x"])
+    assert drawn == pytest.approx(u / fitted, abs=1e-3)
+    assert drawn[-1] > 0.1  # three decades out, however well the data fit
+
+
 def test_failed_fits_still_show_their_data(measured):
     _, sweep, recording = measured
     unfitted = replace(sweep, fit=None, dropped=("not positive",) * len(sweep.dropped))
