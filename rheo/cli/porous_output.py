@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from statistics import fmean
-
 import rheo
 from rheo.cli import printing
 from rheo.cli.presenting import Presenter, save, shown
@@ -57,6 +55,8 @@ def _write_prediction(result: rheo.PorousPrediction, folder: OutputFolder) -> No
 
 
 def _runs(runs: list[rheo.PorousRun]) -> str:
+    from statistics import fmean
+
     names = ("length_ratio", "Re", "Re_wall", "outlet_fraction", "Cp", "Cp_predicted", "residual")
     headers = ["L/D", "Re", "wall Re", "outlet fraction", "Cp", "predicted", "residual"]
     rows = ([r.series or MISSING, r.run or MISSING, *(shown(r, n) for n in names)] for r in runs)
