@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from typing import TypeVar
 
 from rheo.cli.interrupts import remembered_interrupts
@@ -11,7 +12,7 @@ from rheo.output.formats import json_text
 from rheo.record import Result
 
 _Shown = TypeVar("_Shown", bound=Result | Sequence[Result])
-_MOST_CASES = 5  # of a group that has no worst
+_MOST_CASES = 5
 _MOST_SPANS = 8
 
 
@@ -28,9 +29,12 @@ def show(result: _Shown, summary: Callable[[_Shown], str], as_json: bool) -> lis
 def warn(found: Sequence[Group], count: int) -> None:
     """A line for the worst case of each group, with the numbers of the ``count`` results."""
     for group in found:
-        shown = group.cases[: 1 if group.ranked else _MOST_CASES]
+        # What else is said of the worst case's own results is no repeat of it.
+        worst = group.cases[0].results
+        apart = (case for case in group.cases if case.results == worst or not group.ranked)
+        shown = list(islice(apart, _MOST_CASES))
         lines = [_line(case, count) for case in shown]
-        if others := group.cases[len(shown) :]:
+        if others := [case for case in group.cases if case not in shown]:
             carriers = sorted({index for case in others for index in case.results})
             where = f", in {_spans(carriers)}" if carriers and count > 1 else ""
             lines[-1] += f" ({len(others)} more like it{where})"

@@ -36,6 +36,7 @@ from rheo.resolver import (
 )
 
 _AQUEOUS = (975.0, 1020.0)  # kg/m3: cold or warm water, with a little dissolved in it
+_SALTY_OR_HOT = (950.0, 1030.0)  # from boiling water to the sea's
 _SAME_LIQUID = 0.025  # of the density: as far as that range reaches either way
 _THICK = 2 * water_viscosity(ROOM_TEMPERATURE)  # a dilute solution in water stays below it
 
@@ -227,7 +228,9 @@ def _solvent(
     if _AQUEOUS[0] <= density <= _AQUEOUS[1]:
         return solvent, "default", [diagnose("solvent-assumed.thick")] * (newtonian >= _THICK)
     if fluid and newtonian:
-        return replace(solvent, viscosity=newtonian), _viscosity_origin(conditions, fluid), []
+        unclear = _SALTY_OR_HOT[0] <= density <= _SALTY_OR_HOT[1]
+        said = [diagnose("own-solvent", density=density)] * unclear
+        return replace(solvent, viscosity=newtonian), _viscosity_origin(conditions, fluid), said
     return solvent, "default", [diagnose("solvent-not-water.point", density=density)]
 
 

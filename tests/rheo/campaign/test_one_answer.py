@@ -153,3 +153,9 @@ def test_a_solution_in_oil_is_measured_against_the_oil_at_equal_flow(both):
     for _, solution in both(table, PIPE):
         assert pytest.approx(50) == solution.DR
         assert solution.origins["solvent_viscosity"] == "baseline"
+
+
+def test_a_liquid_that_could_be_a_solution_in_brine_is_not_its_own_solvent_in_silence(both):
+    table = {"Mass flow [kg/s]": [0.55], "Pressure drop [kPa]": 3.0}
+    for (point,) in both(table, PIPE | {"density": "1025", "viscosity": "1.5 mPa*s"}):
+        assert (point.solvent_viscosity, codes(point)) == (pytest.approx(1.5e-3), ["own-solvent"])

@@ -65,6 +65,11 @@ def test_the_terminal_names_the_worst_case_and_counts_the_rest(capsys):
     ]
 
 
+def test_two_findings_of_one_code_about_one_point_are_both_printed(capsys):
+    printing.warn(groups([[drift(0.01), drift(0.02)]]), 1)
+    assert capsys.readouterr().err.count("[zero-drift]") == 2
+
+
 @pytest.mark.parametrize(("drop", "code"), [(0.816, 0), (0.4, 0), (0.12, 1)])
 def test_strict_fails_only_on_a_serious_one_and_after_writing(cli, table, tmp_path, drop, code):
     outcome = cli("pipe", table(drop), *PIPE, "--strict", "--json", "-o", tmp_path / "out")
