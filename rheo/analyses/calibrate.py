@@ -122,8 +122,7 @@ def _one_column(found: Assignment) -> tuple[Array, Array, Array]:
 def _side_by_side(found: Assignment) -> tuple[Array, Array, Array] | None:
     """The readings of a table with a voltage column for each sweep; None for any other."""
     sweeps = [c for c in found.table.columns if c.unit and "voltage" in kinds_of(c.unit)]
-    chosen = "voltage" in found.found and found.found["voltage"].chosen
-    if chosen or len(sweeps) < 2 or not all(_direction(column.name) for column in sweeps):
+    if found.chose("voltage") or len(sweeps) < 2 or not all(_direction(c.name) for c in sweeps):
         return None
     pressure = _pressure(found)
     return (

@@ -1,7 +1,9 @@
 """Reducing a table row by row, and what a fit to the results takes over from them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -11,35 +13,29 @@ from rheo.diagnostics import Diagnostic, diagnose
 from rheo.diagnostics.groups import groups
 from rheo.errors import DataError
 from rheo.record import Result, shared_diagnostics
-from rheo.resolver import Resolver, Row
+from rheo.resolver import Resolver
+
+if TYPE_CHECKING:
+    from rheo.readers.steady_rows import Cells
 
 _OVERRULED = ("size-overruled", "column-overruled", "several-pipes")
 
-
-class _TableRow(Protocol):
-    @property
-    def place(self) -> str: ...
-    @property
-    def conditions(self) -> Row: ...
-
-
-_Row = TypeVar("_Row", bound=_TableRow)
 _Result = TypeVar("_Result")
 
 
-def is_stated(name: str, resolver: Resolver, rows: Sequence[_TableRow]) -> bool:
+def is_stated(name: str, resolver: Resolver, rows: Sequence[Cells]) -> bool:
     """Whether an option, or any row, gives this setting."""
-    return name in resolver.given or any(row.conditions.get(name) is not None for row in rows)
+    return name in resolver.given or any(name in row.numbers for row in rows)
 
 
-def require_stated(resolver: Resolver, rows: Sequence[_TableRow], *names: str) -> None:
+def require_stated(resolver: Resolver, rows: Sequence[Cells], *names: str) -> None:
     require("Reducing this table", **{n: None for n in names if not is_stated(n, resolver, rows)})
 
 
 def each_row(
-    rows: Sequence[_Row],
-    reduce: Callable[[_Row], _Result],
-    unusable: Callable[[_Row, Diagnostic], _Result],
+    rows: Sequence[Cells],
+    reduce: Callable[[Cells], _Result],
+    unusable: Callable[[Cells, Diagnostic], _Result],
 ) -> list[_Result]:
     """``reduce(row)``, or ``unusable(row, why)`` for a bad one; DataError if no row is good."""
     results, faults = [], []
@@ -54,7 +50,7 @@ def each_row(
     return results
 
 
-def column(results: Sequence[Result], name: str) -> Array:
+def column(results: Sequence[object], name: str) -> Array:
     """One attribute of each result, with NaN for None."""
     return np.array([getattr(result, name) for result in results], dtype=float)
 

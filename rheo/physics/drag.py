@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rheo.diagnostics import Diagnostic, diagnose
-from rheo.physics.coil.line import CoilLine, curvature_ratio
+from rheo.physics.coil.line import CoilLine
 from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, newtonian_cf
 from rheo.physics.pipe import Pipe, PipePoint
 from rheo.record import Result
@@ -26,7 +26,7 @@ _WANDERS_WITHIN = 2.0  # over this factor in Re, a sound rig wanders by about th
 
 def coil_line(pipe: Pipe) -> CoilLine:
     assert pipe.coil_diameter is not None
-    return CoilLine(curvature_ratio(pipe.diameter, pipe.coil_diameter))
+    return CoilLine(pipe.diameter / pipe.coil_diameter)
 
 
 def reference_cf(reynolds: ArrayLike, pipe: Pipe) -> NDArray[np.float64]:
@@ -47,7 +47,7 @@ def reference_name(reynolds: float, pipe: Pipe) -> str:
 def regime(reynolds: float, pipe: Pipe) -> str:
     """``"laminar"``, ``"transitional"`` or ``"turbulent"``, for a Newtonian liquid."""
     if pipe.coil_diameter is not None:
-        return "laminar" if reynolds < coil_line(pipe).critical_reynolds else "turbulent"
+        return coil_line(pipe).regime(reynolds)
     if reynolds <= LAMINAR_LIMIT:
         return "laminar"
     return "transitional" if reynolds < TURBULENT_LIMIT else "turbulent"

@@ -1,7 +1,7 @@
 """Steady readings in a coil: bucket and manometer, perhaps with runs that find the tap losses."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,13 +9,11 @@ import numpy as np
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.readers.columns import roles
-from rheo.readers.columns.assignment import Assignment, Found, Role, assign
+from rheo.readers.columns.assignment import Assignment, Found, Role
 from rheo.readers.columns.matching import fit, names
 from rheo.readers.friction_table import FRICTION_ROLES, fanning_in
-from rheo.readers.steady_rows import Cells, cells_of, rounding, timed_flow
-from rheo.readers.tables.table import read_table
-from rheo.readers.tables.text import FilePath
-from rheo.resolver import Row
+from rheo.readers.steady_rows import Cells, cells_of, measure_flow, rounding
+from rheo.resolver import Value
 
 _HEIGHT_OR_PRESSURE = ("length", "pressure")
 _STEMS = ("", "pressure drop", "dp", "h")
@@ -53,7 +51,7 @@ _ACCESSORIES = (
     Role("short_length", ("length",), ("length short",)),
     Role("mass_flow_short", ("mass_flow",), ("short mass flow", "flow short")),
 )
-_ROLES = (
+COIL_ROLES = (
     *_FITTINGS.values(),
     Role("reading_long", _HEIGHT_OR_PRESSURE, tuple(f"{stem} long" for stem in _STEMS)),
     Role("reading_short", _HEIGHT_OR_PRESSURE, tuple(f"{stem} short" for stem in _STEMS)),
@@ -73,43 +71,16 @@ _SHORTEST_LOG = 12  # distinct times
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class CoilRow:
-    """In SI. It holds a flow and readings, or the table's own Re and Cf."""
-
-    place: str
-    conditions: Row  # what it states of the tube and the liquid, for the resolver
-    curvature_ratio: float | None = None
-    fluid: str | None = None
-    concentration: float | None = None  # in the table's unit
-    run: str | None = None
-    flag: str | None = None
-    flow: float | None = None
-    flow_u: float = 0.0
-    mass_flow_short: float | None = None
-    # One value; or the long and the short tube's; or one for each count of fittings.
-    readings: tuple[float | None, ...] = ()
-    manometer_fluid: str | None = None  # only where no density is stated
-    Re: float | None = None
-    Cf: float | None = None
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
 class CoilTable:
-    rows: list[CoilRow]
-    concentration_unit: str | None = None
+    """Its rows have a measured ``flow`` and ``reading``, or the table's own ``Re`` and ``Cf``."""
+
+    rows: list[Cells]
+    concentration_unit: str | None = None  # the rows' concentrations stay in it
     has_coil_diameters: bool = False
     diagnostics: tuple[Diagnostic, ...] = ()
     flow_kind: str | None = None  # None if the table's own Re and Cf are used
     reading_kind: str | None = None  # "pressure", "head" of the liquid, or a manometer's "length"
-    reading_u: float = 0.0
-    fitting_counts: tuple[int, ...] = ()
     two_lengths: bool = False
-
-
-def coil_columns(
-    path: FilePath, columns: Mapping[str, str] | None, decimal: str | None
-) -> Assignment:
-    return assign(read_table(path, decimal=decimal), _ROLES, columns)
 
 
 def may_be_log(found: Assignment) -> bool:
@@ -121,51 +92,45 @@ def may_be_log(found: Assignment) -> bool:
     return timed and found.found.keys().isdisjoint(tabular)
 
 
-def coil_table(found: Assignment, *, diameter_given: bool, manometer_given: bool) -> CoilTable:
+def coil_table(found: Assignment, given: Collection[str]) -> CoilTable:
     """The raw readings; or the table's own Re and Cf, if chosen or if there is no bore."""
-    if _takes_own_results(found, diameter_given):
+    if _takes_own_results(found, "diameter" in given):
         return _own_results(found)
-    flow, readings = _flow_columns(found), _reading_columns(found, manometer_given)
-    used = [role.name for role in _ACCESSORIES] + [column.role for column in (*flow, *readings)]
-    table, cells = _described(found, used)
-    legs, flow_rounding = readings[0].role == "leg_high", rounding(flow[0])
-
-    def measured(row: CoilRow, cell: Cells) -> CoilRow:
-        rate, rate_u = cell.numbers.get(flow[0].role), flow_rounding
-        if flow[1:]:
-            rate, rate_u = timed_flow(rate, rate_u, cell.numbers.get("collection_time"))
-        values = tuple(cell.numbers.get(column.role) for column in readings)
-        if legs:
-            high, low = values
-            values = (None if high is None or low is None else abs(high - low),)
-        liquid = cell.labels.get("manometer_fluid")
-        return replace(
-            row,
-            flow=rate,
-            flow_u=rate_u,
-            readings=values,
-            mass_flow_short=cell.numbers.get("mass_flow_short"),
-            manometer_fluid=None if cell.numbers.get("manometer_density") else liquid,
-        )
-
-    counted = any("fitting_count" in cell.labels for cell in cells)
+    amount, time = _flow_columns(found)
+    readings = _reading_columns(found, "manometer_density" in given)
+    used = [role.name for role in _ACCESSORIES] + [c.role for c in (amount, time, *readings) if c]
+    table = _described(found, used)
+    measure_flow(table.rows, "flow", amount, time)
+    _measure_reading(table.rows, readings)
+    counted = any("fitting_count" in row.labels for row in table.rows)
     uncorrected = [diagnose("fittings-uncorrected.in-rows")] if counted else []
     return replace(
         table,
-        rows=list(map(measured, table.rows, cells)),
         diagnostics=(*table.diagnostics, *uncorrected),
-        flow_kind=f"{flow[0].kind}_flow" if flow[1:] else flow[0].role,
+        flow_kind=f"{amount.kind}_flow" if time else amount.role,
         reading_kind="head" if readings[0].role == "head" else readings[0].kind,
-        reading_u=math.hypot(*map(rounding, readings)) if legs else min(map(rounding, readings)),
-        fitting_counts=tuple(
-            n for n, r in _FITTINGS.items() if r.name in (c.role for c in readings)
-        ),
         two_lengths=readings[0].role == "reading_long",
     )
 
 
+def by_fittings(row: Cells) -> dict[int, float]:
+    """The reading at each count of fittings."""
+    return {n: row.numbers[role.name] for n, role in _FITTINGS.items() if role.name in row.numbers}
+
+
+def _measure_reading(rows: list[Cells], columns: list[Found]) -> None:
+    """The legs' difference, or else the first of a row's readings, with any tap loss still in."""
+    legs = columns[0].role == "leg_high"
+    needed = 2 if legs or columns[0].role == "reading_long" else 1
+    u = math.hypot(*map(rounding, columns)) if legs else min(map(rounding, columns))
+    for row in rows:
+        read = [row.numbers[column.role] for column in columns if column.role in row.numbers]
+        if len(read) >= needed:
+            row.measured["reading"] = Value(abs(read[0] - read[1]) if legs else read[0], u)
+
+
 def _takes_own_results(found: Assignment, diameter_given: bool) -> bool:
-    if _chosen(found, *(role.name for role in FRICTION_ROLES)):
+    if found.chose(*(role.name for role in FRICTION_ROLES)):
         return True
     has_readings = any(role in found.found for role in (*_FLOWS, "collected"))
     if has_readings and (diameter_given or "diameter" in found.found):
@@ -175,61 +140,45 @@ def _takes_own_results(found: Assignment, diameter_given: bool) -> bool:
 
 
 def _own_results(found: Assignment) -> CoilTable:
-    table, cells = _described(found, [found.need("Re").role])
+    table = _described(found, [found.need("Re").role])
     factors, converted = fanning_in(found)
-    rows = [
-        replace(row, Re=cell.numbers.get("Re"), Cf=cf if math.isfinite(cf) else None)
-        for row, cell, cf in zip(table.rows, cells, factors.tolist(), strict=True)
-    ]
+    for row, cf in zip(table.rows, factors.tolist(), strict=True):
+        if math.isfinite(cf):
+            row.numbers["Cf"] = cf
     as_they_are = diagnose("results-as-stated", name="friction factor")
-    return replace(table, rows=rows, diagnostics=(*table.diagnostics, *converted, as_they_are))
+    return replace(table, diagnostics=(*table.diagnostics, *converted, as_they_are))
 
 
-def _chosen(found: Assignment, *wanted: str) -> bool:
-    return any(found.found[name].chosen for name in wanted if name in found.found)
-
-
-def _described(found: Assignment, more: list[str]) -> tuple[CoilTable, list[Cells]]:
-    """The table without its measurements, and each row's cells with those of ``more`` roles."""
+def _described(found: Assignment, more: list[str]) -> CoilTable:
+    """With the cells that describe each row, and those of ``more`` roles."""
     used = [*(role.name for role in _DESCRIPTION), *more]
-    cells, amounts = cells_of(found, used), found.get("concentration")
-    rows = []
-    for index, (place, numbers, labels) in enumerate(cells):
-        amount = float(amounts.values[index]) if amounts and "concentration" in labels else None
-        if amount is not None and not 0 <= amount < math.inf:
-            raise DataError(
-                f"{place}: the concentration should be a number, zero or more, with its unit in "
-                "the header. Mend it, or give --column concentration=none."
-            )
-        rows.append(
-            CoilRow(
-                place=place,
-                conditions=numbers,
-                curvature_ratio=numbers.get("curvature_ratio"),
-                fluid=labels.get("fluid"),
-                concentration=amount,
-                run=labels.get("run"),
-                flag=labels.get("flag"),
-            )
-        )
+    rows, amounts = cells_of(found, used), found.get("concentration")
+    for index, row in enumerate(rows):
+        if amounts and "concentration" in row.labels:
+            row.numbers["concentration"] = amount = float(amounts.values[index])
+            if not 0 <= amount < math.inf:
+                raise DataError(
+                    f"{row.place}: the concentration should be a number, zero or more, with its "
+                    "unit in the header. Mend it, or give --column concentration=none."
+                )
     return CoilTable(
         rows=rows,
         concentration_unit=amounts.column.unit if amounts else None,
         has_coil_diameters=found.get("coil_diameter") is not None,
         diagnostics=found.diagnostics_for(used),
-    ), cells
+    )
 
 
-def _flow_columns(found: Assignment) -> list[Found]:
+def _flow_columns(found: Assignment) -> tuple[Found, Found | None]:
     """A timed catch is preferred to a flow worked out from it, since its rounding is known."""
-    if not _chosen(found, *_FLOWS) and found.get("collected") and found.get("collection_time"):
-        return [found.need("collected"), found.need("collection_time")]
-    return [found.need(*_FLOWS)]
+    if not found.chose(*_FLOWS) and found.get("collected") and found.get("collection_time"):
+        return found.need("collected"), found.need("collection_time")
+    return found.need(*_FLOWS), None
 
 
 def _reading_columns(found: Assignment, manometer_given: bool) -> list[Found]:
     single = ("pressure_drop", "head", "manometer_reading")
-    if not _chosen(found, *single):
+    if not found.chose(*single):
         fittings = [column for role in _FITTINGS.values() if (column := found.get(role.name))]
         if fittings:
             return _alike(found, fittings)

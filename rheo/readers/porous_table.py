@@ -9,11 +9,11 @@ from rheo.errors import DataError
 from rheo.readers.columns import roles
 from rheo.readers.columns.assignment import Assignment, Found, Role, assign
 from rheo.readers.columns.matching import Fit, fit, names
-from rheo.readers.steady_rows import Cells, cells_of, rounding, timed_flow
+from rheo.readers.steady_rows import Cells, cells_of, measure_flow, rounding
 from rheo.readers.tables.table import read_table
 from rheo.readers.tables.tabular import quoted
 from rheo.readers.tables.text import FilePath
-from rheo.resolver import Row, Value
+from rheo.resolver import Value
 
 _NUMBER = ("number",)
 _DESCRIPTION = (
@@ -66,25 +66,8 @@ _YES, _NO = names("1, yes, y, true"), names("0, no, n, false")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class PorousRow:
-    """In SI, without what is empty."""
-
-    place: str
-    conditions: Row  # what it states of the tube and the liquid, for the resolver
-    series: str | None
-    run: str | None
-    flag: str | None
-    recommended: bool
-    Re_nominal: float | None
-    inlet_pressure: float | None
-    results: dict[str, float]  # the table's own, by role
-    flows: dict[str, Value] = field(default_factory=dict)  # by stream
-    rise: Value | None = None
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
 class PorousTable:
-    rows: list[PorousRow]
+    rows: list[Cells]  # with the ``rise`` and each stream's flow measured, if readings are used
     rise_kind: str | None  # "length", "water column" or "pressure"; None if no readings are used
     taken: frozenset[str]  # the table's own results that are to be used as they are
     diagnostics: tuple[Diagnostic, ...]
@@ -106,18 +89,17 @@ def read_porous_table(
     if has_results and not (has_readings and (diameter_given or found.get("diameter"))):
         return _own_results(found)
     used = [role.name for role in (*_DESCRIPTION, *_RESULTS, *_READINGS)]
-    cells = cells_of(found, used)
-    rows, streams = list(map(_row, cells)), {}
+    rows, streams = _rows(found, used), {}
     for stream in _measured_streams(found):
-        streams[stream], flows = _flows(cells, found, stream)
-        for row, flow in zip(rows, flows, strict=True):
-            row.flows.update({stream: flow} if flow else {})
-    rise_kind, rises = _rises(cells, found)
+        amount = found.need(f"{stream}_volume", f"{stream}_flow")
+        time = found.need(f"{stream}_time", "collection_time") if amount.kind in _AMOUNT else None
+        measure_flow(rows, stream, amount, time)
+        streams[stream] = str(amount.kind).removesuffix("_flow")
     return PorousTable(
-        rows=[replace(row, rise=rise) for row, rise in zip(rows, rises, strict=True)],
+        rows=rows,
         streams=streams,
-        rise_kind=rise_kind,
-        taken=frozenset(r.name for r in _RESULTS if (c := found.get(r.name)) and c.chosen),
+        rise_kind=_measure_rise(rows, found),
+        taken=frozenset(role.name for role in _RESULTS if found.chose(role.name)),
         diagnostics=found.diagnostics_for(used),
     )
 
@@ -127,14 +109,13 @@ def _own_results(found: Assignment) -> PorousTable:
     used = [role.name for role in (*_DESCRIPTION, *_RESULTS)] + [source.role]
     if source.role == "Cp":
         found.need("outlet_fraction")
-    cells = cells_of(found, used)
-    rows = list(map(_row, cells))
+    rows = _rows(found, used)
     if source.role != "Cp":
         key, factor = _AS_CP_OR_CF[source.role]
-        for row, cell in zip(rows, cells, strict=True):
-            row.results.setdefault("outlet_fraction", 1.0)
-            if source.role in cell.numbers:
-                row.results[key] = factor * cell.numbers[source.role]
+        for row in rows:
+            row.numbers.setdefault("outlet_fraction", 1.0)
+            if source.role in row.numbers:
+                row.numbers[key] = factor * row.numbers[source.role]
     as_they_are = diagnose("results-as-stated", name=source.column.name)
     return PorousTable(
         rows=rows,
@@ -144,22 +125,15 @@ def _own_results(found: Assignment) -> PorousTable:
     )
 
 
-def _row(cells: Cells) -> PorousRow:
-    place, numbers, labels = cells
-    mark = labels.get("recommended", "1").lower().removesuffix(".0").removesuffix(",0")
-    if mark not in _YES + _NO:
-        raise DataError(f"{place}: 'recommended' should be 1 or 0, but is '{mark:.20}'.")
-    return PorousRow(
-        place=place,
-        conditions=numbers,
-        series=labels.get("series"),
-        run=labels.get("run"),
-        flag=labels.get("flag"),
-        recommended=mark in _YES,
-        Re_nominal=numbers.get("Re_nominal"),
-        inlet_pressure=numbers.get("inlet_pressure"),
-        results={role.name: numbers[role.name] for role in _RESULTS if role.name in numbers},
-    )
+def _rows(found: Assignment, used: list[str]) -> list[Cells]:
+    """Each is ``recommended``, ``"yes"`` or ``"no"``, however the table writes that."""
+    rows = cells_of(found, used)
+    for row in rows:
+        mark = row.labels.get("recommended", "1").lower().removesuffix(".0").removesuffix(",0")
+        if mark not in _YES + _NO:
+            raise DataError(f"{row.place}: 'recommended' should be 1 or 0, but is '{mark:.20}'.")
+        row.labels["recommended"] = "yes" if mark in _YES else "no"
+    return rows
 
 
 def _flow_column(found: Assignment, stream: str) -> Found | None:
@@ -178,22 +152,8 @@ def _measured_streams(found: Assignment) -> list[str]:
     )
 
 
-def _flows(cells: list[Cells], found: Assignment, stream: str) -> tuple[str, list[Value | None]]:
-    """Whether the stream was measured by mass or by volume, and each row's flow."""
-    amount = found.need(f"{stream}_volume", f"{stream}_flow")
-    time = found.need(f"{stream}_time", "collection_time") if amount.kind in _AMOUNT else None
-    u = rounding(amount)
-
-    def flow(numbers: dict[str, float]) -> Value | None:
-        rate = numbers.get(amount.role)
-        rate, rate_u = timed_flow(rate, u, numbers.get(time.role)) if time else (rate, u)
-        return None if rate is None else Value(rate, rate_u if rate else 0.0, "column")
-
-    return str(amount.kind).removesuffix("_flow"), [flow(cell.numbers) for cell in cells]
-
-
-def _rises(cells: list[Cells], found: Assignment) -> tuple[str | None, list[Value | None]]:
-    """The kind of head, and each row's: outlet minus inlet."""
+def _measure_rise(rows: list[Cells], found: Assignment) -> str | None:
+    """Give each row its head, outlet minus inlet, and return the kind of head."""
     forms = ("head_rise", "head_loss", "outlet_pressure")
     unsigned = [c.name for c in found.table.columns if fit(roles.PRESSURE_DROP, c) == Fit.NAME]
     if unsigned and not found.first_of(*forms):
@@ -206,10 +166,8 @@ def _rises(cells: list[Cells], found: Assignment) -> tuple[str | None, list[Valu
     if head.role == "outlet_pressure":
         terms.append((-1, found.need("inlet_pressure")))
     u = math.hypot(*(rounding(column) for _, column in terms))
-    sums = (sum(sign * c.numbers.get(term.role, math.nan) for sign, term in terms) for c in cells)
-    rises = [Value(rise, u, "column") if math.isfinite(rise) else None for rise in sums]
-    return "water column" if _is_water_column(head) else head.kind, rises
-
-
-def _is_water_column(head: Found) -> bool:
-    return head.kind == "pressure" and "h2o" in (head.unit or "").lower().replace("₂", "2")
+    for row in rows:
+        if all(term.role in row.numbers for _, term in terms):
+            row.measured["rise"] = Value(sum(sign * row.numbers[t.role] for sign, t in terms), u)
+    of_water = head.kind == "pressure" and "h2o" in (head.unit or "").lower().replace("₂", "2")
+    return "water column" if of_water else head.kind

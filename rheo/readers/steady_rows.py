@@ -3,12 +3,13 @@
 import math
 import unicodedata
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from rheo.readers.columns.assignment import Assignment, Found
 from rheo.readers.tables.numbers import is_missing
+from rheo.resolver import Value
 from rheo.units import conversion
 
 _MOST_DECIMALS = 8
@@ -16,16 +17,18 @@ _STOPWATCH_U = 0.1  # s: a person starting and stopping the watch
 _SOLVENTS = ("water", "tap water", "distilled water", "di water", "h2o", "solvent", "baseline")
 
 
-class Cells(NamedTuple):
-    """One row by role, without its empty cells."""
+@dataclass(frozen=True, slots=True)
+class Cells:
+    """One row by role, in SI, without its empty cells."""
 
     place: str
-    numbers: dict[str, float]  # in SI
-    labels: dict[str, str]
+    numbers: dict[str, float] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+    measured: dict[str, Value] = field(default_factory=dict)  # from the cells, with their rounding
 
 
 def cells_of(found: Assignment, roles: Iterable[str]) -> list[Cells]:
-    rows = [Cells(found.table.place(index), {}, {}) for index in range(len(found.table))]
+    rows = [Cells(found.table.place(index)) for index in range(len(found.table))]
     for role in roles:
         if (column := found.get(role)) is None:
             continue
@@ -62,15 +65,18 @@ def rounding(found: Found) -> float:
     return 0.0
 
 
-def timed_flow(
-    amount: float | None, amount_u: float, time: float | None
-) -> tuple[float | None, float]:
-    """A catch over its time, with the uncertainty of both. None if either is missing."""
-    if amount == 0:  # how a closed outlet is written, with or without a time
-        return 0.0, 0.0
-    if amount is None or not time or time < 0:
-        return None, 0.0
-    return amount / time, math.hypot(amount_u, amount * _STOPWATCH_U / time) / time
+def measure_flow(rows: list[Cells], name: str, amount: Found, time: Found | None) -> None:
+    """Give each row that has the cells its flow: as written, or a catch over its ``time``."""
+    u = rounding(amount)
+    for row in rows:
+        size = row.numbers.get(amount.role)
+        if size == 0:  # how a closed outlet is written, with or without a time
+            row.measured[name] = Value(0.0)
+        elif size and time is None:
+            row.measured[name] = Value(size, u)
+        elif size and time and (seconds := row.numbers.get(time.role, 0)) > 0:
+            catch_u = math.hypot(u, size * _STOPWATCH_U / seconds)
+            row.measured[name] = Value(size / seconds, catch_u / seconds)
 
 
 def is_solvent(fluid: str | None) -> bool:

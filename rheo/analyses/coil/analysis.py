@@ -8,7 +8,7 @@ from os import PathLike
 from rheo.analyses.coil.prediction import CoilPrediction, predict_coil
 from rheo.analyses.coil.result import CoilPoint
 from rheo.analyses.conditions import Liquid, pipe_of
-from rheo.analyses.given import choice, dimension, positive, refuse, require
+from rheo.analyses.given import choice, positive, refuse, require
 from rheo.analyses.table_rows import require_stated
 from rheo.errors import UsageError
 from rheo.physics.coil.correlations import TRANSITIONS
@@ -108,19 +108,12 @@ def coil(
         needed = {n: resolver.given.get(n) for n in ("diameter", "coil_diameter", "length")}
         require("A prediction", **needed, mass_flow=mass_flow)
         assert mass_flow is not None and wound is not None
-        pipe = pipe_of(resolver.at())
-        return predict_coil(
-            diameter=dimension(pipe, "diameter"),
-            curvature_diameter=curvature_diameter(wound.uncertain(), rise),
-            length=dimension(pipe, "length"),
-            mass_flow=positive(mass_flow, "mass_flow", "--mass-flow"),
-            liquid=liquid,
-            method=method,
-            transition=transition,
-        )
+        pipe, bend = pipe_of(resolver.at()), curvature_diameter(wound.uncertain(), rise)
+        flow = positive(mass_flow, "mass_flow", "--mass-flow")
+        return predict_coil(pipe, bend, flow, liquid, method, transition)
     from rheo.analyses.coil.points import coil_points
+    from rheo.analyses.coil.readings import read_coil_file
     from rheo.analyses.coil.reducer import CoilReducer
-    from rheo.analyses.coil.source import read_coil_file
 
     refuse("with a table, which gives the flows", mass_flow=mass_flow)
     rheology = None
@@ -138,7 +131,7 @@ def coil(
         return CoilReducer(
             file=os.fspath(file),
             table=table,
-            resolver=resolver.for_rows(row.conditions for row in table.rows),
+            resolver=resolver.for_rows(row.numbers for row in table.rows),
             pitch=rise,
             manometer=manometer,
             sweep=rheology,

@@ -1,26 +1,31 @@
 """All the rows of a coil's table: each coil's baseline first, then every point against it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from statistics import fmean
 from typing import NamedTuple
 
-from rheo.analyses.coil.baseline import coil_baseline
+import numpy as np
+
+from fits.linear import Array
 from rheo.analyses.coil.reducer import CoilReducer
 from rheo.analyses.coil.result import CoilPoint
-from rheo.analyses.table_rows import clashes, each_row, unusable_rows
+from rheo.analyses.table_rows import clashes, column, each_row, sole, unusable_rows
 from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.errors import DataError
-from rheo.physics.drag import Baseline
+from rheo.physics.drag import Baseline, measure_baseline, reference_cf
+from rheo.physics.friction import newtonian_cf
 from rheo.physics.pipe import Pipe
-from rheo.readers.coil_table import CoilRow
+from rheo.readers.steady_rows import Cells
 from rheo.record import grouped
+
+_WITHIN_SCATTER = 0.02
 
 
 class _Run(NamedTuple):
     """A row that could be reduced."""
 
-    row: CoilRow
+    row: Cells
     pipe: Pipe
     point: CoilPoint
 
@@ -39,10 +44,10 @@ def coil_points(tests: CoilReducer, solvent: CoilReducer | None) -> list[CoilPoi
         found = (*solvent.table.diagnostics, *unusable_rows(alone), *clashes(alone))
         whole += about(solvent.file, found)
     baselines = _baselines(runs)
-    stated = [run.point.solvent_viscosity for run in runs if run.row.conditions.get("viscosity")]
+    stated = [run.point.solvent_viscosity for run in runs if run.row.numbers.get("viscosity")]
     viscosity = fmean(filter(None, stated)) if any(stated) else None
 
-    def reduce(row: CoilRow) -> CoilPoint:
+    def reduce(row: Cells) -> CoilPoint:
         baseline = baselines.get(_coil_of(tests.pipe(row)))
         return _with(
             tests.point(row, baseline, viscosity), baseline.diagnostics if baseline else ()
@@ -54,7 +59,7 @@ def coil_points(tests: CoilReducer, solvent: CoilReducer | None) -> list[CoilPoi
     return [_with(point, whole) for point in points]
 
 
-def _runs(reducer: CoilReducer, rows: list[CoilRow], points: list[CoilPoint]) -> list[_Run]:
+def _runs(reducer: CoilReducer, rows: list[Cells], points: list[CoilPoint]) -> list[_Run]:
     pairs = zip(rows, points, strict=True)
     return [_Run(row, reducer.pipe(row), point) for row, point in pairs if point.Cf]
 
@@ -65,15 +70,44 @@ def _coil_of(pipe: Pipe) -> tuple[str, str]:
 
 
 def _baselines(runs: list[_Run]) -> dict[tuple[str, str], Baseline | None]:
-    coils = {_coil_of(group[0].pipe): group for group in grouped(runs, lambda r: _coil_of(r.pipe))}
-    return {
-        key: coil_baseline(
-            [run.point for run in group],
-            group[0].pipe,
-            straight=[run.point for run in coils.get((key[0], "0"), [])],
+    coils = grouped(runs, lambda run: _coil_of(run.pipe))
+    return {_coil_of(coil[0].pipe): _baseline(coil, runs) for coil in coils}
+
+
+def _baseline(own: list[_Run], every: list[_Run]) -> Baseline | None:
+    """Of one coil's Newtonian runs, with the signs that the rig reads wrong."""
+    pipe, points = own[0].pipe, [replace(run.point, Re_solvent=run.point.Re) for run in own]
+    baseline = measure_baseline(points, pipe)
+    if baseline is None:
+        return None
+    found, turbulent = list(baseline.diagnostics), [p for p in points if p.regime == "turbulent"]
+    if turbulent and pipe.coil_diameter:
+        uncoiled = _coil_of(replace(pipe, coil_diameter=None))
+        found += _against_straight(
+            turbulent, [r.point for r in every if _coil_of(r.pipe) == uncoiled]
         )
-        for key, group in coils.items()
-    }
+    if baseline.flagged and turbulent:
+        ratio = _mean_ratio(turbulent, lambda re: reference_cf(re, pipe))
+        # At a given mass flow, Cf over its line goes as the bore to the power 4.75.
+        bore = abs(ratio ** (-1 / 4.75) - 1)
+        side, size = ("high", "narrower") if ratio > 1 else ("low", "wider")
+        found.append(
+            diagnose("coil-baseline-biased", gap=abs(ratio - 1), side=side, bore=bore, size=size)
+        )
+    return replace(baseline, diagnostics=about(sole({point.file for point in points}), found))
+
+
+def _against_straight(turbulent: list[CoilPoint], straight: list[CoilPoint]) -> list[Diagnostic]:
+    """Coiling a tube always adds to a Newtonian liquid's friction."""
+    coiled = _mean_ratio(turbulent, newtonian_cf)
+    measured = [point for point in straight if point.regime == "turbulent"]
+    if measured and coiled < _mean_ratio(measured, newtonian_cf) * (1 - _WITHIN_SCATTER):
+        return [diagnose("coil-below-straight.measured")]
+    return [diagnose("coil-below-straight.smooth")] if coiled < 1 - _WITHIN_SCATTER else []
+
+
+def _mean_ratio(points: list[CoilPoint], line: Callable[[Array], Array]) -> float:
+    return float(np.mean(column(points, "Cf") / line(column(points, "Re"))))
 
 
 def _checked_as_solvent(reducer: CoilReducer, points: list[CoilPoint]) -> list[CoilPoint]:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from uncertainties import wrap
 
 from rheo.analyses.conditions import Liquid
-from rheo.analyses.given import check_speed
+from rheo.analyses.given import check_speed, dimension
 from rheo.diagnostics import Diagnostic, diagnose
-from rheo.physics.coil.line import CoilLine, curvature_ratio
+from rheo.physics.coil.line import CoilLine
 from rheo.physics.friction import blasius_cf, laminar_cf, prandtl_karman_cf
+from rheo.physics.pipe import Pipe
 from rheo.record import Result, with_u
 from rheo.uncertain import Number, nominal, uncertain
 
@@ -45,16 +46,15 @@ class CoilPrediction(Result):
 
 
 def predict_coil(
-    *,
-    diameter: Number,
+    pipe: Pipe,
     curvature_diameter: Number,
-    length: Number,
     mass_flow: Number,
     liquid: Liquid,
     method: str,
     transition: str,
 ) -> CoilPrediction:
-    k = curvature_ratio(diameter, curvature_diameter)
+    diameter, length = dimension(pipe, "diameter"), dimension(pipe, "length")
+    k = diameter / curvature_diameter
     line = CoilLine(nominal(k), method, transition)
     velocity = 4 * mass_flow / (liquid.density * math.pi * diameter**2)
     check_speed(velocity)
@@ -63,14 +63,14 @@ def predict_coil(
     law = line.correlation(re)
     cf: Number = wrap(law.formula)(reynolds, k) * uncertain(1.0, line.spread(re))
     pressure_drop = 2 * cf * liquid.density * velocity**2 * length / diameter
-    laminar = re < line.critical_reynolds
+    regime = line.regime(re)
     turbulent_line = blasius_cf if re <= _BLASIUS_LIMIT else prandtl_karman_cf
-    straight = float(laminar_cf(re) if laminar else turbulent_line(re))
+    straight = float(laminar_cf(re) if regime == "laminar" else turbulent_line(re))
     return CoilPrediction(
         **with_u(Re=reynolds, De=reynolds * k**0.5, Cf=cf, pressure_drop=pressure_drop),
         **with_u(pumping_power=pressure_drop * mass_flow / liquid.density),
         Re_critical=line.critical_reynolds,
-        regime="laminar" if laminar else "turbulent",
+        regime=regime,
         Cf_straight=straight,
         friction_ratio=nominal(cf) / straight,
         velocity=nominal(velocity),

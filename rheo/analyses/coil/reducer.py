@@ -12,7 +12,7 @@ from rheo.analyses.conditions import gas_density, pipe_of
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.physics.coil.correlations import POLYMER_FITS
-from rheo.physics.coil.line import DEFAULT_METHOD, CoilLine, curvature_diameter, curvature_ratio
+from rheo.physics.coil.line import DEFAULT_METHOD, CoilLine, curvature_diameter
 from rheo.physics.coil.tap_losses import reading_scatter
 from rheo.physics.drag import MEASURED, Baseline, reference_cf, reference_name, regime
 from rheo.physics.flags import friction_flags
@@ -20,8 +20,9 @@ from rheo.physics.pipe import Pipe, PipePoint
 from rheo.physics.reduction import reduce_reading
 from rheo.physics.rheology import Rheology
 from rheo.physics.solvent import Solvent
-from rheo.readers.coil_table import CoilRow, CoilTable
-from rheo.readers.steady_rows import is_solvent
+from rheo.readers.coil_table import CoilTable, by_fittings
+from rheo.readers.steady_rows import Cells, is_solvent
+from rheo.record import with_u
 from rheo.resolver import Conditions, Origin, Resolver, Value
 from rheo.uncertain import nominal
 from rheo.units import GRAVITY, Quantity
@@ -47,20 +48,21 @@ class CoilReducer:
         """What was made of the table and the options, where the user may have meant otherwise."""
         found = list(self.table.diagnostics)
         if not self.table.has_coil_diameters:
-            has_ratios = any(row.curvature_ratio for row in self.table.rows)
+            has_ratios = any(row.numbers.get("curvature_ratio") for row in self.table.rows)
             if has_ratios and "coil_diameter" in self.resolver.given:
                 found.append(diagnose("coil-diameter-unused"))
             elif not has_ratios and "coil_diameter" not in self.resolver.given:
                 found.append(diagnose("tube-assumed-straight"))
         return tuple(found)
 
-    def is_baseline(self, row: CoilRow) -> bool:
-        named = row.concentration is None and is_solvent(row.fluid)
-        return self.all_solvent or named or row.concentration == 0
+    def is_baseline(self, row: Cells) -> bool:
+        concentration = row.numbers.get("concentration")
+        named = concentration is None and is_solvent(row.labels.get("fluid"))
+        return self.all_solvent or named or concentration == 0
 
-    def pipe(self, row: CoilRow) -> Pipe:
+    def pipe(self, row: Cells) -> Pipe:
         """The tube, with the diameter of its curvature."""
-        conditions, ratio = self._conditions(row), row.curvature_ratio
+        conditions, ratio = self._conditions(row), row.numbers.get("curvature_ratio")
         bore, coil = conditions.number("diameter"), conditions.get("coil_diameter")
         if coil and bore:
             coil = replace(coil, number=curvature_diameter(coil.number, self.pitch))
@@ -79,7 +81,7 @@ class CoilReducer:
         return pipe_of(Conditions({**conditions.values, **sizes, **bent}))
 
     def point(
-        self, row: CoilRow, baseline: Baseline | None = None, solvent_viscosity: float | None = None
+        self, row: Cells, baseline: Baseline | None = None, solvent_viscosity: float | None = None
     ) -> CoilPoint:
         """``solvent_viscosity`` is None for water at the row's temperature."""
         pipe, conditions = self.pipe(row), self._conditions(row)
@@ -92,10 +94,10 @@ class CoilReducer:
         coil = conditions.number("coil_diameter")
         name = f"{coil:.4g} m coil" if coil else "straight"
         if pipe.coil_diameter and not coil:
-            name = f"k = {row.curvature_ratio:.4g}"
-        if row.conditions.get("diameter"):
+            name = f"k = {row.numbers['curvature_ratio']:.4g}"
+        if row.numbers.get("diameter"):
             name += f", {1e3 * pipe.diameter:.4g} mm bore"
-        flagged = [diagnose("row-flagged.flag", flag=row.flag)] if row.flag else []
+        flagged = [diagnose("row-flagged.flag", flag=point.flags)] if point.flags else []
         return replace(
             point,
             pipe=name,
@@ -103,7 +105,7 @@ class CoilReducer:
             diagnostics=(*point.diagnostics, *flagged, *conditions.diagnostics),
         )
 
-    def unusable(self, row: CoilRow, why: Diagnostic) -> CoilPoint:
+    def unusable(self, row: Cells, why: Diagnostic) -> CoilPoint:
         return self._labelled(CoilPoint(diagnostics=(why,)), row)
 
     @cached_property
@@ -113,24 +115,22 @@ class CoilReducer:
 
     @cached_property
     def _scatter(self) -> float | None:
-        counts = self.table.fitting_counts
-        return reading_scatter(counts, [row.readings for row in self.table.rows if counts])
+        return reading_scatter(map(by_fittings, self.table.rows))
 
-    def _conditions(self, row: CoilRow) -> Conditions:
+    def _conditions(self, row: Cells) -> Conditions:
         """Without the options that are not about this row."""
-        given, cells = dict(self.resolver.given), dict(row.conditions)
+        given, cells = dict(self.resolver.given), dict(row.numbers)
         if self.is_baseline(row) and not self._options_describe_solvent:
             given.pop("viscosity", None)
-        if not cells.get("coil_diameter") and (
-            self.table.has_coil_diameters or row.curvature_ratio
-        ):
+        in_table = self.table.has_coil_diameters or cells.get("curvature_ratio")
+        if in_table and not cells.get("coil_diameter"):
             # In a column, an empty cell or a zero is a straight tube.
             given.pop("coil_diameter", None)
             cells.pop("coil_diameter", None)
         conditions = replace(self.resolver, given=given).at(cells)
         if self.sweep and not self.is_baseline(row):
             conditions = conditions.without(("viscosity",))
-        if not row.manometer_fluid:
+        if "manometer_fluid" not in row.labels:
             return conditions
         named = (  # so that the remedy names the column that the density came from
             diagnose("column-overruled.value", **found.values | {"name": "manometer_fluid"})
@@ -140,24 +140,25 @@ class CoilReducer:
         )
         return replace(conditions, diagnostics=tuple(named))
 
-    def _labelled(self, point: CoilPoint, row: CoilRow) -> CoilPoint:
+    def _labelled(self, point: CoilPoint, row: Cells) -> CoilPoint:
+        fluid, concentration = row.labels.get("fluid"), row.numbers.get("concentration")
         unit = self.table.concentration_unit
-        amount = f"{row.concentration:g} {unit or ''}".strip() if row.concentration else None
+        amount = f"{concentration:g} {unit or ''}".strip() if concentration else None
         return replace(
             point,
             file=self.file,
-            test=" ".join(filter(None, (row.fluid, amount))) or None,
-            fluid=row.fluid,
-            concentration=row.concentration,
+            test=" ".join(filter(None, (fluid, amount))) or None,
+            fluid=fluid,
+            concentration=concentration,
             concentration_unit=unit,
             baseline=self.is_baseline(row),
-            flags=row.flag,
-            labels={"run": row.run} if row.run else {},
+            flags=row.labels.get("flag"),
+            labels={"run": row.labels["run"]} if "run" in row.labels else {},
         )
 
     def _reduced(
         self,
-        row: CoilRow,
+        row: Cells,
         conditions: Conditions,
         pipe: Pipe,
         baseline: Baseline | None,
@@ -175,14 +176,7 @@ class CoilReducer:
             rheology, origins["viscosity"] = self.sweep, "sweep"
         solvent = Solvent(density=conditions.uncertain("density"), viscosity=solvent_viscosity)
         density = nominal(solvent.density_at(conditions["temperature"].number))
-        read = coil_reading(
-            row,
-            self.table,
-            conditions,
-            density=density,
-            manometer=self.manometer,
-            scatter=self._scatter,
-        )
+        read = coil_reading(row, self.table, conditions, density, self.manometer, self._scatter)
         point = reduce_reading(
             read.reading, pipe, solvent=solvent, rheology=rheology, baseline=baseline
         )
@@ -195,8 +189,7 @@ class CoilReducer:
             **{field.name: getattr(said, field.name) for field in fields(PipePoint)},
             head_loss=point.pressure_drop / (density * GRAVITY),
             reading=read.height,
-            tap_loss=read.tap_loss,
-            tap_loss_u=read.tap_loss_u,
+            **with_u(tap_loss=read.tap_loss),
             Cf_uncorrected=read.uncorrected_share and read.uncorrected_share * point.Cf,
         )
 
@@ -208,7 +201,7 @@ class CoilReducer:
         if pipe.coil_diameter is None:
             predicted = float(reference_cf(re, pipe))
             return replace(point, regime=regime(re, pipe), Cf_predicted=predicted)
-        k = curvature_ratio(pipe.diameter, pipe.coil_diameter)
+        k = pipe.diameter / pipe.coil_diameter
         line = CoilLine(k, self.method, self.transition)
         if point.DR_reference not in (None, MEASURED):
             newtonian = (
@@ -220,7 +213,7 @@ class CoilReducer:
             curvature_ratio=k,
             De=re * k**0.5,
             Re_critical=line.critical_reynolds,
-            regime="laminar" if re < line.critical_reynolds else "turbulent",
+            regime=line.regime(re),
             Cf_predicted=float(line.cf(re)),
             method=self.method,
             transition=self.transition,
@@ -228,9 +221,9 @@ class CoilReducer:
         )
 
 
-def _tabulated(row: CoilRow, pipe: Pipe, baseline: Baseline | None) -> CoilPoint:
-    re, cf = row.Re, row.Cf
-    if re is None or cf is None or min(re, cf) <= 0:
+def _tabulated(row: Cells, pipe: Pipe, baseline: Baseline | None) -> CoilPoint:
+    re, cf = row.numbers.get("Re", 0), row.numbers.get("Cf", 0)
+    if min(re, cf) <= 0:
         raise DataError("Re and Cf must both be numbers above zero.")
     measured = baseline.ratio_at(re, pipe) if baseline else None
     solvent_cf = float(reference_cf(re, pipe)) * (measured[0] if measured else 1.0)

@@ -117,7 +117,7 @@ def porous(
     return RunReducer(
         file=os.fspath(path),
         table=table,
-        resolver=resolver.for_rows(row.conditions for row in table.rows),
+        resolver=resolver.for_rows(row.numbers for row in table.rows),
         model=model,
         fitting_loss=signed(fitting_loss, "number", "--fitting-loss") or 0.0,
         tap_diameter=None

@@ -19,7 +19,8 @@ from rheo.errors import DataError, UsageError
 from rheo.physics.porous import even_suction
 from rheo.physics.porous.laws import suction_diagnostics
 from rheo.physics.readings import default_uncertainty
-from rheo.readers.porous_table import PorousRow, PorousTable
+from rheo.readers.porous_table import PorousTable
+from rheo.readers.steady_rows import Cells
 from rheo.record import with_u
 from rheo.resolver import Conditions, Resolver
 from rheo.uncertain import Number, nominal, uncertain
@@ -45,11 +46,11 @@ class RunReducer:
 
     def runs(self) -> list[PorousRun]:
         rows = self.table.rows
-        if self.table.rise_kind or not any("length_ratio" in row.results for row in rows):
+        if self.table.rise_kind or not any("length_ratio" in row.numbers for row in rows):
             require_stated(self.resolver, rows, "diameter", "length")
         if self.swelling or (self._needs_bore and not is_stated("length", self.resolver, rows)):
             require_stated(self.resolver, rows, "diameter")
-        if self.swelling and all(row.inlet_pressure is None for row in rows):
+        if self.swelling and not any("inlet_pressure" in row.numbers for row in rows):
             raise UsageError("--swelling needs a table with an inlet_pressure column.")
         runs = each_row(
             rows, self._run, lambda row, why: replace(self._labelled(row), diagnostics=(why,))
@@ -61,23 +62,23 @@ class RunReducer:
     def _needs_bore(self) -> bool:
         return bool(self.model.roughness) or self.tap_diameter is not None
 
-    def _labelled(self, row: PorousRow) -> PorousRun:
+    def _labelled(self, row: Cells) -> PorousRun:
         return PorousRun(
             file=self.file,
-            series=row.series,
-            run=row.run,
-            recommended=row.recommended,
-            Re_nominal=row.Re_nominal,
-            inlet_pressure=row.inlet_pressure,
+            series=row.labels.get("series"),
+            run=row.labels.get("run"),
+            recommended=row.labels["recommended"] == "yes",
+            Re_nominal=row.numbers.get("Re_nominal"),
+            inlet_pressure=row.numbers.get("inlet_pressure"),
         )
 
-    def _run(self, row: PorousRow) -> PorousRun:
-        conditions = self.resolver.at(row.conditions)
+    def _run(self, row: Cells) -> PorousRun:
+        conditions = self.resolver.at(row.numbers)
         reduce = self._from_readings if self.table.rise_kind else self._tabulated
         run, values, bore = reduce(row, conditions)
-        values |= {name: x for name, x in row.results.items() if name in self.table.taken}
-        if "Cp" not in values and row.results.get("Cf") and "length_ratio" in values:
-            values["Cp"] = -4 * row.results["Cf"] * values["length_ratio"]
+        values |= {name: x for name, x in row.numbers.items() if name in self.table.taken}
+        if "Cp" not in values and row.numbers.get("Cf") and "length_ratio" in values:
+            values["Cp"] = -4 * row.numbers["Cf"] * values["length_ratio"]
         re, fraction, ratio, cp = _checked(values)
         if bore is None and self._needs_bore:
             raise DataError("The diameter is missing.")
@@ -89,23 +90,23 @@ class RunReducer:
             numbers = {name: value for name, value in numbers.items() if not name.endswith("_u")}
         run = self._predicted(replace(run, **numbers, length_ratio=nominal(ratio)))
         found = [*run.diagnostics, *conditions.diagnostics]
-        if row.flag:
-            found.append(diagnose("row-flagged.flag", flag=row.flag))
-        if not row.recommended:
+        if flag := row.labels.get("flag"):
+            found.append(diagnose("row-flagged.flag", flag=flag))
+        if not run.recommended:
             found.append(diagnose("row-flagged.not-recommended"))
         return replace(run, diagnostics=tuple(found))
 
-    def _tabulated(self, row: PorousRow, conditions: Conditions) -> _Reduced:
+    def _tabulated(self, row: Cells, conditions: Conditions) -> _Reduced:
         bore, length = conditions.number("diameter"), conditions.number("length")
         if bore:
             bore *= self._swollen(row)
-        elif length and (ratio := row.results.get("length_ratio")):
+        elif length and (ratio := row.numbers.get("length_ratio")):
             bore = length / ratio
         run = replace(self._labelled(row), diameter=bore, length=length)
         return run, {"length_ratio": length / bore} if bore and length else {}, bore
 
-    def _from_readings(self, row: PorousRow, conditions: Conditions) -> _Reduced:
-        if row.rise is None or row.flows.keys() != self.table.streams.keys():
+    def _from_readings(self, row: Cells, conditions: Conditions) -> _Reduced:
+        if row.measured.keys() != {"rise", *self.table.streams}:
             raise DataError("A flow, its time or the head is missing.")
         pipe, liquid = pipe_of(conditions), Liquid.of(conditions)
         if pipe.length is None:
@@ -115,7 +116,7 @@ class RunReducer:
         wall, outlet = self._flows(row, density)
         velocity = 4 * (wall + outlet) / (math.pi * bore**2)
         dynamic = density * velocity**2 / 2
-        rise = row.rise.uncertain()
+        rise = row.measured["rise"].uncertain()
         if self.table.rise_kind == "length":
             rise *= density * GRAVITY
         elif self.table.rise_kind == "water column" and conditions.get("density") is None:
@@ -144,29 +145,29 @@ class RunReducer:
         }
         return run, values, bore
 
-    def _flows(self, row: PorousRow, density: Number) -> tuple[Number, Number]:
+    def _flows(self, row: Cells, density: Number) -> tuple[Number, Number]:
         """The volume flows through the wall and the outlet."""
         flows = {
-            stream: row.flows[stream].uncertain() / (density if kind == "mass" else 1.0)
+            stream: row.measured[stream].uncertain() / (density if kind == "mass" else 1.0)
             for stream, kind in self.table.streams.items()
         }
         if len(flows) == 1:
-            if "outlet_fraction" not in row.results:
+            if "outlet_fraction" not in row.numbers:
                 raise DataError("The outlet fraction is missing.")
-            flows["outlet"] = flows["inlet"] * row.results["outlet_fraction"]
+            flows["outlet"] = flows["inlet"] * row.numbers["outlet_fraction"]
         outlet = flows["outlet"] if "outlet" in flows else flows["inlet"] - flows["wall"]
         wall = flows["wall"] if "wall" in flows else flows["inlet"] - outlet
         if nominal(outlet) < 0 or nominal(wall + outlet) <= 0:
             raise DataError("The inflow must be above zero, and no less than the wall takes.")
         return wall, outlet
 
-    def _swollen(self, row: PorousRow) -> float:
+    def _swollen(self, row: Cells) -> float:
         """This run's bore over the stated one."""
         if not self.swelling:
             return 1.0
-        if row.inlet_pressure is None or row.inlet_pressure <= 0:
+        if (pressure := row.numbers.get("inlet_pressure", 0)) <= 0:
             raise DataError("With --swelling, the inlet pressure must be above zero.")
-        return even_suction.swelling_ratio(row.inlet_pressure, self.swelling)
+        return even_suction.swelling_ratio(pressure, self.swelling)
 
     def _predicted(self, run: PorousRun) -> PorousRun:
         if (run.velocity or 0) > FASTEST:
@@ -199,7 +200,7 @@ class RunReducer:
         for name, allowed in _AGREEMENT.items():
             if name in self.table.taken or (name == "Cp" and self.tap_diameter is not None):
                 continue
-            own = np.array([row.results.get(name, math.nan) for row in self.table.rows])
+            own = np.array([row.numbers.get(name, math.nan) for row in self.table.rows])
             gaps = (own - column(runs, name)) / (column(runs, "Re") if name == "Re" else 1)
             gaps = gaps[np.isfinite(gaps)]
             if gaps.size and (rms := root_mean_square(gaps)) > allowed:

@@ -23,10 +23,6 @@ _LEAST_SPREAD = 0.02  # as careful water data scatter about the straight pipe's 
 _LONE_SPREAD = 0.1  # where there is no second correlation to compare with
 
 
-def curvature_ratio(diameter: Numeric, coil_diameter: Numeric) -> Numeric:
-    return diameter / coil_diameter
-
-
 def curvature_diameter(coil_diameter: Numeric, pitch: float) -> Numeric:
     """The flat coil that bends as tightly as this helix (Mishra and Gupta 1979)."""
     return coil_diameter * (1 + (pitch / (math.pi * coil_diameter)) ** 2)
@@ -40,13 +36,16 @@ def helix_length(turns: Number, coil_diameter: Number, pitch: float) -> Number:
 class CoilLine:
     """Fanning friction against Reynolds number in one coil."""
 
-    curvature: float
+    curvature: float  # the bore over the coil's diameter
     method: str = DEFAULT_METHOD
     transition: str = DEFAULT_TRANSITION
 
     @property
     def critical_reynolds(self) -> float:
         return TRANSITIONS[self.transition].formula(self.curvature)
+
+    def regime(self, reynolds: float) -> str:
+        return "laminar" if reynolds < self.critical_reynolds else "turbulent"
 
     def cf(self, reynolds: ArrayLike) -> NDArray[np.float64]:
         """Answers at any positive Reynolds number; :meth:`diagnostics` says where it may fail."""

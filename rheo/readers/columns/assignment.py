@@ -76,9 +76,13 @@ class Assignment:
             raise DataError(f"{self.table.source}: {self.unusable[role]}")
         return self.found.get(role)
 
+    def chose(self, *roles: str) -> bool:
+        """Whether the user named a column for any of these."""
+        return any(self.found[role].chosen for role in roles if role in self.found)
+
     def first_of(self, *roles: str) -> Found | None:
         """The one of these that the user chose, or else the first that the table names."""
-        chosen = (self.found[r] for r in roles if r in self.found and self.found[r].chosen)
+        chosen = (self.found[r] for r in roles if self.chose(r))
         ranked = sorted(roles, key=lambda role: self.fits.get(role) == Fit.UNIT)
         return next(chosen, None) or next(filter(None, map(self.get, ranked)), None)
 

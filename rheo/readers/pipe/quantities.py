@@ -18,9 +18,8 @@ _PRESSURES = ("pressure_drop", "pressure_gradient", "wall_stress", "head", "mano
 
 def pressure_in(assignment: Assignment) -> Found | None:
     """Volts come last, since a log that has pressures too needs no calibration."""
-    voltage = assignment.found.get("voltage")
-    if voltage is not None and voltage.chosen:
-        return voltage
+    if assignment.chose("voltage"):
+        return assignment.get("voltage")
     found = assignment.first_of(*_PRESSURES, "leg_high") or assignment.get("voltage")
     if found is not None and found.role == "leg_high":
         low = assignment.need("leg_low")
