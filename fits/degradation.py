@@ -4,7 +4,7 @@ The amplitudes are linear, so only the rates are searched: on a grid that covers
 the data can show, and then from the grid's best places. No starting values are needed.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -61,28 +61,20 @@ def fit_decay(time: ArrayLike, value: ArrayLike, least_u: float = 0.0) -> DecayF
     which counts where their scatter about the curve is smaller.
     """
     t, y = np.asarray(time, dtype=float), np.asarray(value, dtype=float)
-    fit = _best_model(t, y)
-    if fit is None:
-        return None
-    jacobian = _jacobian(t, fit.amplitudes, fit.rates)
-    return replace(fit, covariance=covariance_from_scatter(jacobian, fit.residuals, least_u))
-
-
-def _best_model(t: Array, y: Array) -> DecayFit | None:
     distinct = np.unique(t).size
     if distinct < 2:
         return None
     if distinct < 4:
-        return _search(t, y, count=1, decaying=False)
-    decay, free = (_search(t, y, count=2, decaying=decaying) for decaying in (True, False))
+        return _search(t, y, least_u, count=1, decaying=False)
+    decay, free = (_search(t, y, least_u, count=2, decaying=held) for held in (True, False))
     noise_floor = 1e-6 * np.abs(y).max()
     if distinct > 5 and decay.rms**2 > _DECISIVE * free.rms**2 + noise_floor**2:
         return free
-    single = _search(t, y, count=1, decaying=False)
+    single = _search(t, y, least_u, count=1, decaying=False)
     return single if single.rms <= decay.rms * 1.001 + noise_floor else decay
 
 
-def _search(t: Array, y: Array, count: int, decaying: bool) -> DecayFit:
+def _search(t: Array, y: Array, least_u: float, count: int, decaying: bool) -> DecayFit:
     span = t.max()
     fastest = _FASTEST * span / np.unique(t)[1]
     growth = 0.0 if decaying else _FASTEST_GROWTH
@@ -106,7 +98,7 @@ def _search(t: Array, y: Array, count: int, decaying: bool) -> DecayFit:
     return DecayFit(
         amplitudes=amplitudes(e_folds),
         rates=e_folds / span,
-        covariance=covariance_from_scatter(jacobian, residuals(e_folds)),
+        covariance=covariance_from_scatter(jacobian, residuals(e_folds), least_u),
         residuals=residuals(e_folds),
     )
 

@@ -1,12 +1,14 @@
 """Ordinary least squares with its covariance: lines, polynomials and power laws."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -62,6 +64,19 @@ def covariance_from_scatter(jacobian: Array, residuals: Array, least_u: float = 
 
 def root_mean_square(values: Array) -> float:
     return float(np.sqrt(np.mean(values**2)))
+
+
+def near_repeats(
+    items: Iterable[_Item], key: Callable[[_Item], float], span: float
+) -> list[list[_Item]]:
+    """In order of key, as groups whose highest is at most ``span`` times their lowest."""
+    groups: list[list[_Item]] = []
+    for item in sorted(items, key=key):
+        if groups and key(item) <= span * key(groups[-1][0]):
+            groups[-1].append(item)
+        else:
+            groups.append([item])
+    return groups
 
 
 def averaged_repeats(

@@ -1,4 +1,4 @@
-"""The slope of a noisy velocity traverse, and the wall slope of a mixing length."""
+"""The slope of a noisy velocity traverse."""
 
 import numpy as np
 
@@ -21,10 +21,3 @@ def smoothed_gradient(y: Array, u: Array, at: Array) -> Array:
     weights = np.sqrt(np.clip(1 - np.abs(offsets / width[:, None]) ** 3, 0, None) ** 3)
     design = weights[..., None] * offsets[..., None] ** np.arange(3)
     return (np.linalg.pinv(design)[:, 1] * weights * means).sum(axis=1) / at
-
-
-def slope_through_origin(x: Array, y: Array) -> tuple[float, float]:
-    """The least-squares slope of ``y = slope * x`` and its standard error; needs two points."""
-    slope = float(x @ y / (x @ x))
-    residual = y - slope * x
-    return slope, float(np.sqrt(residual @ residual / (x.size - 1) / (x @ x)))

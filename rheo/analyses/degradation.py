@@ -8,6 +8,7 @@ from statistics import fmean
 import numpy as np
 
 from fits.degradation import DecayFit, fit_decay
+from fits.linear import near_repeats
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError, UsageError
 from rheo.readers.degradation_table import SAME_FLOW, read_degradation
@@ -171,19 +172,13 @@ def _at_one_flow(
         return points, []
 
     def near(flow: float) -> list[ResultPoint]:
-        return [
-            p for p, own in zip(points, stated, strict=True) if abs(own / flow - 1) <= SAME_FLOW
-        ]
+        return [p for p in points if abs((p.mass_flow or 0) / flow - 1) <= SAME_FLOW]
 
-    flows: list[float] = []
-    for flow in sorted(stated):
-        flows += [flow] if not flows or flow > flows[-1] * (1 + SAME_FLOW) else []
+    flows = [lowest for lowest, *_ in near_repeats(stated, float, 1 + SAME_FLOW)]
     listed = ", ".join(f"{flow:.4g}" for flow in flows)
     if wanted:
-        absent = (
-            [] if near(wanted) else [diagnose("no-decay-fit.flow", flows=listed, wanted=wanted)]
-        )
-        return near(wanted), absent
+        absent = diagnose("no-decay-fit.flow", flows=listed, wanted=wanted)
+        return near(wanted), [] if near(wanted) else [absent]
     if len(flows) < 2:
         return points, []
     times = [len({point.degradation for point in near(flow)}) for flow in flows]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from rheo.analyses.conditions import Liquid, pipe_of
-from rheo.analyses.given import dimension, positive
+from rheo.analyses.given import positive
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import UsageError
 from rheo.physics.drag import coil_line, reference_cf, regime
@@ -98,7 +98,7 @@ def plan(
 
 
 def _set_point(reynolds: float, pipe: Pipe, liquid: Liquid) -> SetPoint:
-    mass_flow = reynolds * math.pi * dimension(pipe, "diameter") * liquid.viscosity / 4
+    mass_flow = reynolds * math.pi * pipe.size("diameter") * liquid.viscosity / 4
     density = nominal(liquid.density)
     volume_flow = nominal(mass_flow) / density
     velocity = volume_flow / (math.pi * pipe.diameter**2 / 4)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fits.linear import near_repeats
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.physics.coil.line import CoilLine
 from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, newtonian_cf
@@ -20,7 +21,7 @@ GEOMETRY = ("diameter", "length")  # sources of error that all of a pipe's point
 
 # Careful water data (McKeon 2004; Stanton and Pannell 1914) about Prandtl-Karman.
 _LINE_SCATTER, _LINE_WORST = 0.019, 0.05
-_SAME_REYNOLDS = 0.03
+_SAME_REYNOLDS = 1.03  # as a ratio
 _WANDERS_WITHIN = 2.0  # over this factor in Re, a sound rig wanders by about the scatter above
 
 
@@ -57,36 +58,24 @@ def regime(reynolds: float, pipe: Pipe) -> str:
 class Baseline(Result):
     """A pipe's solvent runs as ratios to its Newtonian line, repeats averaged, in order of Re."""
 
-    reynolds: tuple[float, ...]
-    ratio: tuple[float, ...]
-    ratio_u: tuple[float, ...]  # without the geometry's share, which cancels in drag reduction
+    Re: tuple[float, ...]
     reference: str  # the line's name
     departure: float  # mean, from the line, in %
     departure_u: float
     flagged: bool  # whether it lies further from the line than a sound rig would
-    density: float | None = None
-    viscosity: float | None = None  # of a solvent that only its own rows describe
+    ratio: tuple[float, ...]
+    ratio_u: tuple[float, ...]  # without the geometry's share, which cancels in drag reduction
+    density: float | None = field(repr=False)
+    viscosity: float | None = field(repr=False)  # of a solvent that only its own rows describe
     diagnostics: tuple[Diagnostic, ...] = ()
-
-    def _content(self) -> dict[str, object]:
-        names = (
-            "reference",
-            "departure",
-            "departure_u",
-            "flagged",
-            "ratio",
-            "ratio_u",
-            "diagnostics",
-        )
-        return {"Re": self.reynolds} | {name: getattr(self, name) for name in names}
 
     def ratio_at(self, reynolds: float, pipe: Pipe) -> tuple[float, float] | None:
         """Ratio and uncertainty, held level beyond the ends; None if this regime was not run."""
         laminar = regime(reynolds, pipe) == "laminar"
-        alike = np.array([(regime(re, pipe) == "laminar") == laminar for re in self.reynolds])
+        alike = np.array([(regime(re, pipe) == "laminar") == laminar for re in self.Re])
         if not alike.any():
             return None
-        logs = np.log(self.reynolds)[alike]
+        logs = np.log(self.Re)[alike]
         ratio, u = (
             float(np.interp(math.log(reynolds), logs, np.array(values)[alike]))
             for values in (self.ratio, self.ratio_u)
@@ -96,27 +85,23 @@ class Baseline(Result):
 
     def reach(self, reynolds: float, reference: str) -> list[Diagnostic]:
         """Whether a drag reduction at this Re, against ``reference``, lies beyond it."""
-        if reference == MEASURED and self.covers(reynolds):
-            return []
-        low, high = self.reynolds[0], self.reynolds[-1]
+        low, high = self.Re[0], self.Re[-1]
         beyond = max(low / reynolds, reynolds / high)
+        if reference == MEASURED and beyond <= _SAME_REYNOLDS:
+            return []
         if reference != MEASURED:
             name = "outside-baseline.regime"
         else:
             name = "baseline-extended" if beyond <= _WANDERS_WITHIN else "outside-baseline.far"
         return [diagnose(name, low=low, high=high, beyond=beyond, line=reference)]
 
-    def covers(self, reynolds: float) -> bool:
-        margin = 1 + _SAME_REYNOLDS
-        return self.reynolds[0] / margin <= reynolds <= self.reynolds[-1] * margin
-
 
 def measure_baseline(points: Sequence[PipePoint], pipe: Pipe) -> Baseline | None:
     """The baseline that a pipe's solvent points give, checked against its line; None if none do."""
-    runs = sorted((_Run.of(p, pipe) for p in points if p.Cf and p.Re_solvent), key=lambda r: r.re)
-    if not runs:
+    runs = (_Run.of(point, pipe) for point in points if point.Cf and point.Re_solvent)
+    repeats = near_repeats(runs, lambda run: run.re, _SAME_REYNOLDS)
+    if not repeats:
         return None
-    repeats = _repeats(runs)
     means = [_mean(group) for group in repeats]
     checked = [run for run in means if regime(run.re, pipe) != "transitional"] or means
     overall = _Run(
@@ -127,8 +112,9 @@ def measure_baseline(points: Sequence[PipePoint], pipe: Pipe) -> Baseline | None
     )
     name = reference_name(overall.re, pipe)
     off_line = _off_line(overall, checked, name)
+    described = [p for p in points if p.origins.get("solvent_viscosity", "default") != "default"]
     return Baseline(
-        reynolds=tuple(run.re for run in means),
+        Re=tuple(run.re for run in means),
         ratio=tuple(run.ratio for run in means),
         ratio_u=tuple(run.own_u for run in means),
         reference=name,
@@ -136,13 +122,7 @@ def measure_baseline(points: Sequence[PipePoint], pipe: Pipe) -> Baseline | None
         departure_u=100 * overall.total_u,
         flagged=bool(off_line),
         density=_mean_of([point.density for point in points]),
-        viscosity=_mean_of(
-            [
-                p.solvent_viscosity
-                for p in points
-                if p.origins.get("solvent_viscosity", "default") != "default"
-            ]
-        ),
+        viscosity=_mean_of([point.solvent_viscosity for point in described]),
         diagnostics=(*off_line, *(each for group in repeats for each in _disagreement(group))),
     )
 
@@ -175,16 +155,6 @@ class _Run:
 def _mean_of(values: list[float | None]) -> float | None:
     known = [value for value in values if value]
     return float(np.mean(known)) if known else None
-
-
-def _repeats(runs: list[_Run]) -> list[list[_Run]]:
-    groups: list[list[_Run]] = []
-    for run in runs:
-        if groups and run.re <= groups[-1][0].re * (1 + _SAME_REYNOLDS):
-            groups[-1].append(run)
-        else:
-            groups.append([run])
-    return groups
 
 
 def _mean(repeats: list[_Run]) -> _Run:

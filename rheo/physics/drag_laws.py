@@ -26,6 +26,8 @@ class Flow:
     method: str  # the law that gave Cf
     regime: str  # "laminar", "uncertain" or "turbulent"
     velocity: float
+    mass_flow: float
+    pressure_gradient: float
     Re: float  # at the wall viscosity; Metzner and Reed's for laminar flow and power-law methods
     Cf: float
     Cf_laminar: float | None

@@ -6,9 +6,8 @@ from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.physics.drag import coil_line, reference_cf, reference_name, regime
 from rheo.physics.friction import LAMINAR_LIMIT, laminar_cf, virk_cf
-from rheo.physics.pipe import Pipe, PipePoint
+from rheo.physics.pipe import FASTEST, Pipe, PipePoint
 
-_FASTEST = 300.0  # m/s
 # Well beyond a slipped decimal point, and well short of mm for m or kPa for Pa.
 _LEAST_SHARE, _MOST_TIMES = 1 / 30, 300.0
 _NEAR_LINE = 0.15
@@ -23,7 +22,7 @@ def is_possible(cf: float, reynolds: float, pipe: Pipe) -> bool:
 
 def refuse_impossible(cf: float, velocity: float, reynolds: float, pipe: Pipe) -> None:
     """DataError where no liquid gives this friction, which means that a unit is wrong."""
-    if velocity > _FASTEST or not is_possible(cf, reynolds, pipe):
+    if velocity > FASTEST or not is_possible(cf, reynolds, pipe):
         raise DataError(
             f"Cf = {cf:.3g} at Re = {reynolds:.3g} and {velocity:.3g} m/s is impossible: a "
             f"Newtonian liquid gives {float(reference_cf(reynolds, pipe)):.3g}. Check the units of "

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 from rheo.diagnostics import Diagnostic
 from rheo.errors import UsageError
 from rheo.physics.readings import MeasuredLog, default_uncertainty
 from rheo.record import Json, Result
 from rheo.resolver import Origin
+from rheo.uncertain import Number, nominal, uncertain
 
-_BORES = (1e-6, 2.0)  # m
+_SLOWEST, FASTEST = 1e-12, 300.0  # m/s
 _LONGEST = 1e6  # m
 _ROUGHEST = 0.1  # of the bore; Nikuradse's coarsest sand was a third of this
 
@@ -46,21 +47,17 @@ POINT_UNITS = {
 }
 
 
-def check_diameter(diameter: float) -> float:
-    """The bore [m], or UsageError if no pipe has it."""
-    if diameter <= 0:
-        raise UsageError(f"The diameter must be above zero, but is {diameter:g} m.")
-    if not _BORES[0] <= diameter <= _BORES[1]:
+def check_speed(velocity: Number) -> None:
+    if not _SLOWEST < nominal(velocity) <= FASTEST:
         raise UsageError(
-            f"A diameter of {diameter:g} m is outside the range of pipes, 1 um to 2 m. A bare "
-            f"number is in metres: give the unit, as in '{diameter:g} mm'."
+            f"This flow would move at {nominal(velocity):.3g} m/s, which no liquid does in a "
+            "tube. Check the units of the diameter, flow and viscosity: a bare number is SI."
         )
-    return diameter
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Pipe:
-    """Lengths in metres. An uncertainty of None means the default; impossible values raise."""
+    """Lengths in metres. An uncertainty of None means the default; sizes that clash raise."""
 
     diameter: float
     diameter_u: float | None = None
@@ -71,8 +68,7 @@ class Pipe:
     coil_diameter: float | None = None
 
     def __post_init__(self) -> None:
-        bore = check_diameter(self.diameter)
-        hint = "Check its unit: a bare number is in metres."
+        bore, hint = self.diameter, "Check its unit: a bare number is in metres."
         if self.length is not None and not bore <= self.length <= _LONGEST:
             raise UsageError(
                 f"The length between the taps must lie between the diameter ({bore:g} m) and "
@@ -83,8 +79,6 @@ class Pipe:
                 f"The roughness must lie between zero and a tenth of the diameter ({bore:g} m), "
                 f"but is {self.roughness:g} m. {hint}"
             )
-        if self.entry_length is not None and self.entry_length < 0:
-            raise UsageError(f"The entry length cannot be negative: {self.entry_length:g} m.")
         if self.coil_diameter is not None and self.coil_diameter <= bore:
             raise UsageError(
                 f"The coil diameter must exceed the bore ({bore:g} m), but is "
@@ -98,6 +92,10 @@ class Pipe:
         """Of ``"diameter"`` or ``"length"``: the one stated, else the default."""
         stated = getattr(self, f"{name}_u")
         return default_uncertainty(name, getattr(self, name)) if stated is None else stated
+
+    def size(self, name: str) -> Number:
+        """The ``"diameter"`` or ``"length"`` as a new variable, which a budget lists by name."""
+        return uncertain(getattr(self, name), self.uncertainty(name), name)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -160,12 +158,8 @@ class PipePoint(Result):
     evidence: MeasuredLog | None = field(default=None, repr=False, compare=False)
 
     def _content(self) -> dict[str, object]:
-        entries = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "evidence"}
-        for name in ("departures", "labels"):
-            if not entries[name]:
-                del entries[name]
-        diagnostics = entries.pop("diagnostics")
-        return entries | {"diagnostics": diagnostics}
+        optional, entries = ("departures", "labels"), Result._content(self)
+        return {name: value for name, value in entries.items() if name not in optional or value}
 
     def to_row(self) -> Json:
         """As a row of a table: labels and departures as columns of their own, and no budget."""

@@ -96,12 +96,6 @@ def shaver_cf(reynolds: ArrayLike, flow_index: ArrayLike) -> NDArray[np.float64]
 LAWS = {"dodge-metzner": dodge_metzner_cf, "shaver": shaver_cf}
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class PowerLawFlow(Flow):
-    mass_flow: float
-    pressure_gradient: float
-
-
 def regime(reynolds: float) -> str:
     if reynolds <= LAMINAR_LIMIT:
         return "laminar"
@@ -110,16 +104,16 @@ def regime(reynolds: float) -> str:
 
 def flow_from_mass_flow(
     fluid: PowerLaw, density: float, diameter: float, mass_flow: float, method: str = METHODS[0]
-) -> PowerLawFlow:
+) -> Flow:
     """The friction and pressure gradient at a flow; UsageError where the law has no meaning."""
     _check_method(method, fluid.flow_index)
     velocity = mass_flow / (density * math.pi * diameter**2 / 4)
     re = fluid.reynolds(density, velocity, diameter)
     state, laminar = regime(re), float(laminar_cf(re))
     used = "laminar" if state == "laminar" else method
-    cf = laminar if used == "laminar" else _turbulent_cf(used, re, fluid.flow_index)
+    cf = laminar if used == "laminar" else max(float(LAWS[used](re, fluid.flow_index)), laminar)
     stress = cf * density * velocity**2 / 2
-    return PowerLawFlow(
+    return Flow(
         method=used,
         regime=state,
         velocity=velocity,
@@ -140,11 +134,11 @@ def flow_from_mass_flow(
 
 def flow_from_pressure_gradient(
     fluid: PowerLaw, density: float, diameter: float, gradient: float, method: str = METHODS[0]
-) -> PowerLawFlow:
+) -> Flow:
     """The flow that a pressure gradient [Pa/m] drives: the inverse of the function above."""
     from scipy.optimize import brentq
 
-    def at(velocity: float, law: str = method) -> PowerLawFlow:
+    def at(velocity: float, law: str = method) -> Flow:
         mass_flow = velocity * density * math.pi * diameter**2 / 4
         return flow_from_mass_flow(fluid, density, diameter, mass_flow, law)
 
@@ -191,13 +185,7 @@ def range_diagnostics(
     ]
 
 
-def _turbulent_cf(method: str, reynolds: float, flow_index: float) -> float:
-    return max(float(LAWS[method](reynolds, flow_index)), float(laminar_cf(reynolds)))
-
-
 def _check_method(method: str, flow_index: float) -> None:
-    if method not in METHODS:
-        raise UsageError(f"A power-law fluid has no method '{method}'; use {', '.join(METHODS)}.")
     if method == "shaver" and not _SHAVER_REFUSED_BELOW < flow_index <= 1:
         raise UsageError(
             f"Shaver's law has no meaning at a flow index of {flow_index:g}: it needs one above "

@@ -10,10 +10,10 @@ from rheo.physics import flags, power_law
 from rheo.physics.friction import laminar_cf
 from rheo.physics.pipe import Pipe, PipePoint
 from rheo.physics.readings import Instruments, Reading
-from rheo.physics.reduction import assemble_point, bulk_flow, error_term
+from rheo.physics.reduction import assemble_point, bulk_flow
 from rheo.physics.solvent import Solvent
 from rheo.resolver import Value
-from rheo.uncertain import Number, nominal
+from rheo.uncertain import Number, nominal, uncertain
 
 _STILL_LAMINAR = 15.0  # % from 16/Re, the scatter of Shaver's laminar runs
 
@@ -30,7 +30,7 @@ def reduce_power_law(
 ) -> PipePoint:
     """``Re`` is Metzner and Reed's; ``DR_Re`` is against an inelastic fluid of the same index."""
     flow = bulk_flow(reading, pipe, solvent, instruments)
-    thicker = 1 + error_term((consistency_u or 0) / fluid.consistency, "flow curve")
+    thicker = uncertain(1.0, (consistency_u or 0) / fluid.consistency, "flow curve")
     reynolds = fluid.reynolds(flow.density, flow.velocity, flow.diameter) / thicker
     rate = fluid.shear_rate(flow.wall_stress / thicker)
     re, cf, index = nominal(reynolds), nominal(flow.cf), fluid.flow_index
@@ -44,18 +44,9 @@ def reduce_power_law(
     if regime == "turbulent" and not laminar:
         del departures["laminar"]
     inelastic = 16 / reynolds if laminar else _dodge_metzner(reynolds, index)
-    point = assemble_point(
-        reading,
-        pipe,
-        flow,
-        {
-            "wall_shear_rate": rate,
-            "wall_viscosity": flow.wall_stress / rate,
-            "Re": reynolds,
-            "DR_Re": 100 * (1 - flow.cf / inelastic),
-        },
-        relaxation_time,
-    )
+    found = {"wall_shear_rate": rate, "wall_viscosity": flow.wall_stress / rate, "Re": reynolds}
+    found["DR_Re"] = 100 * (1 - flow.cf / inelastic)
+    point = assemble_point(reading, pipe, flow, found, relaxation_time)
     diagnostics = [diagnose("regime-uncertain.point")] if regime == "uncertain" else []
     if not laminar:
         for law in power_law.LAWS:

@@ -146,8 +146,7 @@ def _from_stress(case: Case, stress: float) -> Flow:
     if not flows:
         return replace(laminar, diagnostics=(diagnose("between-regimes.most"),))
     least, *others = flows
-    masses = (flow.velocity * case.density * case.area for flow in others)
-    several = (diagnose("several-flows.turbulent", other=mass_flow) for mass_flow in masses)
+    several = (diagnose("several-flows.turbulent", other=flow.mass_flow) for flow in others)
     return replace(least, diagnostics=(*least.diagnostics, *several))
 
 
@@ -158,6 +157,8 @@ def _laminar(case: Case, velocity: float, rate: float) -> Flow:
         method="laminar",
         regime="laminar" if 16 / cf <= LAMINAR_LIMIT else "uncertain",
         velocity=velocity,
+        mass_flow=velocity * case.density * case.area,
+        pressure_gradient=4 * stress / case.diameter,
         Re=16 / cf,
         Cf=cf,
         Cf_laminar=cf,
@@ -176,6 +177,8 @@ def _turbulent(case: Case, velocity: float, rate: float, laminar: Flow) -> Flow:
         method=case.method,
         regime="uncertain" if uncertain else "turbulent",
         velocity=velocity,
+        mass_flow=laminar.mass_flow,
+        pressure_gradient=4 * stress / case.diameter,
         Re=case.reynolds(velocity, case.viscosity(rate)),
         Cf=cf,
         Cf_laminar=laminar.Cf if uncertain else None,

@@ -27,13 +27,8 @@ POLYMER_METHODS = ("owolabi", "calibrated")
 
 def outcomes(case: Case, flow: Flow) -> dict[str, float]:
     """The results that carry an interval; ``share`` is the friction left by drag reduction."""
-    return {
-        "Re": flow.Re,
-        "Cf": flow.Cf,
-        "pressure_gradient": 4 * flow.wall_stress / case.diameter,
-        "mass_flow": flow.velocity * case.density * case.area,
-        "share": flow.Cf / reference_cf(case, flow),
-    }
+    values = {name: getattr(flow, name) for name in ("Re", "Cf", "pressure_gradient", "mass_flow")}
+    return values | {"share": flow.Cf / reference_cf(case, flow)}
 
 
 def solvent_cf(case: Case, flow: Flow) -> float:

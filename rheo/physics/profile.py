@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fits.linear import averaged_repeats
-from fits.profile_gradient import SAME_PLACE, slope_through_origin, smoothed_gradient
+from fits.linear import averaged_repeats, fit_linear
+from fits.profile_gradient import SAME_PLACE, smoothed_gradient
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
 from rheo.physics.power_law import PowerLaw, laminar_peak_ratio
@@ -105,8 +105,8 @@ def reduce_traverse(traverse: Traverse) -> Profile:
         by_stress = local_stress / (fluid.viscosity_at_stress(local_stress) * slope) - 1
         by_gradient = local_stress / (fluid.viscosity_at_rate(slope) * slope) - 1
     near = trusted & (share <= WALL_REGION * (1 + 1e-9)) & np.isfinite(mixing)
-    k, k_u = slope_through_origin(share[near], mixing[near]) if near.sum() > 1 else (None, None)
-    if k is None and not traverse.laminar and math.isfinite(stress):
+    line = fit_linear([share[near]], mixing[near]) if near.sum() > 1 else None
+    if line is None and not traverse.laminar and math.isfinite(stress):
         diagnostics.append(diagnose("wall-slope-missing"))
     return Profile(
         run=traverse.run,
@@ -117,8 +117,8 @@ def reduce_traverse(traverse: Traverse) -> Profile:
         wall_stress=stress if math.isfinite(stress) else None,
         friction_velocity=friction if math.isfinite(stress) else None,
         u_max=u_max,
-        k=k,
-        k_u=k_u,
+        k=float(line.coefficients[0]) if line else None,
+        k_u=float(line.uncertainties[0]) if line else None,
         y=y,
         y_over_R=share,
         u=u,

@@ -69,8 +69,10 @@ def reduce_reading(
     re_solvent = flow.reynolds(solvent_viscosity)
     values: dict[str, Number] = {}
     diagnostics: list[Diagnostic] = []
+    at_loop = rheology and rheology.at_temperature(flow.temperature, solvent)
+    zero_shear = at_loop.zero_shear_viscosity if at_loop else nominal(solvent_viscosity)
     if viscosity_known:
-        rate, viscosity, diagnostics = _wall_state(flow, solvent, solvent_viscosity, rheology)
+        rate, viscosity, diagnostics = _wall_state(flow, solvent, solvent_viscosity, at_loop)
         values = {"wall_shear_rate": rate, "wall_viscosity": viscosity}
         values["Re"] = flow.reynolds(viscosity)
     diagnostics += _check_friction(flow, values.get("Re"), re_solvent, pipe, rheology)
@@ -82,7 +84,7 @@ def reduce_reading(
         DR_reference=reference,
         Re_solvent=nominal(re_solvent),
         solvent_viscosity=nominal(solvent_viscosity),
-        zero_shear_viscosity=_zero_shear(flow, solvent, rheology) if viscosity_known else None,
+        zero_shear_viscosity=zero_shear if viscosity_known else None,
     )
     diagnostics += flags.friction_flags(point, pipe) + flags.entry_flags(point, pipe)
     diagnostics += baseline.reach(nominal(re_solvent), reference) if baseline else []
@@ -100,14 +102,12 @@ def bulk_flow(reading: Reading, pipe: Pipe, solvent: Solvent, instruments: Instr
     temperature_u = math.hypot(
         instruments.uncertainty("temperature", kelvin), reading.temperature_u
     )
-    temperature = kelvin + error_term(temperature_u, "temperature")
+    temperature = uncertain(kelvin, temperature_u, "temperature")
     density = solvent.density_at(temperature)
-    diameter = pipe.diameter + error_term(pipe.uncertainty("diameter"), "diameter")
+    diameter = pipe.size("diameter")
     area = math.pi * diameter**2 / 4
     to_mass = {"mass_flow": 1.0, "volume_flow": density, "velocity": density * area}
-    mass_flow = (reading.flow + error_term(reading.flow_u, "flow scatter")) * to_mass[
-        reading.flow_kind
-    ]
+    mass_flow = uncertain(reading.flow, reading.flow_u, "flow scatter") * to_mass[reading.flow_kind]
     mass_flow *= _instrument("mass_flow", nominal(mass_flow), instruments, "flow meter")
     pressure_drop, wall_stress = _pressure(reading, pipe, diameter, instruments)
     return BulkFlow(
@@ -191,21 +191,16 @@ def _check_friction(
     return []
 
 
-def error_term(u: float | None, source: str) -> Number:
-    """Zero, uncertain by ``u``; the budget lists it under ``source``."""
-    return uncertain(0.0, u, source)
-
-
 def _instrument(name: str, value: float, instruments: Instruments, source: str) -> Number:
     """A factor of one, as uncertain as the instrument is at this value."""
-    return 1 + error_term(instruments.uncertainty(name, value) / value, source)
+    return uncertain(1.0, instruments.uncertainty(name, value) / value, source)
 
 
 def _pressure(
     reading: Reading, pipe: Pipe, diameter: Number, instruments: Instruments
 ) -> tuple[Number | None, Number]:
     """The pressure drop, None if there is no length, and the wall stress."""
-    length = uncertain(pipe.length, pipe.uncertainty("length"), "length") if pipe.length else None
+    length = pipe.size("length") if pipe.length else None
     value, taps = reading.pressure_drop, pipe.length or _STRESS_ONLY_LENGTH * pipe.diameter
     to_drop = {
         "pressure_drop": 1,
@@ -215,9 +210,9 @@ def _pressure(
     at_transducer = value * to_drop[reading.pressure_kind]
     measured = (
         value * _instrument("pressure_drop", at_transducer, instruments, "transducer")
-        + error_term(reading.pressure_drop_u, "pressure scatter")
-        + error_term(reading.zero_u, "zero")
-        + error_term(reading.calibration_u, "calibration")
+        + uncertain(0.0, reading.pressure_drop_u, "pressure scatter")
+        + uncertain(0.0, reading.zero_u, "zero")
+        + uncertain(0.0, reading.calibration_u, "calibration")
     )
     if reading.pressure_kind == "pressure_drop":
         assert length is not None
@@ -234,19 +229,12 @@ def _wall_state(
     # A measured curve follows its solvent's temperature; a stated viscosity is taken as stated.
     follows = rheology.rate_range and solvent.is_water
     thermal = solvent_viscosity / nominal(solvent_viscosity) if follows else 1.0
-    at_loop = rheology.at_temperature(nominal(flow.temperature), solvent)
-    wall = at_loop.wall_state(flow.wall_stress / thermal)
+    wall = rheology.wall_state(flow.wall_stress / thermal)
     diagnostics = list(wall.diagnostics)
     shortfall = 1 - nominal(wall.viscosity / solvent_viscosity)
     if not rheology.is_newtonian and shortfall > 0.03:
         diagnostics.append(diagnose("wall-viscosity-impossible.thin", shortfall=shortfall))
     return wall.shear_rate, wall.viscosity * thermal, diagnostics
-
-
-def _zero_shear(flow: BulkFlow, solvent: Solvent, rheology: Rheology | None) -> float | None:
-    if rheology is None:
-        return nominal(solvent.viscosity_at(flow.temperature))
-    return rheology.at_temperature(nominal(flow.temperature), solvent).zero_shear_viscosity
 
 
 def _drag_reduction(
@@ -263,8 +251,8 @@ def _drag_reduction(
         return 100 * (1 - share), reference_name(re, pipe)
     # The baseline was reduced with the same bore and length, so their errors cancel.
     own = math.hypot(*(u for source, u in _budget(share).items() if source not in GEOMETRY))
-    share = nominal(share) * (1 + error_term(own, "reading"))
-    return 100 * (1 - share / (measured[0] + error_term(measured[1], "baseline"))), MEASURED
+    share = nominal(share) * uncertain(1.0, own, "reading")
+    return 100 * (1 - share / uncertain(*measured, "baseline")), MEASURED
 
 
 def _budget(value: Number) -> dict[str, float]:

@@ -20,8 +20,6 @@ from rheo.physics.viscosity_text import parse_viscosity
 from rheo.uncertain import Number, nominal, uncertain
 from rheo.units import ZERO_CELSIUS, Quantity
 
-UNCERTAINTY_TAG = "flow curve"
-
 _SAME_TEMPERATURE = 0.05  # K: what a thermometer can tell apart
 _HARMLESS_DIFFERENCE = 0.5  # K: about 1 % in a common liquid's viscosity
 # No fit can know of a bend far outside its data. Beyond this factor in rate, the slope of
@@ -103,7 +101,7 @@ class Rheology:
 
     @classmethod
     def constant(cls, viscosity: float, u: float = 0.0) -> Rheology:
-        return cls._given("newtonian", {"viscosity": (viscosity, u)})
+        return cls.given("newtonian", {"viscosity": (viscosity, u)})
 
     @classmethod
     def parse(cls, quantity: Quantity, name: str = "viscosity") -> Rheology:
@@ -111,7 +109,7 @@ class Rheology:
 
         ``name`` is what a BadValue calls it.
         """
-        return cls._given(*parse_viscosity(quantity, name))
+        return cls.given(*parse_viscosity(quantity, name))
 
     @classmethod
     def average(cls, repeats: Sequence[Rheology]) -> Rheology:
@@ -122,7 +120,8 @@ class Rheology:
         )
 
     @classmethod
-    def _given(cls, model: str, stated: dict[str, tuple[float, float]]) -> Rheology:
+    def given(cls, model: str, stated: dict[str, tuple[float, float]]) -> Rheology:
+        """From each parameter's value and standard uncertainty."""
         names = MODELS[model].parameters
         fit = ViscosityFit(
             model=model,
@@ -207,7 +206,7 @@ class Rheology:
         """
         rate = self.shear_rate(nominal(stress))
         local_index = 1 + _slope(self, rate)  # d ln(stress) / d ln(rate)
-        error = uncertain(0.0, self._relative_u(rate), UNCERTAINTY_TAG)
+        error = uncertain(0.0, self._relative_u(rate), "flow curve")
         wall_rate = rate * (1 + (stress / nominal(stress) - 1 - error) / local_index)
         return WallState(
             shear_rate=wall_rate,

@@ -23,8 +23,8 @@ class Calibration(Result):
     """A pressure transducer's line, ``pressure = slope * voltage + offset``, in Pa and V."""
 
     slope: float
-    offset: float
     slope_u: float | None = None
+    offset: float
     offset_u: float | None = None
     nonlinearity: float | None = None  # % of full scale, as is the hysteresis
     hysteresis: float | None = None  # None unless the pressure went both up and down
@@ -38,10 +38,6 @@ class Calibration(Result):
 
     def __call__(self, voltage: Numeric) -> Numeric:
         return self.slope * voltage + self.offset
-
-    def _content(self) -> dict[str, object]:
-        names = "slope slope_u offset offset_u nonlinearity hysteresis full_scale rms voltage_range"
-        return {name: getattr(self, name) for name in (*names.split(), "diagnostics")}
 
 
 def sweep_directions(pressure: Array) -> Array:

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from uncertainties import wrap
 
 from rheo.analyses.conditions import Liquid
-from rheo.analyses.given import check_speed, dimension
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.physics.coil.line import CoilLine
 from rheo.physics.friction import blasius_cf, laminar_cf, prandtl_karman_cf
-from rheo.physics.pipe import Pipe
+from rheo.physics.pipe import Pipe, check_speed
 from rheo.record import Result, with_u
 from rheo.uncertain import Number, nominal, uncertain
 
@@ -53,7 +52,7 @@ def predict_coil(
     method: str,
     transition: str,
 ) -> CoilPrediction:
-    diameter, length = dimension(pipe, "diameter"), dimension(pipe, "length")
+    diameter, length = pipe.size("diameter"), pipe.size("length")
     k = diameter / curvature_diameter
     line = CoilLine(nominal(k), method, transition)
     velocity = 4 * mass_flow / (liquid.density * math.pi * diameter**2)

@@ -6,9 +6,8 @@ from dataclasses import replace
 from os import PathLike
 
 from rheo.analyses.conditions import Liquid, pipe_of
-from rheo.analyses.given import positive, refuse, require, signed
-from rheo.analyses.porous.case import parse_inputs, parse_wall
-from rheo.analyses.porous.model import PorousModel
+from rheo.analyses.given import positive_if_given, refuse, require, signed
+from rheo.analyses.porous.case import parse_inputs, parse_model, parse_wall
 from rheo.analyses.porous.prediction import PorousPrediction, predict_porous
 from rheo.analyses.porous.result import PorousRun
 from rheo.diagnostics import diagnose
@@ -82,7 +81,7 @@ def porous(
     PorousPrediction or list of PorousRun
         The prediction; or a run for each row, each beside its own prediction.
     """
-    model = PorousModel.parse(friction, recovery, roughness)
+    model = parse_model(friction, recovery, roughness)
     resolver = Resolver.parse(
         diameter=diameter,
         length=length,
@@ -103,8 +102,8 @@ def porous(
         law = parse_wall(liquid, **wall)
         inputs = parse_inputs(pipe, liquid, model, law, **flow)
         unsucked = [] if law or outlet_fraction is not None else [diagnose("no-suction")]
-        local = local_friction or "wall_exponent" in law
-        return predict_porous(inputs, model, local, (*liquid.diagnostics, *unsucked))
+        model = replace(model, local_friction=local_friction or "wall_exponent" in law)
+        return predict_porous(inputs, model, (*liquid.diagnostics, *unsucked))
     refuse("with a table", **flow, **wall, local_friction=local_friction or None)
     from rheo.analyses.porous.runs import RunReducer
     from rheo.readers.porous_table import read_porous_table
@@ -120,9 +119,7 @@ def porous(
         resolver=resolver.for_rows(row.numbers for row in table.rows),
         model=model,
         fitting_loss=signed(fitting_loss, "number", "--fitting-loss") or 0.0,
-        tap_diameter=None
-        if tap_diameter is None
-        else positive(tap_diameter, "length", "--tap-diameter"),
+        tap_diameter=positive_if_given(tap_diameter, "length", "--tap-diameter"),
         swelling=_swelling(swelling),
     ).runs()
 

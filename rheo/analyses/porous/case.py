@@ -1,93 +1,63 @@
-"""One case of flow in a porous tube: which of flow, pressure and suction are given."""
+"""From the arguments of ``porous`` to its model, its wall law and what fixes its flow."""
 
-from __future__ import annotations
-
-import math
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
 
 from rheo.analyses.conditions import Liquid
-from rheo.analyses.given import check_speed, dimension, positive, refuse, require, signed
-from rheo.analyses.porous.model import PorousModel
+from rheo.analyses.given import choice, positive, positive_if_given, refuse, require, signed
 from rheo.errors import UsageError
 from rheo.physics.pipe import Pipe
-from rheo.physics.porous.profile import PorousTube, Profile, WallLaw
-from rheo.uncertain import Number, Numeric, nominal, std, uncertain
-from rheo.units import Quantity, to_si
+from rheo.physics.porous.laws import FRICTION_LAWS, RECOVERY_LAWS, PorousModel
+from rheo.physics.porous.profile import PorousTube
+from rheo.resolver import given_value
+from rheo.uncertain import Number, nominal, uncertain
+from rheo.units import Quantity, to_si, to_si_with_uncertainty
 
+_DEFAULT_FRICTION, _DEFAULT_RECOVERY = "colebrook", "momentum"
+_FRICTION_LAW_U = 0.025  # relative; Heidarpour's 48 points scatter by this about Colebrook's line
+_RECOVERY_LAW_U = 0.5  # half the gap between the two closures of the momentum balance
+_HIGHEST_CF, _HIGHEST_RECOVERY = 1.0, 10.0
+_ROUGHEST = 0.01  # m
 _STEEPEST_WALL_LAW = 5.0
 _MOST_INJECTION = 10.0  # outlet over inlet flow
 
 Inputs = dict[str, Number]
-"""Fields of a ``Case`` by name, with their uncertainties."""
+"""Fields of a ``PorousTube`` by name, with their uncertainties."""
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Case:
-    """Exact SI numbers. None is to be solved for."""
-
-    diameter: float
-    length: float
-    density: float
-    viscosity: float
-    friction_factor: float  # with the next, carries the uncertainty of the model itself
-    recovery_offset: float
-    rise: float = 0.0
-    mass_flow: float | None = None
-    inlet_pressure: float | None = None
-    outlet_fraction: float | None = None
-    wall_coefficient: float | None = None  # V_w = coefficient * p**exponent
-    wall_exponent: float = 0.0
-
-    @classmethod
-    def of(cls, inputs: Inputs) -> Case:
-        return cls(**{name: nominal(value) for name, value in inputs.items()})
-
-    def reynolds(self, velocity: Numeric) -> Numeric:
-        return self.density * velocity * self.diameter / self.viscosity
-
-    def solve(self, model: PorousModel, local_friction: bool) -> tuple[PorousTube, Profile]:
-        """The tube, and the flow along it."""
-        pressure, velocity = self.inlet_pressure or 0.0, math.nan
-        fraction = self.outlet_fraction or 0.0  # it is given wherever it is used
-        if self.mass_flow is not None:
-            velocity = 4 * self.mass_flow / (self.density * math.pi * self.diameter**2)
-            check_speed(velocity)
-        coefficient = self.wall_coefficient
-        if coefficient is None:
-            coefficient = velocity * (1 - fraction) * self.diameter / (4 * self.length)
-        tube = self._tube(model, local_friction, WallLaw(coefficient, self.wall_exponent))
-        if self.mass_flow is None:
-            velocity = tube.inlet_velocity(pressure, fraction)
-            check_speed(velocity)
-        elif self.wall_exponent and self.inlet_pressure is None:
-            pressure = tube.inlet_pressure(velocity, fraction)
-        return tube, tube.profile(velocity, pressure)
-
-    def _tube(self, model: PorousModel, local_friction: bool, wall: WallLaw) -> PorousTube:
-        def cf(local: float, inlet: float) -> float:
-            reynolds = self.reynolds(local if local_friction else inlet)
-            return self.friction_factor * model.cf(reynolds, model.roughness / self.diameter)
-
-        return PorousTube(
-            diameter=self.diameter,
-            length=self.length,
-            density=self.density,
-            wall=wall,
-            cf=cf,
-            recovery=lambda inlet: model.k(self.reynolds(inlet)) + self.recovery_offset,
-            rise=self.rise,
-        )
+def tube_of(inputs: Inputs, model: PorousModel) -> PorousTube:
+    return PorousTube(model=model, **{name: nominal(value) for name, value in inputs.items()})
 
 
-def nudged(inputs: Inputs, share: float) -> list[Case]:
-    """A case for each independent source of error, moved by a share of its uncertainty."""
-    slopes = {name: getattr(value, "derivatives", {}) for name, value in inputs.items()}
-    sources = {source for by_source in slopes.values() for source in by_source}
-    return [
-        Case.of({n: x + share * std(source) * slopes[n].get(source, 0) for n, x in inputs.items()})
-        for source in sorted(sources, key=std)
-    ]
+def parse_model(
+    friction: Quantity | None, recovery: Quantity | None, roughness: Quantity | None
+) -> PorousModel:
+    cf, cf_u = _law(friction, _DEFAULT_FRICTION, FRICTION_LAWS, "--friction", _HIGHEST_CF)
+    k, k_u = _law(recovery, _DEFAULT_RECOVERY, RECOVERY_LAWS, "--recovery", _HIGHEST_RECOVERY)
+    if roughness is not None and not isinstance(cf, str):
+        raise UsageError("--roughness cannot be used with a number for --friction.")
+    height = 0.0 if roughness is None else given_value("roughness", roughness).number
+    if height > _ROUGHEST:
+        raise UsageError(f"--roughness must be under 10 mm, not {roughness}; a bare number is SI.")
+    return PorousModel(
+        friction=cf,
+        friction_u=_FRICTION_LAW_U if isinstance(cf, str) else cf and cf_u / cf,
+        recovery=k,
+        recovery_u=_RECOVERY_LAW_U if isinstance(k, str) else k_u,
+        roughness=height,
+    )
+
+
+def _law(
+    given: Quantity | None, default: str, laws: Collection[str], name: str, highest: float
+) -> tuple[str | float, float]:
+    """A law's name, or a number with its uncertainty."""
+    if given is None or str(given).strip()[:1].isalpha():
+        return choice(default if given is None else str(given), laws, name), 0.0
+    value, u = to_si_with_uncertainty(given, "number", name)
+    if not 0 <= value <= highest:
+        raise UsageError(f"{name} must lie between 0 and {highest:g}, but is {given}")
+    return value, u or 0.0
 
 
 def parse_wall(
@@ -133,23 +103,23 @@ def parse_inputs(
 ) -> Inputs:
     """UsageError unless exactly enough is given to fix the flow."""
     stated = {
-        "diameter": dimension(pipe, "diameter"),
-        "length": dimension(pipe, "length"),
+        "diameter": pipe.size("diameter"),
+        "length": pipe.size("length"),
         "density": liquid.density,
         "viscosity": liquid.viscosity,
         "rise": signed(rise, "length", "--rise"),
-        "mass_flow": _positive(mass_flow, "mass_flow", "--mass-flow"),
-        "inlet_pressure": _positive(inlet_pressure, "pressure", "--inlet-pressure"),
+        "mass_flow": positive_if_given(mass_flow, "mass_flow", "--mass-flow"),
+        "inlet_pressure": positive_if_given(inlet_pressure, "pressure", "--inlet-pressure"),
         "outlet_fraction": signed(outlet_fraction, "number", "--outlet-fraction"),
         "friction_factor": uncertain(1.0, model.friction_u),
         "recovery_offset": uncertain(0.0, model.recovery_u),
     }
     inputs = wall | {name: value for name, value in stated.items() if value is not None}
-    _check(Case.of(inputs))
+    _check(tube_of(inputs, model), has_wall_law=bool(wall))
     return inputs if wall else {"outlet_fraction": 1.0, **inputs}
 
 
-def _check(given: Case) -> None:
+def _check(given: PorousTube, has_wall_law: bool) -> None:
     fraction = given.outlet_fraction
     if fraction is not None and not 0 <= fraction <= _MOST_INJECTION:
         raise UsageError(
@@ -160,7 +130,7 @@ def _check(given: Case) -> None:
         raise UsageError(f"--rise cannot exceed the tube's length, but is {given.rise:g} m.")
     if not given.wall_exponent:
         require("A prediction with even suction", mass_flow=given.mass_flow)
-        if given.wall_coefficient is not None:
+        if has_wall_law:
             refuse("with an even --wall-velocity, which fixes it", outlet_fraction=fraction)
     elif [given.mass_flow, given.inlet_pressure, fraction].count(None) != 1:
         raise UsageError(
@@ -169,7 +139,3 @@ def _check(given: Case) -> None:
         )
     elif fraction is not None and fraction >= 1:
         raise UsageError("With suction driven by pressure, --outlet-fraction must be below 1.")
-
-
-def _positive(quantity: Quantity | None, kind: str, name: str) -> Number | None:
-    return None if quantity is None else positive(quantity, kind, name)

@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rheo.analyses.porous.case import Case, Inputs, nudged
-from rheo.analyses.porous.model import PorousModel
+from rheo.analyses.porous.case import Inputs, tube_of
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import UsageError
 from rheo.physics.friction import TURBULENT_LIMIT
 from rheo.physics.porous import even_suction
-from rheo.physics.porous.laws import suction_diagnostics
-from rheo.physics.porous.profile import PorousTube, Profile, emission_variation
+from rheo.physics.porous.laws import PorousModel, suction_diagnostics
+from rheo.physics.porous.profile import PorousTube, Profile
 from rheo.record import Json, Result, finite
+from rheo.uncertain import Number, std
 from rheo.units import GRAVITY
 
 _NUDGE = 0.01  # of an input's uncertainty, for the derivative
@@ -60,20 +61,17 @@ class PorousPrediction(Result):
 
 
 def predict_porous(
-    inputs: Inputs,
-    model: PorousModel,
-    local_friction: bool,
-    diagnostics: tuple[Diagnostic, ...],
+    inputs: Inputs, model: PorousModel, diagnostics: tuple[Diagnostic, ...]
 ) -> PorousPrediction:
-    exact = Case.of(inputs)
-    tube, profile = exact.solve(model, local_friction)
-    headline = _headline(exact, profile)
+    tube = tube_of(inputs, model)
+    profile = tube.solve()
+    headline = _headline(tube, profile)
     reynolds, fraction = float(headline["Re"]), float(headline["outlet_fraction"])
-    inlet, length_ratio = profile.velocity[0], exact.length / exact.diameter
-    cf, k = tube.cf(inlet, inlet), tube.recovery(inlet)
-    recovered = even_suction.recovery_part(k, fraction) * exact.density * inlet**2 / 2
-    lifted = exact.density * GRAVITY * exact.rise
-    spread = _uncertainties(inputs, model, local_friction, headline)
+    inlet, length_ratio = profile.velocity[0], tube.length / tube.diameter
+    cf, k = tube.cf(inlet), tube.recovery(inlet)
+    recovered = even_suction.recovery_part(k, fraction) * tube.density * inlet**2 / 2
+    lifted = tube.density * GRAVITY * tube.rise
+    spread = _uncertainties(inputs, model, headline)
     numbers: Json = {name: finite(value) for name, value in (headline | spread).items()}
     return PorousPrediction(
         **numbers,
@@ -95,50 +93,53 @@ def predict_porous(
         diagnostics=(
             *diagnostics,
             *model.diagnostics(reynolds, length_ratio),
-            *suction_diagnostics(fraction, exact.reynolds(profile.wall_velocity.max())),
-            *_slow_end(exact, profile, local_friction),
+            *suction_diagnostics(fraction, tube.reynolds(profile.wall_velocity.max())),
+            *_slow_end(tube, profile),
             *_wall_pressure(tube, profile),
         ),
     )
 
 
-def _headline(exact: Case, profile: Profile) -> dict[str, float]:
+def _headline(tube: PorousTube, profile: Profile) -> dict[str, float]:
     """The results that carry an uncertainty."""
     inlet, change = profile.velocity[0], profile.pressure[-1] - profile.pressure[0]
-    given = exact.outlet_fraction
+    given = tube.outlet_fraction
     return {
-        "Re": exact.reynolds(inlet),
-        "Cp": change / (exact.density * inlet**2 / 2),
+        "Re": tube.reynolds(inlet),
+        "Cp": change / (tube.density * inlet**2 / 2),
         "pressure_change": change,
-        "mass_flow": exact.density * inlet * math.pi * exact.diameter**2 / 4,
+        "mass_flow": tube.density * inlet * math.pi * tube.diameter**2 / 4,
         "outlet_fraction": profile.velocity[-1] / inlet if given is None else given,
         "inlet_pressure": profile.pressure[0] or math.nan,
-        "emission_variation": emission_variation(profile.wall_velocity),
+        "emission_variation": profile.emission_variation,
     }
 
 
 def _uncertainties(
-    inputs: Inputs, model: PorousModel, local_friction: bool, headline: dict[str, float]
+    inputs: Inputs, model: PorousModel, headline: dict[str, float]
 ) -> dict[str, float]:
-    """First-order, by solving again with each input moved a little."""
-    shifts = [np.zeros(len(headline))]
-    for pair in zip(nudged(inputs, _NUDGE), nudged(inputs, -_NUDGE), strict=True):
-        for moved in pair:  # one way may overdraw a tube whose outflow is all but zero
-            try:
-                values = _headline(moved, moved.solve(model, local_friction)[1])
-            except UsageError:
-                continue
-            shifts.append(np.subtract(list(values.values()), list(headline.values())) / _NUDGE)
-            break
-        else:
-            shifts.append(np.full(len(headline), np.nan))
+    """First-order, by solving again with each independent source of error moved a little."""
+    slopes = {name: getattr(value, "derivatives", {}) for name, value in inputs.items()}
+
+    def shift(source: Number) -> NDArray[np.float64]:
+        # One way may overdraw a tube whose outflow is all but zero.
+        for step in (_NUDGE * std(source), -_NUDGE * std(source)):
+            moved = {name: x + step * slopes[name].get(source, 0) for name, x in inputs.items()}
+            tube = tube_of(moved, model)
+            with suppress(UsageError):
+                values = _headline(tube, tube.solve())
+                return np.subtract(list(values.values()), list(headline.values())) / _NUDGE
+        return np.full(len(headline), np.nan)
+
+    sources = {source for by_source in slopes.values() for source in by_source}
+    shifts = [np.zeros(len(headline)), *map(shift, sorted(sources, key=std))]
     totals = np.linalg.norm(shifts, axis=0)
     floor = 1e-9 * np.abs(list(headline.values()))  # the solver's own noise
     return dict(zip((f"{n}_u" for n in headline), np.where(totals < floor, 0, totals), strict=True))
 
 
-def _slow_end(exact: Case, profile: Profile, local_friction: bool) -> Iterator[Diagnostic]:
-    slow = exact.reynolds(profile.velocity) < TURBULENT_LIMIT
+def _slow_end(tube: PorousTube, profile: Profile) -> Iterator[Diagnostic]:
+    slow = tube.reynolds(profile.velocity) < TURBULENT_LIMIT
     if slow[0] or not slow.any():
         return
     friction = (profile.velocity[slow] ** 2).sum() / (profile.velocity**2).sum()
@@ -147,7 +148,7 @@ def _slow_end(exact: Case, profile: Profile, local_friction: bool) -> Iterator[D
         limit=TURBULENT_LIMIT,
         share=max(slow.mean(), 0.01),
         friction=friction,
-        basis="local" if local_friction else "inlet's",
+        basis="local" if tube.model.local_friction else "inlet's",
     )
 
 
@@ -155,5 +156,5 @@ def _wall_pressure(tube: PorousTube, profile: Profile) -> Iterator[Diagnostic]:
     inlet, span = profile.pressure[0], np.ptp(profile.pressure)
     if inlet and profile.lowest_pressure <= 0:
         yield diagnose("pressure-below-outside", lowest=profile.lowest_pressure)
-    if inlet and not tube.wall.exponent and span > _SMALL_BESIDE_WALL_PRESSURE * inlet:
+    if inlet and not tube.wall_exponent and span > _SMALL_BESIDE_WALL_PRESSURE * inlet:
         yield diagnose("suction-uneven", share=span / inlet, limit=_SMALL_BESIDE_WALL_PRESSURE)

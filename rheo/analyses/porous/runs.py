@@ -10,14 +10,13 @@ import numpy as np
 
 from fits.linear import root_mean_square
 from rheo.analyses.conditions import Liquid, pipe_of
-from rheo.analyses.given import FASTEST, dimension
-from rheo.analyses.porous.model import PorousModel
 from rheo.analyses.porous.result import PorousRun
 from rheo.analyses.table_rows import column, each_row, is_stated, require_stated
 from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.errors import DataError, UsageError
+from rheo.physics.pipe import FASTEST
 from rheo.physics.porous import even_suction
-from rheo.physics.porous.laws import suction_diagnostics
+from rheo.physics.porous.laws import PorousModel, suction_diagnostics
 from rheo.physics.readings import default_uncertainty
 from rheo.readers.porous_table import PorousTable
 from rheo.readers.steady_rows import Cells
@@ -111,7 +110,7 @@ class RunReducer:
         pipe, liquid = pipe_of(conditions), Liquid.of(conditions)
         if pipe.length is None:
             raise DataError("The length is missing.")
-        bore, length = dimension(pipe, "diameter") * self._swollen(row), dimension(pipe, "length")
+        bore, length = pipe.size("diameter") * self._swollen(row), pipe.size("length")
         density, kinematic = liquid.density, liquid.viscosity / liquid.density
         wall, outlet = self._flows(row, density)
         velocity = 4 * (wall + outlet) / (math.pi * bore**2)

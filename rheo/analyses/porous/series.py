@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fits.linear import fit_power_law
+from fits.linear import fit_power_law, near_repeats
 from rheo.analyses.porous.result import PorousRun
 from rheo.analyses.table_rows import column
 from rheo.diagnostics import Diagnostic, about, diagnose
@@ -38,15 +38,8 @@ class PorousSeries(Result):
 def by_reynolds(runs: Sequence[PorousRun]) -> list[list[PorousRun]]:
     """Runs that share a nominal Re or, where the table has none, about the same measured one."""
     if all(run.Re_nominal for run in runs):
-        ordered = sorted(runs, key=lambda run: run.Re_nominal or 0)
-        return grouped(ordered, lambda run: run.Re_nominal)
-    groups: list[list[PorousRun]] = []
-    for run in sorted(runs, key=lambda run: run.Re or 0):
-        if groups and (run.Re or 0) <= _SAME_REYNOLDS * (groups[-1][0].Re or 0):
-            groups[-1].append(run)
-        else:
-            groups.append([run])
-    return groups
+        return near_repeats(runs, lambda run: run.Re_nominal or 0, span=1)
+    return near_repeats(runs, lambda run: run.Re or 0, _SAME_REYNOLDS)
 
 
 def into_series(runs: Sequence[PorousRun]) -> list[list[PorousRun]]:

@@ -11,18 +11,13 @@ from rheo.analyses import given
 from rheo.analyses.conditions import pipe_of
 from rheo.analyses.predict import limits
 from rheo.analyses.predict.calibration import DragModelFit, fit_drag_model
-from rheo.analyses.predict.case import (
-    METHODS,
-    choose_method,
-    fluid_of,
-    parse_drive,
-    stated_rheology,
-)
+from rheo.analyses.predict.case import METHODS, Fluid, choose_method, parse_drive, stated_rheology
 from rheo.analyses.predict.result import Prediction
 from rheo.diagnostics import Diagnostic, about, diagnose, distinct
 from rheo.errors import DataError, UsageError
 from rheo.physics import power_law
 from rheo.physics.drag_laws import Array, Flow
+from rheo.physics.pipe import check_speed
 from rheo.physics.prediction import Case, solve, with_local_power_law
 from rheo.physics.prediction_error import COVERAGE, POLYMER_METHODS, intervals, law_error, outcomes
 from rheo.readers.results import Results
@@ -110,14 +105,14 @@ def predict(
     # Another temperature is no conflict with the sweep's: the curve is moved to it, and says so.
     header = {"temperature": rheology.curves[0].temperature} if rheology else None
     conditions = resolver.at(header=header)
-    pipe, fluid = pipe_of(conditions), fluid_of(conditions, rheology, sweep)
+    pipe, fluid = pipe_of(conditions), Fluid.of(conditions, rheology, sweep)
     time = conditions.number("relaxation_time")
     method = choose_method(method, fluid, time, calibration is not None)
     if method in power_law.METHODS and pipe.roughness:
         raise UsageError(f"The {method} law is for smooth pipes: leave out --roughness.")
     rho = fluid.solvent.density
     drive, size = parse_drive(mass_flow, volume_flow, pressure_drop, pipe.length, nominal(rho))
-    inputs = {drive: size, "diameter": given.dimension(pipe, "diameter"), "density": rho}
+    inputs = {drive: size, "diameter": pipe.size("diameter"), "density": rho}
     fitted, unused = None, []
     if method in POLYMER_METHODS:
         inputs["relaxation_time"] = conditions["relaxation_time"].uncertain()
@@ -143,7 +138,7 @@ def predict(
         if method in power_law.METHODS and case.power is None:
             case = with_local_power_law(case)
         flow = solve(case)
-        given.check_speed(flow.velocity)
+        check_speed(flow.velocity)
         of_inputs = [*limits.of_fluid(case, flow, fluid), *unused]
         return _prediction(case, flow, spreads, pipe.length, fitted, of_inputs)
     except (ArithmeticError, ValueError):
@@ -167,8 +162,7 @@ def _prediction(
         case, flow, law_error(case, flow, calibration.error if calibration else 0), spreads
     )
     u = {name: (high - low) / (2 * COVERAGE) for name, (low, high) in ends.items()}
-    values = outcomes(case, flow)
-    reduction = _percent_removed(values["share"])
+    reduction = _percent_removed(outcomes(case, flow)["share"])
     at_equal_re = reduction if case.method not in POLYMER_METHODS else 0.0
     if flow.method in POLYMER_METHODS:
         at_equal_re = _percent_removed(flow.Cf / case.bounds(flow.Re)[1])
@@ -188,16 +182,16 @@ def _prediction(
         Cf_interval=ends["Cf"],
         Cf_laminar=flow.Cf_laminar,
         Cf_turbulent=flow.Cf_turbulent,
-        pressure_gradient=values["pressure_gradient"],
+        pressure_gradient=flow.pressure_gradient,
         pressure_gradient_u=u["pressure_gradient"],
         pressure_gradient_interval=ends["pressure_gradient"],
-        pressure_drop=length and length * values["pressure_gradient"],
+        pressure_drop=length and length * flow.pressure_gradient,
         pressure_drop_u=length and length * u["pressure_gradient"],
         DR=reduction,
         DR_u=100 * u["share"],
         DR_interval=(_percent_removed(ends["share"][1]), _percent_removed(ends["share"][0])),
         DR_Re=at_equal_re,
-        mass_flow=values["mass_flow"],
+        mass_flow=flow.mass_flow,
         mass_flow_u=u["mass_flow"],
         mass_flow_interval=ends["mass_flow"],
         volume_flow=flow.velocity * case.area,
@@ -214,7 +208,7 @@ def _prediction(
         density=case.density,
         calibration=calibration,
         diagnostics=distinct(diagnostics),
-        curve=_nearby_flows(case, values["mass_flow"]),
+        curve=_nearby_flows(case, flow.mass_flow),
         elasticity=case.elasticity(flow.velocity, rate) if calibrated else None,
     )
 

@@ -6,12 +6,14 @@ import math
 import os
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fits.bounded_power import BoundedPower, fit_bounded_power
 from fits.linear import root_mean_square
+from rheo.analyses import table_rows
 from rheo.analyses.predict.points import select_points
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError
@@ -70,9 +72,7 @@ class _Sample:
     """The usable points, as columns."""
 
     def __init__(self, points: Sequence[ResultPoint], beta_at_wall: bool) -> None:
-        def column(key: str) -> Array:
-            return np.array([getattr(point, key) for point in points], dtype=float)
-
+        column = partial(table_rows.column, points)
         self.re, self.cf, self.wi, self.diameter = map(column, ("Re", "Cf", "Wi", "diameter"))
         self.solvent = column("solvent_viscosity")
         inertia = column("density") * column("velocity") * self.diameter
@@ -111,8 +111,7 @@ class _Sample:
 def fit_drag_model(results: Results, beta_at_wall: bool) -> DragModelFit:
     """DataError if the points cannot determine the law."""
     points = read_points(results)
-    selection = select_points(points, beta_at_wall)
-    usable, beta_at_wall = selection.points, selection.beta_at_wall
+    usable, beta_at_wall, of_points = select_points(points, beta_at_wall)
     sample = _Sample(usable, beta_at_wall) if usable else None
     law = sample.fit(slice(None)) if sample else None
     if sample is None or law is None:
@@ -146,9 +145,7 @@ def fit_drag_model(results: Results, beta_at_wall: bool) -> DragModelFit:
         ranges={name: (float(x.min()), float(x.max())) for name, x in spans.items()},
         beta_at_wall=beta_at_wall,
         synthetic=any(point.synthetic for point in usable),
-        diagnostics=about_points(
-            points, [*selection.diagnostics, *_diagnostics(law, rms, by_test, by_pipe)]
-        ),
+        diagnostics=about_points(points, [*of_points, *_diagnostics(law, rms, by_test, by_pipe)]),
         source=file_of(points),
         law=law,
         elasticity=sample.elasticity,

@@ -30,6 +30,27 @@ class Fluid:
     in_water: bool  # whether the solvent's viscosity is water's, for want of another
     sweep: FilePath | None
 
+    @classmethod
+    def of(cls, conditions: Conditions, rheology: Rheology | None, sweep: FilePath | None) -> Fluid:
+        solvent = Liquid.of(conditions, "solvent_viscosity")
+        known = Solvent(viscosity=conditions.number("solvent_viscosity"))
+        if rheology is not None:
+            rheology = rheology.at_temperature(conditions["temperature"].number, known)
+        fit = rheology.curves[0].fit if rheology and len(rheology.curves) == 1 else None
+        power = None
+        if rheology and fit and fit.model == "power-law":
+            index = fit.parameters["flow_index"]
+            power = power_law.PowerLaw(consistency=float(rheology.viscosity(1.0)), flow_index=index)
+        plain = Rheology.constant(nominal(solvent.viscosity), std(solvent.viscosity))
+        return cls(
+            rheology=rheology or plain,
+            solvent=solvent,
+            power=power,
+            is_solvent=rheology is None,
+            in_water=known.is_water,
+            sweep=sweep,
+        )
+
 
 def stated_rheology(viscosity: Quantity | None, resolver: Resolver) -> Rheology | None:
     """From a value, a model or a power law; None if none of them was given."""
@@ -40,28 +61,8 @@ def stated_rheology(viscosity: Quantity | None, resolver: Resolver) -> Rheology 
     if k is None and n is None:
         return None
     given.require("A power-law fluid", consistency=k, flow_index=n)
-    stated = (f"{value.number!r} +/- {value.u or 0.0!r}" for value in (k, n) if value)
-    return Rheology.parse("power-law: consistency={}, flow_index={}".format(*stated))
-
-
-def fluid_of(conditions: Conditions, rheology: Rheology | None, sweep: FilePath | None) -> Fluid:
-    solvent = Liquid.of(conditions, "solvent_viscosity")
-    known = Solvent(viscosity=conditions.number("solvent_viscosity"))
-    if rheology is not None:
-        rheology = rheology.at_temperature(conditions["temperature"].number, known)
-    fit = rheology.curves[0].fit if rheology and len(rheology.curves) == 1 else None
-    power = None
-    if rheology and fit and fit.model == "power-law":
-        index = fit.parameters["flow_index"]
-        power = power_law.PowerLaw(consistency=float(rheology.viscosity(1.0)), flow_index=index)
-    return Fluid(
-        rheology=rheology or Rheology.constant(nominal(solvent.viscosity), std(solvent.viscosity)),
-        solvent=solvent,
-        power=power,
-        is_solvent=rheology is None,
-        in_water=known.is_water,
-        sweep=sweep,
-    )
+    stated = {name: resolver.given[name] for name in ("consistency", "flow_index")}
+    return Rheology.given("power-law", {n: (x.number, x.u or 0.0) for n, x in stated.items()})
 
 
 def choose_method(method: str | None, fluid: Fluid, time: float | None, calibrated: bool) -> str:

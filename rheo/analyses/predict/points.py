@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.physics.friction import TURBULENT_LIMIT
@@ -18,19 +18,17 @@ _NEEDED = ("Re", "Cf", "Wi", "Wi_bulk", "velocity", "density", "diameter")
 _CLEAR_REDUCTION = 5.0  # %: a point with less and no relaxation time is taken for the solvent
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Selection:
-    points: tuple[ResultPoint, ...]  # each has all that the fit needs
-    beta_at_wall: bool  # whether beta must use the wall viscosity for the zero-shear one
-    diagnostics: tuple[Diagnostic, ...]
-
-
 def is_like_water(density: float) -> bool:
     return abs(density / water_density(ROOM_TEMPERATURE) - 1) <= 0.05
 
 
-def select_points(points: Sequence[ResultPoint], beta_at_wall: bool) -> Selection:
-    """``beta_at_wall`` says that the fluid to predict has no zero-shear viscosity."""
+def select_points(
+    points: Sequence[ResultPoint], beta_at_wall: bool
+) -> tuple[list[ResultPoint], bool, list[Diagnostic]]:
+    """Those with all that the fit needs, and whether beta must use their wall viscosity.
+
+    ``beta_at_wall`` says that the fluid to predict has no zero-shear viscosity.
+    """
     polymer = [_completed(point) for point in points if _has_polymer(point)]
     usable = [point for point in polymer if _is_usable(point)]
     with_plateau = [point for point in usable if point.zero_shear_viscosity]
@@ -41,11 +39,7 @@ def select_points(points: Sequence[ResultPoint], beta_at_wall: bool) -> Selectio
         diagnostics.append(diagnose("calibration-points-unused", unused=unused, count=len(polymer)))
     if beta_at_wall:
         diagnostics.append(diagnose("beta-at-wall"))
-    return Selection(
-        points=tuple(map(_with_solvent, usable)),
-        beta_at_wall=beta_at_wall,
-        diagnostics=(*diagnostics, *_diagnostics(usable)),
-    )
+    return list(map(_with_solvent, usable)), beta_at_wall, [*diagnostics, *_diagnostics(usable)]
 
 
 def _has_polymer(point: ResultPoint) -> bool:

@@ -16,9 +16,6 @@ from rheo.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, blasius_cf, pr
 MOMENTUM_COEFFICIENT = 1.02  # mean(u²)/U² of a turbulent profile (Weissberg and Berman 1955)
 WALL_REYNOLDS_LIMIT = 135.0  # the strongest suction that Heidarpour measured
 
-DEFAULT_FRICTION = "colebrook"
-DEFAULT_RECOVERY = "momentum"
-
 # Refitted to the intercepts of the thesis's Appendix C.
 _HEIDARPOUR_RE = (5495, 7559, 9997, 15222, 22693, 30731, 38318)
 _HEIDARPOUR_RECOVERY = (2.930, 2.999, 3.060, 3.155, 3.272, 3.297, 3.285)
@@ -82,7 +79,35 @@ RECOVERY_LAWS: dict[str, Callable[[float], float]] = {
 }
 
 
-def heidarpour_diagnostics(reynolds: float, length_ratio: float) -> Iterator[Diagnostic]:
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PorousModel:
+    """The friction and recovery that the user chose: named laws, or plain numbers."""
+
+    friction: str | float
+    friction_u: float  # relative
+    recovery: str | float
+    recovery_u: float
+    roughness: float
+    local_friction: bool = False  # whether Cf is taken at the local Re, and not at the inlet's
+
+    def cf(self, reynolds: float, relative_roughness: float) -> float:
+        if isinstance(self.friction, str):
+            return FRICTION_LAWS[self.friction].cf(reynolds, relative_roughness)
+        return self.friction
+
+    def k(self, reynolds: float) -> float:
+        if isinstance(self.recovery, str):
+            return RECOVERY_LAWS[self.recovery](reynolds)
+        return self.recovery
+
+    def diagnostics(self, reynolds: float, length_ratio: float) -> Iterator[Diagnostic]:
+        if self.recovery == "heidarpour":
+            yield from _heidarpour_diagnostics(reynolds, length_ratio)
+        if isinstance(self.friction, str):
+            yield from FRICTION_LAWS[self.friction].diagnostics(reynolds, self.roughness)
+
+
+def _heidarpour_diagnostics(reynolds: float, length_ratio: float) -> Iterator[Diagnostic]:
     """About using his recovery coefficient."""
     yield diagnose("recovery-above-momentum.heidarpour")
     low, high = _HEIDARPOUR_RE[0], _HEIDARPOUR_RE[-1]

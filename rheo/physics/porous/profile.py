@@ -6,7 +6,7 @@ is the exact derivative of the end-to-end law; the gradient that the thesis prin
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,23 +14,14 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import OptimizeResult, brentq, minimize_scalar
 
 from rheo.errors import UsageError
+from rheo.physics.pipe import check_speed
+from rheo.physics.porous.laws import PorousModel
+from rheo.uncertain import Numeric
 from rheo.units import GRAVITY
 
 _STATIONS = 101
 _CLOSURE = 1e-6  # of the inlet flow: how nearly a shot must meet the outlet's condition
 _RUNAWAY = 100.0  # times the inlet velocity: a shot that is drawing liquid in without bound
-
-
-@dataclass(frozen=True, slots=True)
-class WallLaw:
-    """``V_w = coefficient * p**exponent``, p measured from outside. Exponent 0 is even suction."""
-
-    coefficient: float
-    exponent: float
-
-    def velocity(self, pressure: ArrayLike) -> NDArray[np.float64]:
-        direction = np.sign(pressure) if self.exponent else 1.0
-        return self.coefficient * direction * np.abs(pressure) ** self.exponent
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -42,18 +33,64 @@ class Profile:
     lowest_at: float  # where the pressure is lowest
     lowest_pressure: float
 
+    @property
+    def emission_variation(self) -> float:
+        """``(V_max - V_min) / V_max``: 0 for perfectly even emission; NaN without suction."""
+        highest = self.wall_velocity.max()
+        return float(np.ptp(self.wall_velocity) / highest) if highest > 0 else math.nan
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PorousTube:
+    """A tube and what is known of its flow, as exact SI numbers. None is to be solved for."""
+
+    model: PorousModel
     diameter: float
     length: float
     density: float
-    wall: WallLaw
-    cf: Callable[[float, float], float]  # of the local and the inlet velocity
-    recovery: Callable[[float], float]  # of the inlet velocity
+    viscosity: float
+    friction_factor: float  # with the next, carries the uncertainty of the model itself
+    recovery_offset: float
     rise: float = 0.0  # of the outlet above the inlet
+    mass_flow: float | None = None
+    inlet_pressure: float | None = None
+    outlet_fraction: float | None = None
+    wall_coefficient: float = 0.0  # V_w = coefficient * p**exponent, p measured from outside
+    wall_exponent: float = 0.0  # zero is even suction, which an outlet fraction sets, if given
 
-    def profile(self, inlet_velocity: float, inlet_pressure: float) -> Profile:
+    def reynolds(self, velocity: Numeric) -> Numeric:
+        return self.density * velocity * self.diameter / self.viscosity
+
+    def cf(self, velocity: float) -> float:
+        roughness = self.model.roughness / self.diameter
+        return self.friction_factor * self.model.cf(self.reynolds(velocity), roughness)
+
+    def recovery(self, inlet_velocity: float) -> float:
+        return self.model.k(self.reynolds(inlet_velocity)) + self.recovery_offset
+
+    def solve(self) -> Profile:
+        pressure, fraction = self.inlet_pressure or 0.0, self.outlet_fraction
+        if self.mass_flow is None:
+            velocity = self._inlet_velocity(pressure, fraction or 0.0)
+        else:
+            velocity = 4 * self.mass_flow / (self.density * math.pi * self.diameter**2)
+        check_speed(velocity)
+        if self.mass_flow is None or fraction is None:
+            return self._profile(velocity, pressure)
+        even = velocity * (1 - fraction) * self.diameter / (4 * self.length)
+        if not self.wall_exponent:
+            return replace(self, wall_coefficient=even)._profile(velocity, pressure)
+        pressure = _root(  # that which drives all but this fraction through the wall
+            lambda trial: fraction - self._shoot(velocity, trial),
+            guess=(even / self.wall_coefficient) ** (1 / self.wall_exponent),
+        )
+        return self._profile(velocity, pressure)
+
+    def _wall_velocity(self, pressure: ArrayLike) -> NDArray[np.float64]:
+        direction = np.sign(pressure) if self.wall_exponent else 1.0
+        return self.wall_coefficient * direction * np.abs(pressure) ** self.wall_exponent
+
+    def _profile(self, inlet_velocity: float, inlet_pressure: float) -> Profile:
         """UsageError if the wall would take more than flows in."""
         solution = self._integrate(inlet_velocity, inlet_pressure)
         if self._outlet_fraction(solution, inlet_velocity) < -_CLOSURE:
@@ -71,25 +108,17 @@ class PorousTube:
             x=x,
             velocity=np.where(velocity > _CLOSURE * inlet_velocity, velocity, 0.0),
             pressure=inlet_pressure + gain,
-            wall_velocity=self.wall.velocity(inlet_pressure + gain),
+            wall_velocity=self._wall_velocity(inlet_pressure + gain),
             lowest_at=lowest_at,
             lowest_pressure=inlet_pressure + float(solution.sol(lowest_at)[1]),
         )
 
-    def inlet_velocity(self, inlet_pressure: float, outlet_fraction: float) -> float:
+    def _inlet_velocity(self, inlet_pressure: float, outlet_fraction: float) -> float:
         """The inflow of which this fraction reaches the outlet; 0 is a closed end."""
-        even = 4 * float(self.wall.velocity(inlet_pressure)) * self.length / self.diameter
+        even = 4 * float(self._wall_velocity(inlet_pressure)) * self.length / self.diameter
         return _root(
             lambda velocity: self._shoot(velocity, inlet_pressure) - outlet_fraction,
             guess=even / (1 - outlet_fraction),
-        )
-
-    def inlet_pressure(self, inlet_velocity: float, outlet_fraction: float) -> float:
-        """The pressure that drives all but this fraction of the inflow through the wall."""
-        even = inlet_velocity * (1 - outlet_fraction) * self.diameter / (4 * self.length)
-        return _root(
-            lambda pressure: outlet_fraction - self._shoot(inlet_velocity, pressure),
-            guess=(even / self.wall.coefficient) ** (1 / self.wall.exponent),
         )
 
     def _shoot(self, inlet_velocity: float, inlet_pressure: float) -> float:
@@ -106,9 +135,10 @@ class PorousTube:
 
         def slopes(_: float, state: NDArray[np.float64]) -> tuple[float, float]:
             velocity, gain = state
-            suction = float(self.wall.velocity(inlet_pressure + gain))
+            suction = float(self._wall_velocity(inlet_pressure + gain))
             speed = abs(velocity)
-            friction = 2 * self.cf(speed, inlet_velocity) * speed if speed else 0.0
+            taken_at = speed if self.model.local_friction else inlet_velocity
+            friction = 2 * self.cf(taken_at) * speed if speed else 0.0
             acceleration = (4 * recovery * suction - friction) * velocity / self.diameter
             weight = GRAVITY * self.rise / self.length
             return -4 * suction / self.diameter, self.density * (acceleration - weight)
@@ -163,9 +193,3 @@ def _lowest(function: Callable[[ArrayLike], NDArray[np.float64]], x: NDArray[np.
     bounds = x[max(index - 1, 0)], x[min(index + 1, x.size - 1)]
     found = minimize_scalar(function, bounds=bounds, options={"xatol": 1e-9 * x[-1]})
     return float(found.x if found.fun < function(x[index]) else x[index])
-
-
-def emission_variation(wall_velocity: NDArray[np.float64]) -> float:
-    """``(V_max - V_min) / V_max``: 0 for perfectly even emission; NaN without suction."""
-    highest = wall_velocity.max()
-    return float(np.ptp(wall_velocity) / highest) if highest > 0 else math.nan
