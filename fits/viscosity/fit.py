@@ -61,17 +61,12 @@ class KnownErrors:
     root: Array  # the covariance of the departures is root @ root.T
 
 
-def can_fit(model: str, rate: Array) -> bool:
-    """Whether there is a rate for each parameter, and a point to spare for the scatter."""
-    count = len(MODELS[model].parameters)
-    return np.unique(rate).size >= count and rate.size > count
-
-
 def fit_model(
     model: str, rate: Array, viscosity: Array, errors: KnownErrors | None = None
 ) -> ViscosityFit | None:
     """The best fit to positive data, or None if they are too few or no fit is finite."""
-    if not can_fit(model, rate):
+    count = len(MODELS[model].parameters)
+    if np.unique(rate).size < count or rate.size == count:  # the scatter needs a point to spare
         return None
     problem = LogProblem(model, rate, viscosity)
     starts = starting_values(model, rate, viscosity)

@@ -5,12 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from fits.linear import Array
 from rheo.diagnostics import Diagnostic
 from rheo.physics.friction import laminar_cf, log_law_cf, turbulent_cf, virk_cf
-
-Array = NDArray[np.float64]
 
 OWOLABI_CEILING = 64.0  # % of drag reduction
 SLOPE_LIMITS = (4.0, 19.0)  # Prandtl-Karman's and Virk's

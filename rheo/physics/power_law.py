@@ -106,7 +106,11 @@ def flow_from_mass_flow(
     fluid: PowerLaw, density: float, diameter: float, mass_flow: float, method: str = METHODS[0]
 ) -> Flow:
     """The friction and pressure gradient at a flow; UsageError where the law has no meaning."""
-    _check_method(method, fluid.flow_index)
+    if method == "shaver" and not _SHAVER_REFUSED_BELOW < fluid.flow_index <= 1:
+        raise UsageError(
+            f"Shaver's law has no meaning at a flow index of {fluid.flow_index:g}: it needs one "
+            "above 0.41 and at most 1, and was fitted from 0.53 to 1. Use --method dodge-metzner."
+        )
     velocity = mass_flow / (density * math.pi * diameter**2 / 4)
     re = fluid.reynolds(density, velocity, diameter)
     state, laminar = regime(re), float(laminar_cf(re))
@@ -183,14 +187,6 @@ def range_diagnostics(
         for limit, met in within.items()
         if not met
     ]
-
-
-def _check_method(method: str, flow_index: float) -> None:
-    if method == "shaver" and not _SHAVER_REFUSED_BELOW < flow_index <= 1:
-        raise UsageError(
-            f"Shaver's law has no meaning at a flow index of {flow_index:g}: it needs one above "
-            "0.41 and at most 1, and was fitted from 0.53 to 1. Use --method dodge-metzner."
-        )
 
 
 def _regime_diagnostics(method: str, reynolds: float, cf: float) -> list[Diagnostic]:

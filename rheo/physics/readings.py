@@ -5,15 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-from numpy.typing import NDArray
-
+from fits.linear import Array
 from rheo.diagnostics import Diagnostic
 from rheo.errors import UsageError
 from rheo.record import Record
 from rheo.units import Quantity, conversion, to_si
 
-Array = NDArray[np.float64]
 FLOW_UNITS = {"mass_flow": "kg/s", "volume_flow": "m^3/s", "velocity": "m/s"}
 LOG_SETTINGS = ("density", "temperature", "manometer_density")  # all that reading a log may need
 

@@ -49,9 +49,8 @@ def coil_points(tests: CoilReducer, solvent: CoilReducer | None) -> list[CoilPoi
 
     def reduce(row: Cells) -> CoilPoint:
         baseline = baselines.get(_coil_of(tests.pipe(row)))
-        return _with(
-            tests.point(row, baseline, viscosity), baseline.diagnostics if baseline else ()
-        )
+        point = tests.point(row, baseline, viscosity)
+        return _with(point, baseline.diagnostics if baseline else ())
 
     points = each_row(rows, reduce, tests.unusable)
     if not runs and not any(point.test for point in points):
@@ -83,9 +82,8 @@ def _baseline(own: list[_Run], every: list[_Run]) -> Baseline | None:
     found, turbulent = list(baseline.diagnostics), [p for p in points if p.regime == "turbulent"]
     if turbulent and pipe.coil_diameter:
         uncoiled = _coil_of(replace(pipe, coil_diameter=None))
-        found += _against_straight(
-            turbulent, [r.point for r in every if _coil_of(r.pipe) == uncoiled]
-        )
+        straight = [run.point for run in every if _coil_of(run.pipe) == uncoiled]
+        found += _against_straight(turbulent, straight)
     if baseline.flagged and turbulent:
         ratio = _mean_ratio(turbulent, lambda re: reference_cf(re, pipe))
         # At a given mass flow, Cf over its line goes as the bore to the power 4.75.

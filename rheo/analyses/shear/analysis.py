@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TypedDict, Unpack
 
 import numpy as np
 
@@ -11,13 +10,14 @@ from fits.sweep.window import thickening
 from fits.viscosity.choice import DECISIVE, choose, fit_all
 from fits.viscosity.fit import ViscosityFit
 from fits.viscosity.models import MODELS, UNITS, Array
-from rheo.analyses.shear.points import GivenWindow, Selection, WindowLike, select_points
+from rheo.analyses.shear.points import GivenWindow, Sieve, WindowLike, select_points
 from rheo.analyses.shear.result import ShearResult
 from rheo.diagnostics import Diagnostic, about, diagnose
 from rheo.errors import BadValue, DataError, UsageError
 from rheo.physics.rheology import Rheology, ViscosityCurve
 from rheo.physics.viscosity_text import model_name
 from rheo.readers.rheometers.flow_curves import FlowCurve, read_flow_curves
+from rheo.readers.tables.text import FilePath
 from rheo.spelling import option
 from rheo.units import ZERO_CELSIUS, Quantity, to_si
 
@@ -82,18 +82,14 @@ def shear(
     ]
 
 
-class SweepOptions(TypedDict, total=False):
-    model: str
-    window: WindowLike | None
-    curve: int | None
-    min_torque: Quantity | None
-    columns: Mapping[str, str] | None
-    decimal: str | None
-
-
-def read_rheology(path: str | os.PathLike[str], **options: Unpack[SweepOptions]) -> Rheology:
+def read_rheology(
+    path: FilePath,
+    curve: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+) -> Rheology:
     """The fluid of one sweep file; the options are those of :func:`shear`."""
-    return rheology_of(shear(path, **options))
+    return rheology_of(shear(path, curve=curve, columns=columns, decimal=decimal))
 
 
 def rheology_of(results: Sequence[ShearResult]) -> Rheology:
@@ -138,13 +134,10 @@ def _describe(result: ShearResult) -> str:
     return f"{result.curve}, '{result.name}'{at}"
 
 
-def _fit_curve(
-    file: str, number: int, curve: FlowCurve, model: str, selection: Selection
-) -> ShearResult:
-    used = np.array([reason is None for reason in selection.dropped], dtype=bool)
-    rate = curve.shear_rate[used]
-    viscosity = curve.viscosity[used] - selection.stress_offset / rate
-    fits = fit_all(rate, viscosity, selection.errors)
+def _fit_curve(file: str, number: int, curve: FlowCurve, model: str, sieve: Sieve) -> ShearResult:
+    rate, measured = sieve.points()
+    viscosity = measured - sieve.stress_offset / rate
+    fits = fit_all(rate, viscosity, sieve.errors)
     fit = choose(fits, rate) if model == "auto" and fits else fits.get(model)
     rivals = sorted((rival for rival in fits.values() if rival is not fit), key=lambda r: r.aic)
     overruled = [] if model == "auto" else rivals
@@ -157,11 +150,11 @@ def _fit_curve(
         geometry=curve.geometry.name if curve.geometry else None,
         shear_rate=curve.shear_rate,
         viscosity=curve.viscosity,
-        dropped=selection.dropped,
-        stress_offset=selection.stress_offset,
+        dropped=sieve.dropped,
+        stress_offset=sieve.stress_offset,
         fit=fit,
         runners_up=tuple(rivals) if fit else (),
-        diagnostics=about(file, (*curve.diagnostics, *selection.diagnostics, *of_fit)),
+        diagnostics=about(file, (*curve.diagnostics, *sieve.diagnostics, *of_fit)),
     )
 
 

@@ -28,14 +28,6 @@ _LOW_TORQUE, _START_UP, _INERTIA, _SPIKE = "low torque", "start-up", "vortices",
 _FEWEST_FOR_SHAPE = 6  # with fewer points left, their own scatter says more than the dropped ones
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Selection:
-    dropped: tuple[str | None, ...]
-    diagnostics: tuple[Diagnostic, ...]
-    errors: KnownErrors | None = None
-    stress_offset: float = 0.0
-
-
 @dataclass(frozen=True, slots=True)
 class GivenWindow:
     """The user's range of shear rate, or of stress."""
@@ -61,7 +53,7 @@ class GivenWindow:
         return (values >= self.low * (1 - 1e-9)) & (values <= self.high * (1 + 1e-9))
 
 
-class _Sieve:
+class Sieve:
     """The points still in play, and what has been said about the others."""
 
     def __init__(self, curve: FlowCurve) -> None:
@@ -69,6 +61,12 @@ class _Sieve:
         self.kept = np.ones(curve.shear_rate.size, bool)
         self.reasons = np.full(self.kept.size, None, dtype=object)
         self.diagnostics: list[Diagnostic] = []
+        self.errors: KnownErrors | None = None
+        self.stress_offset = 0.0
+
+    @property
+    def dropped(self) -> tuple[str | None, ...]:
+        return tuple(self.reasons)
 
     def points(self) -> tuple[Array, Array]:
         return self.curve.shear_rate[self.kept], self.curve.viscosity[self.kept]
@@ -90,20 +88,10 @@ class _Sieve:
             diagnose(code, points=points, count=count, low=low, high=high, **values)
         )
 
-    def finish(self, errors: KnownErrors | None = None, stress_offset: float = 0.0) -> Selection:
-        return Selection(
-            dropped=tuple(self.reasons),
-            diagnostics=tuple(self.diagnostics),
-            errors=errors,
-            stress_offset=stress_offset,
-        )
 
-
-def select_points(
-    curve: FlowCurve, window: GivenWindow | None, min_torque: float | None
-) -> Selection:
+def select_points(curve: FlowCurve, window: GivenWindow | None, min_torque: float | None) -> Sieve:
     """The user's window if there is one; else the instrument's limits, then the curve's shape."""
-    sieve, rate, viscosity = _Sieve(curve), curve.shear_rate, curve.viscosity
+    sieve, rate, viscosity = Sieve(curve), curve.shear_rate, curve.viscosity
     if window is not None:
         sieve.drop(~window.holds(rate, viscosity), _OUTSIDE)
     positive = (rate > 0) & (viscosity > 0) & np.isfinite(rate * viscosity)
@@ -127,7 +115,7 @@ def select_points(
         sieve.drop(weak, _LOW_TORQUE, "low-torque-dropped.limit", least=least)
     sieve.point_out(weak, "window-keeps-artefacts.torque", least=least)
     sieve.point_out(inertial, "window-keeps-artefacts.vortices")
-    return sieve.finish()
+    return sieve
 
 
 def _suspect_stress(curve: FlowCurve, torque: Array | None, min_torque: float | None) -> float:
@@ -139,7 +127,7 @@ def _suspect_stress(curve: FlowCurve, torque: Array | None, min_torque: float | 
     return float(10 * MIN_TORQUE * np.nanmax(np.abs(curve.stress)) / np.nanmax(torque))
 
 
-def _drop_by_shape(sieve: _Sieve, found: Window, judged: Mask) -> Selection:
+def _drop_by_shape(sieve: Sieve, found: Window, judged: Mask) -> Sieve:
     code = "low-torque-dropped.yield" if found.false_stress > 0 else "low-torque-dropped.shape"
     sieve.drop(_spread(found.low_torque, judged), _LOW_TORQUE, code, stress=found.false_stress)
     sieve.drop(_spread(found.inertia, judged), _INERTIA, "vortices-dropped.shape")
@@ -148,8 +136,9 @@ def _drop_by_shape(sieve: _Sieve, found: Window, judged: Mask) -> Selection:
     if sieve.kept.any():
         unsettled = _spread(start_up(*sieve.points()), sieve.kept)
         sieve.drop(unsettled, _START_UP, "points-dropped.start-up")
-    errors = found.errors if sieve.kept.sum() >= _FEWEST_FOR_SHAPE else None
-    return sieve.finish(errors, found.stress_offset)
+    sieve.errors = found.errors if sieve.kept.sum() >= _FEWEST_FOR_SHAPE else None
+    sieve.stress_offset = found.stress_offset
+    return sieve
 
 
 def _spread(some: Mask, among: Mask) -> Mask:

@@ -44,10 +44,6 @@ class Assignment:
     fits: Mapping[str, Fit]  # how well each role's best column fits it
 
     @property
-    def taken(self) -> dict[str, str]:
-        return {role: found.column.header for role, found in self.found.items()}
-
-    @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
         return self.diagnostics_for(self.roles)
 
@@ -135,15 +131,9 @@ def assign(
         for role in [role for role in fits if role.name not in found.keys() | unusable.keys()]:
             named = [c for grade, c in fits[role] if grade == level and id(c) not in used]
             rivals = [column for column in named if _can_play(role, column, level, roles)]
-            if (
-                level == Fit.NAME
-                and named
-                and not rivals
-                and named[0].numeric
-                and _has_measure(named[0])
-            ):
-                misfits[role.name] = named[0]
             if not rivals:
+                if level == Fit.NAME and named and _has_measure(named[0]):
+                    misfits[role.name] = named[0]
                 continue
             if role.exclusive:
                 aliases = (role.name, *role.aliases) if level == Fit.NAME else role.vague
@@ -168,7 +158,7 @@ def assign(
 
 
 def _has_measure(column: Column) -> bool:
-    return bool(column.unit) or is_specific_gravity(column)
+    return column.numeric and (bool(column.unit) or is_specific_gravity(column))
 
 
 def _has_content(column: Column) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rheo.diagnostics import Diagnostic, about, diagnose, distinct
-from rheo.errors import DataError, UsageError
+from rheo.errors import DataError
 from rheo.readers.columns.assignment import Assignment, Found, assign
 from rheo.readers.columns.matching import name_fit
 from rheo.readers.columns.overrides import applies_to, is_none, roles_called
@@ -54,7 +54,6 @@ class PipeLog:
     flow_index: Floats | None = None
     degradation_time: Floats | None = None
     labels: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of steady readings
-    columns: dict[str, str] = field(default_factory=dict)  # role to header
     diagnostics: tuple[Diagnostic, ...] = ()
 
     def __len__(self) -> int:
@@ -72,8 +71,6 @@ def read_pipe_log(
 ) -> PipeLog:
     """Read one file, or several that share out the quantities and are joined on time."""
     files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    if not files:
-        raise UsageError("name at least one pipe log")
     tables = [read_table(file, decimal=decimal) for file in files]
     # Overrides may count columns, so they see the table as it is written.
     counted = any(str(choice)[:1].isdigit() for choice in (columns or {}).values())
@@ -92,8 +89,7 @@ def read_pipe_log(
     said = [each for a in assignments for each in a.diagnostics_for(_mishaps(a, is_log))]
     said += [each for found, a in readings for each in about(a.table.file, found.diagnostics)]
     said += about(pressure[1].table.file, log.diagnostics)
-    taken = {found.role: found.column.header for found, _ in readings}
-    return replace(log, columns=log.columns | taken, diagnostics=distinct(said))
+    return replace(log, diagnostics=distinct(said))
 
 
 def _assigned(tables: list[Table], overrides: Mapping[str, str]) -> list[Assignment]:
@@ -160,7 +156,6 @@ def _steady_table(readings: list[_Reading]) -> PipeLog:
         source=table.source,
         lines=table.lines[rows],
         labels={role: _picked(found.labels, rows) for role, found in labels.items()},
-        columns={role: found.column.header for role, found in labels.items()},
         diagnostics=(),
         **arrays,
     )
@@ -185,14 +180,12 @@ def _time_log(readings: list[_Reading]) -> PipeLog:
         raise DataError(f"{base.source}: no pressure was read while the flow was being logged")
     kept = slice(None) if whole.all() else whole
     arrays = {found.role: array[kept] for (found, _), array in zip(readings, values, strict=True)}
-    assignment = readings[0][1]
-    lines = assignment.table.lines[base.rows]
+    lines = readings[0][1].table.lines[base.rows]
     return PipeLog(
         source=base.source,
         lines=lines[kept],
         time=base.time[kept],
         labels={},
-        columns={"time": assignment.need("time").column.header},
         diagnostics=sum(notes, ()) + _left_out(lines, whole),
         **arrays,
     )

@@ -50,7 +50,7 @@ def curves_of(step: Step, columns: Assignment, notes: tuple[Diagnostic, ...]) ->
             torque=torque[rows] if np.isfinite(torque[rows]).any() else None,
             temperature=_median(kelvin[rows]) or step.temperature,
             geometry=step.geometry,
-            columns=columns.taken,
+            columns={role: found.column.header for role, found in columns.found.items()},
             diagnostics=notes + _disagreement(stress[rows], product[rows]) + _drift(kelvin[rows]),
         )
         for number, rows in enumerate(branches, 1)

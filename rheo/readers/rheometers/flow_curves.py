@@ -12,13 +12,20 @@ from rheo.readers.columns.assignment import Assignment, assign
 from rheo.readers.columns.overrides import applies_to
 from rheo.readers.rheometers import sweeps
 from rheo.readers.rheometers.curve import FlowCurve, curves_of
-from rheo.readers.rheometers.export import read_steps
 from rheo.readers.rheometers.geometry import Geometry
 from rheo.readers.rheometers.headerless import guess_columns
 from rheo.readers.rheometers.parts import parts_of
 from rheo.readers.rheometers.roles import FLOW_CURVE_ROLES
-from rheo.readers.rheometers.steps import Step
-from rheo.readers.tables.text import FilePath
+from rheo.readers.rheometers.steps import Step, steps_in
+from rheo.readers.rheometers.trios_json import trios_json_steps
+from rheo.readers.tables.delimited import split_text
+from rheo.readers.tables.lvm import is_lvm
+from rheo.readers.tables.numbers import check_decimal
+from rheo.readers.tables.plain import no_numbers, prepared
+from rheo.readers.tables.table import read_table
+from rheo.readers.tables.tdms import is_tdms
+from rheo.readers.tables.text import FilePath, first_bytes, is_json, read_text
+from rheo.readers.tables.workbook import is_workbook, read_workbook
 
 __all__ = ["FlowCurve", "Geometry", "Verdict", "read_flow_curves", "survey"]
 
@@ -58,7 +65,7 @@ def read_flow_curves(
 def survey(
     path: FilePath, *, columns: Mapping[str, str] | None = None, decimal: str | None = None
 ) -> list[Verdict]:
-    steps, notes = read_steps(path, decimal)
+    steps, notes = _read_steps(path, decimal)
     overrides = columns or {}
     steps = [s for s in steps if all(applies_to(s.table, c) for c in overrides.values())] or steps
     if all(step.calculated for step in steps):  # then the first is only named after its analysis
@@ -66,6 +73,25 @@ def survey(
     parts = [part for step in steps for part in parts_of(step, overrides)]
     with np.errstate(all="ignore"):
         return [_judge(path, part, overrides, notes, alone=len(parts) == 1) for part in parts]
+
+
+def _read_steps(path: FilePath, decimal: str | None) -> tuple[list[Step], tuple[Diagnostic, ...]]:
+    """The steps, and diagnostics about the file as a whole."""
+    check_decimal(decimal)
+    start, source = first_bytes(path), str(path)
+    diagnostics: tuple[Diagnostic, ...] = ()
+    if is_workbook(start):
+        steps = list(steps_in(read_workbook(path, start), decimal))
+    elif is_tdms(start) or is_lvm(text := read_text(path)):
+        steps = [Step(name="", table=read_table(path, decimal=decimal))]
+    elif is_json(text):
+        steps = trios_json_steps(text, source)
+    else:
+        text, separator, diagnostics = prepared(text, decimal)
+        steps = list(steps_in([split_text(text, separator, source)], decimal))
+    if not steps:
+        raise no_numbers(source)
+    return steps, diagnostics
 
 
 def _judge(

@@ -31,7 +31,6 @@ class Geometry:
     gap: float | None = None  # between plates, or between bob and cup
     bob_length: float | None = None
     stress_constant: float | None = None  # stress over torque
-    torque_limit: float | None = None  # as set in the software
 
 
 def geometry_from(settings: Mapping[str, str]) -> Geometry | None:
@@ -60,7 +59,6 @@ def geometry_from(settings: Mapping[str, str]) -> Geometry | None:
         gap=gaps.get(kind or ""),
         bob_length=length("Bob length"),
         stress_constant=_stress_constant(settings.get("stressconstant", "")),
-        torque_limit=_positive(settings.get("flowtorquelimit", ""), "torque"),
     )
     return None if geometry == Geometry() else geometry
 

@@ -7,7 +7,6 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from rheo.errors import DataError
 from rheo.readers.columns.assignment import assign
 from rheo.readers.columns.matching import Fit, fit, key_of, kind_of, names
 from rheo.readers.rheometers.roles import SAMPLE, SHEAR_RATE, STEP, STRESS, VISCOSITY
@@ -66,9 +65,7 @@ def _stacked(step: Step, overrides: Mapping[str, str]) -> Iterator[Step]:
     keys = zip(*labels, strict=True) if labels else [()] * len(table)
     runs = [(key, sum(1 for _ in rows)) for key, rows in groupby(keys)]
     if len(runs) > limits.MAX_STEPS:
-        raise DataError(
-            f"{table.source}: it is past the limit of {limits.MAX_STEPS:,} steps; split it"
-        )
+        raise limits.exceeded(table.source, f"{limits.MAX_STEPS:,} steps")
     whole_sample = step.whole_sample or (found.keys() == {SAMPLE.name} and len(labels) == 1)
     start = 0
     for key, length in runs:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rheo.errors import DataError
 from rheo.readers.columns.matching import key_of, names
 from rheo.readers.rheometers.geometry import Geometry, geometry_from
 from rheo.readers.tables import limits
@@ -44,9 +43,7 @@ def steps_in(sheets: Sequence[Sheet], decimal: str | None) -> Iterator[Step]:
     for sheet in sheets:
         blocks = list(filter(_is_table, find_blocks(sheet.rows, starts_again=_starts_interval)))
         if len(blocks) > limits.MAX_STEPS:
-            raise DataError(
-                f"{sheet.source}: it is past the limit of {limits.MAX_STEPS:,} tables; split it"
-            )
+            raise limits.exceeded(sheet.source, f"{limits.MAX_STEPS:,} tables")
         marks = marks_in([row for block in blocks for row in block.rows], decimal)
         levels: dict[str, str] = {}
         for notes, block in _with_notes(sheet.rows, blocks):

@@ -40,10 +40,8 @@ def trios_json_steps(text: str, source: str) -> list[Step]:
 
 def _parse(text: str, source: str) -> Json:
     if len(text) > limits.MAX_JSON_BYTES:
-        raise DataError(
-            f"{source}: it is past the limit of {limits.MAX_JSON_BYTES / 1e6:.0f} MB for JSON; "
-            "export fewer steps"
-        )
+        size = f"{limits.MAX_JSON_BYTES / 1e6:.0f} MB for JSON"
+        raise limits.exceeded(source, size, "export fewer steps")
     marks = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
     opens = (marks == ord("[")) | (marks == ord("{"))
     if np.cumsum(2 * opens.astype(np.int8) - 1, dtype=np.int32).max(initial=0) > limits.MAX_NESTING:
@@ -81,7 +79,7 @@ def _settings(node: object, parent: str) -> Iterator[tuple[str, str]]:
     for key, item in node.items() if isinstance(node, dict) else ():
         inside = "Geometr" in parent
         if isinstance(item, dict) and "Value" in item:
-            if inside or key == "FlowTorqueLimit":
+            if inside:
                 yield key_of(key), f"{item['Value']} {(item.get('Unit') or {}).get('Name', '')}"
         elif key in ("Name", "Type") and inside:
             yield key_of(f"Geometry {key}"), str(item)

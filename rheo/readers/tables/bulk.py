@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rheo.errors import DataError
 from rheo.readers.tables import limits
 from rheo.readers.tables.cells import Body, Cells, Converted
 from rheo.readers.tables.clock import is_stamp
@@ -43,7 +42,7 @@ def read_bulk(
     start = stream.tell()
     most_rows = limits.MAX_CELLS / width
     if len(content) > most_rows and count_of(content, b"\n") > most_rows:
-        raise DataError(f"{source}: it is past the limit of {limits.MAX_CELLS:,} cells; split it")
+        raise limits.exceeded(source, f"{limits.MAX_CELLS:,} cells")
     with _on_disk(memoryview(content)[start:]) as rows, warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         warnings.simplefilter("error", pd.errors.ParserWarning)

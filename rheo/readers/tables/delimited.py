@@ -5,7 +5,6 @@ import io
 import re
 from collections.abc import Iterator
 
-from rheo.errors import DataError
 from rheo.readers.tables import limits
 from rheo.readers.tables.clock import is_stamp
 from rheo.readers.tables.numbers import is_number
@@ -36,26 +35,19 @@ def find_separator(text: str, decimal: str | None = None) -> str:
     return best
 
 
-def split_text(text: str, separator: str, source: str, first_line: int = 1) -> Sheet:
-    lines = text.count("\n")
-    if (
-        lines > limits.MAX_IRREGULAR_LINES
-        or lines + text.count(separator) > limits.MAX_IRREGULAR_CELLS
-    ):
-        raise DataError(
-            f"{source}: it is past the limit of {limits.MAX_IRREGULAR_LINES:,} lines or "
-            f"{limits.MAX_IRREGULAR_CELLS:,} cells for a file that is not one regular table; "
-            "split it, or remove the text among its numbers"
-        )
+def split_text(text: str, separator: str, source: str) -> Sheet:
+    lines, most_lines = text.count("\n"), limits.MAX_IRREGULAR_LINES
+    if lines > most_lines or lines + text.count(separator) > limits.MAX_IRREGULAR_CELLS:
+        most = f"{most_lines:,} lines or {limits.MAX_IRREGULAR_CELLS:,} cells"
+        remedy = "split it, or remove the text among its numbers"
+        raise limits.exceeded(source, f"{most} for a file that is not one regular table", remedy)
     rows = []
     for line, cells in _split(text if text.isascii() else text.translate(_PLAIN), separator):
         if any(cells[limits.MAX_COLUMNS :]):
-            raise DataError(
-                f"{source}, line {line + first_line - 1}: it is past the limit of "
-                f"{limits.MAX_COLUMNS:,} columns; a table needs one row for each reading"
-            )
+            place, most = f"{source}, line {line}", f"{limits.MAX_COLUMNS:,} columns"
+            raise limits.exceeded(place, most, "a table needs one row for each reading")
         if any(cells):
-            rows.append(Row(line + first_line - 1, cells[: limits.MAX_COLUMNS]))
+            rows.append(Row(line, cells[: limits.MAX_COLUMNS]))
     return Sheet(source=source, rows=rows, separator=separator)
 
 

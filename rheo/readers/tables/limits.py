@@ -1,5 +1,7 @@
 """How much input is accepted. Each limit is far above real use; docs/formats.md lists them."""
 
+from rheo.errors import DataError
+
 MAX_FILE_BYTES = 500_000_000
 MAX_COLUMNS = 2_000
 MAX_STEPS = 2_000  # tables in one file, or steps in one table
@@ -11,3 +13,7 @@ MAX_WORKBOOK_SECONDS = 120
 MAX_WORKBOOK_MEMORY = 2_000_000_000
 MAX_JSON_BYTES = 100_000_000
 MAX_NESTING = 100
+
+
+def exceeded(place: object, limit: str, remedy: str = "split it") -> DataError:
+    return DataError(f"{place}: it is past the limit of {limit}; {remedy}")

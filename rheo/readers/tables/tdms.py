@@ -82,10 +82,8 @@ def _check_size(path: FilePath, lengths: list[int]) -> None:
         raise _damaged(path)
     cells = len(lengths) * max(lengths, default=0)
     if len(lengths) > limits.MAX_COLUMNS or cells > limits.MAX_CELLS:
-        raise DataError(
-            f"{path}: it is past the limit of {limits.MAX_COLUMNS:,} channels or "
-            f"{limits.MAX_CELLS:,} samples; split it"
-        )
+        most = f"{limits.MAX_COLUMNS:,} channels or {limits.MAX_CELLS:,} samples"
+        raise limits.exceeded(path, most)
 
 
 def _columns(channels: list[_Channel]) -> tuple[Column, ...]:
