@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from rheo.diagnostics import Diagnostic
@@ -23,29 +23,29 @@ class Record:
         """As the command's JSON gives it."""
         content = {name: jsonable(value) for name, value in self._content().items()}
         if (said := content.pop("diagnostics", None)) is not None:
+            content.pop("warnings", None)
             content |= {"warnings": [each["message"] for each in said], "diagnostics": said}
         return content
 
     def _content(self) -> Mapping[str, object]:
         """Override this where the JSON is not simply the fields."""
-        shown = (field.name for field in fields(self) if field.repr)  # type: ignore[arg-type]
+        shown = (each.name for each in fields(self) if each.repr)  # type: ignore[arg-type]
         return {name: getattr(self, name) for name in shown}
 
 
+@dataclass(frozen=True, slots=True)
 class Result(Record):
-    """A record with a field called ``diagnostics``."""
+    """A record with a field called ``diagnostics``, whose sentences are its ``warnings``."""
 
-    __slots__ = ()
+    warnings: tuple[str, ...] = field(init=False, repr=False, compare=False)
 
     if TYPE_CHECKING:
 
         @property
         def diagnostics(self) -> tuple[Diagnostic, ...]: ...
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """The sentence of each diagnostic."""
-        return tuple(diagnostic.message for diagnostic in self.diagnostics)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", tuple(each.message for each in self.diagnostics))
 
 
 def jsonable(value: object) -> Any:

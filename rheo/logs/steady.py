@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import statistics
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -18,6 +19,7 @@ from rheo.logs.zero import zero_at
 from rheo.physics.readings import FLOW_UNITS, Channels, LeftOut, MeasuredLog, Reading, Trace
 from rheo.units import ZERO_CELSIUS
 
+_PUMP_HEAT = 10.0  # K: more than a pump warms a loop by within one run
 _NOTABLE = 0.005  # a change in Cf
 _THINNED_STRETCHES = 600
 
@@ -40,13 +42,15 @@ def steady_readings(
         rest_scatter = max((rest.pressure.scatter for rest in rests), default=0.0)
         readings, left_out, diagnostics = select(log, readings, judged, rest_scatter, flows)
         diagnostics += [] if flows else _unsteady_stretches(log, rests, flowing)
-    diagnostics += [*_clipped_zero(log, rests, flowing, steps[1]), *_dead_thermometer(log)]
+    diagnostics += [
+        *_clipped_zero(log, rests, flowing, steps[1]),
+    ]
     for start, end in (log.span(rest.rows) for rest in rests):
         reason = "at rest, it gives the zero"
         left_out.append(LeftOut(start=start, end=end, flow=0.0, kind="rest", reason=reason))
     return MeasuredLog(
         file=log.file,
-        readings=tuple(readings),
+        readings=tuple(_with_thermometer_checked(readings)),
         left_out=tuple(sorted(left_out, key=lambda hold: hold.start)),
         flow=_thinned(log.time, log.flow),
         pressure=_thinned(log.time, log.pressure),
@@ -164,10 +168,21 @@ def _clipped_zero(
     return [diagnose("zero-clipped")]
 
 
-def _dead_thermometer(log: Channels) -> list[Diagnostic]:
-    if log.temperature is None or not np.allclose(log.temperature, ZERO_CELSIUS, rtol=0):
-        return []
-    return [diagnose("thermometer-dead")]
+def _with_thermometer_checked(readings: list[Reading]) -> Iterator[Reading]:
+    """A thermometer may fail at any moment, so each plateau is judged."""
+    live = [r.temperature for r in readings if r.temperature and not _is_zero(r.temperature)]
+    usual = statistics.median_low(live) if live else 0.0
+    for reading in readings:
+        kelvin, said = reading.temperature, []
+        if kelvin and _is_zero(kelvin):
+            said.append(diagnose("thermometer-dead"))
+        elif kelvin and abs(kelvin - usual) > _PUMP_HEAT:
+            said.append(diagnose("temperature-jump", own=kelvin, usual=usual, jump=kelvin - usual))
+        yield replace(reading, diagnostics=(*reading.diagnostics, *said))
+
+
+def _is_zero(kelvin: float) -> bool:
+    return math.isclose(kelvin, ZERO_CELSIUS, abs_tol=1e-6)
 
 
 def _unsteady_stretches(log: Channels, rests: list[Hold], flowing: list[Hold]) -> list[Diagnostic]:

@@ -67,6 +67,8 @@ def less_zero_rows(rows: Sequence[Reading]) -> list[Reading]:
 
     def corrected(number: int, row: Reading) -> Reading:
         own = rests.get(rig(row), [])
+        if number in own:
+            return replace(row, at_rest=True, diagnostics=(diagnose("zero-from-row.rest"),))
         after = bisect(own, number)
         zeros = [rows[rest].pressure_drop for rest in own[max(after - 1, 0) : after + 1]]
         if not any(zeros) or not row.flow > 0:
@@ -78,7 +80,9 @@ def less_zero_rows(rows: Sequence[Reading]) -> list[Reading]:
             zero=zero,
             zero_u=abs(zeros[-1] - zeros[0]) / 12**0.5,
             diagnostics=(
-                diagnose("zero-from-row", zero=zero, share=zero / (row.pressure_drop or zero or 1)),
+                diagnose(
+                    "zero-from-row.point", zero=zero, share=zero / (row.pressure_drop or zero or 1)
+                ),
             ),
         )
 

@@ -111,6 +111,7 @@ class Reading:
     zero_drift: float | None = None  # from the rest before the plateau to the rest after it
     calibration_u: float = 0.0  # of the pressure drop, where it was logged in volts
     settled: bool = True
+    at_rest: bool = False  # a table's row that gives the zero, and no point
     place: str = ""  # a table's file and line
     # What a table's row says of its pipe and fluid: diameter, length, density, viscosity,
     # consistency, flow_index and coil_diameter.

@@ -91,8 +91,11 @@ def reduce_reading(
     if viscosity_known and rheology is None:
         diagnostics += flags.solvent_viscosity_flags(point, pipe)
     follows_water = rheology is None or any(curve.temperature for curve in rheology.curves)
-    if viscosity_known and follows_water and reading.temperature is None and solvent.is_water:
-        diagnostics.append(diagnose("temperature-assumed"))
+    if reading.temperature is None and solvent.is_water:
+        if viscosity_known and follows_water:
+            diagnostics.append(diagnose("temperature-assumed"))
+        elif reference != MEASURED:
+            diagnostics.append(diagnose("solvent-temperature-assumed"))
     return replace(point, diagnostics=(*point.diagnostics, *diagnostics))
 
 
@@ -230,7 +233,10 @@ def _wall_state(
     follows = rheology.rate_range and solvent.is_water
     thermal = solvent_viscosity / nominal(solvent_viscosity) if follows else 1.0
     wall = rheology.wall_state(flow.wall_stress / thermal)
-    diagnostics = list(wall.diagnostics)
+    diagnostics = [
+        *wall.diagnostics,
+        *rheology.yet_to_thin(nominal(wall.shear_rate), nominal(solvent_viscosity)),
+    ]
     shortfall = 1 - nominal(wall.viscosity / solvent_viscosity)
     if not rheology.is_newtonian and shortfall > 0.03:
         diagnostics.append(diagnose("wall-viscosity-impossible.thin", shortfall=shortfall))

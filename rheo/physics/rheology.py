@@ -29,6 +29,9 @@ _FORESEEN, _SLOPE_U = 30.0, 0.08
 _LEVEL_SLOPE = 0.05  # in log-log, at the end of the data
 _LEVEL_FROM = 150.0  # 1/s: a liquid that is flat only below this may have yet to thin
 _FURTHEST = 300.0  # times the last rate fitted
+_THINNED = 1.05  # a fall that a rheometer's scatter cannot fake
+_MUCH_TO_LOSE = 1.5  # times the solvent's viscosity: later thinning could take a third of it
+_USUAL_SET_POINTS = (19.5, 25.5)  # °C: a rheometer is mostly held at 20 or 25
 _SEARCHED_RATES = np.geomspace(1e-9, 1e9, 73)
 
 
@@ -218,6 +221,23 @@ class Rheology:
         """Of the viscosity at a wall shear rate: extrapolation, repeats at odds, its scaling."""
         return (*self._extrapolation(rate), *self._disagreement(rate), *self._scaling(rate))
 
+    def yet_to_thin(self, rate: float, solvent_viscosity: float) -> Iterator[Diagnostic]:
+        """A level curve with no thinning behind it may be on its low-rate plateau."""
+        for curve in self.curves:
+            low, high = curve.rate_range or (rate, rate)
+            first, late = curve.viscosity([low, max(high / 10**0.5, low)])
+            times = float(late / solvent_viscosity)
+            if (
+                rate > high
+                and curve.is_level_towards(rate)
+                and first < _THINNED * late
+                and times > _MUCH_TO_LOSE
+            ):
+                yield curve.own(
+                    diagnose("sweep-too-short.flat", end=high, factor=rate / high, times=times)
+                )
+                return
+
     def _relative_u(self, rate: float) -> float:
         return float(self.viscosity_u(rate) / self.viscosity(rate))
 
@@ -266,7 +286,13 @@ def _at_temperature(
     curve: ViscosityCurve, loop: float, solvent: Solvent
 ) -> tuple[ViscosityCurve, Diagnostic | None]:
     sweep = curve.temperature
-    if sweep is None or (gap := abs(sweep - loop)) <= _SAME_TEMPERATURE:
+    if sweep is None:
+        usual = _USUAL_SET_POINTS[0] <= loop - ZERO_CELSIUS <= _USUAL_SET_POINTS[1]
+        said = diagnose(
+            "sweep-temperature-assumed" if usual else "sweep-not-scaled.unknown", loop=loop
+        )
+        return curve, said if curve.rate_range else None
+    if (gap := abs(sweep - loop)) <= _SAME_TEMPERATURE:
         return curve, None
     if solvent.is_water and all(-1 <= t - ZERO_CELSIUS <= 100 for t in (loop, sweep)):
         ratio = nominal(solvent.viscosity_at(loop) / solvent.viscosity_at(sweep))
@@ -274,4 +300,4 @@ def _at_temperature(
         return moved, diagnose("sweep-scaled", sweep=sweep, loop=loop, gap=gap, ratio=ratio)
     if gap <= _HARMLESS_DIFFERENCE:
         return curve, None
-    return curve, diagnose("sweep-not-scaled", sweep=sweep, loop=loop, gap=gap)
+    return curve, diagnose("sweep-not-scaled.solvent", sweep=sweep, loop=loop, gap=gap)

@@ -186,7 +186,7 @@ class CoilReducer:
             found.append(diagnose("solvent-assumed.coil"))
         said = replace(point, origins=dict(sorted(origins.items())), diagnostics=tuple(found))
         return CoilPoint(
-            **{field.name: getattr(said, field.name) for field in fields(PipePoint)},
+            **{field.name: getattr(said, field.name) for field in fields(PipePoint) if field.init},
             head_loss=point.pressure_drop / (density * GRAVITY),
             reading=read.height,
             **with_u(tap_loss=read.tap_loss),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -136,7 +137,7 @@ def pipe(
         resolver=resolver,
     )
     _check_sizes(resolver, log)
-    runs = runs_of(log.file, [(reading, setup) for reading in log.each_reading()])
+    runs = runs_of(os.fspath(path), [(reading, setup) for reading in log.each_reading()])
     baselines = baselines_of(runs)
     points, failures = [], []
     for run in runs:
@@ -194,7 +195,8 @@ def _check_sizes(resolver: Resolver, log: MeasuredLog) -> None:
 
 def _unusable(run: Run, why: str) -> PipePoint:
     reading = run.reading
-    diagnostics = about(run.file, (*reading.diagnostics, diagnose("row-unusable", why=why)))
+    fault = [] if reading.at_rest else [diagnose("row-unusable", why=why)]
+    diagnostics = about(run.file, (*reading.diagnostics, *fault))
     return PipePoint(
         start=reading.start, end=reading.end, labels=reading.labels, diagnostics=diagnostics
     )

@@ -37,6 +37,7 @@ from rheo.resolver import (
 
 _AQUEOUS = (975.0, 1020.0)  # kg/m3: cold or warm water, with a little dissolved in it
 _SALTY_OR_HOT = (950.0, 1030.0)  # from boiling water to the sea's
+_OF_THERMOMETER = ("thermometer-dead", "temperature-jump")
 _SAME_LIQUID = 0.025  # of the density: as far as that range reaches either way
 _THICK = 2 * water_viscosity(ROOM_TEMPERATURE)  # a dilute solution in water stays below it
 
@@ -240,7 +241,7 @@ def _at_temperature(
     """A given temperature replaces the thermometer's, with its faults and its uncertainty."""
     if temperature.origin != "given":
         return reading, instruments
-    said = tuple(each for each in reading.diagnostics if each.code != "thermometer-dead")
+    said = tuple(each for each in reading.diagnostics if each.code not in _OF_THERMOMETER)
     reading = replace(reading, temperature=temperature.number, temperature_u=0.0, diagnostics=said)
     stated = {"temperature": temperature.u} if temperature.u else {}
     return reading, replace(instruments, absolute=instruments.absolute | stated)

@@ -38,7 +38,8 @@ def possible(plans: Sequence[PointPlan], inputs: Inputs) -> list[PointPlan]:
         try:
             point_of(run, {})
         except RheoError as error:
-            _complain(plan, error, inputs)
+            if not plan.reading.at_rest:
+                _complain(plan, error, inputs)
             plan = replace(plan, possible=False, sweeps=(), videos=())
         marked.append(plan)
     return marked
@@ -58,6 +59,8 @@ def join(campaign: Campaign, plans: Sequence[PointPlan], inputs: Inputs) -> Join
     lost = {test.pipe for test in campaign.tests if test.baseline and not baselines[test.pipe]}
     points, evidence = [], []
     for plan, run in made:
+        if run.setup.baseline and not plan.test.baseline:  # a row of solvent among the solution's
+            plan = replace(plan, sweeps=(), videos=())
         if point := _reduced(plan, run, baselines[plan.test.pipe], inputs):
             if plan.test.pipe in lost:
                 missing = diagnose("point-incomplete.baseline")
@@ -160,7 +163,7 @@ def _labelled(
     point = replace(point, test=test.name, pipe=test.pipe, diagnostics=about(plan.log.name, said))
     nozzle = next((r.nozzle for r in inputs.sound(plan.videos) if r.nozzle), plan.nozzle)
     return CampaignPoint(
-        **{field.name: getattr(point, field.name) for field in fields(point)},
+        **{field.name: getattr(point, field.name) for field in fields(point) if field.init},
         baseline=run.setup.baseline,
         polymer=test.polymer,
         concentration=test.concentration,

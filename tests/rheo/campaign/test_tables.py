@@ -86,3 +86,8 @@ def test_a_sound_sweep_that_cannot_reach_a_point_is_a_warning_and_no_bad_file(ru
 def test_a_tables_degradation_time_reaches_the_results(run):
     (point,) = run(("", ",degradation_time [min]", "0.3,2"))
     assert point.degradation == 120
+
+
+def test_a_tables_row_at_no_flow_is_its_zero_and_no_problem(run):
+    (point,) = run(("", "", "0.826\n0,0.01"))
+    assert (point.Cf, above_notes(point)) == (pytest.approx(0.0047529, rel=1e-4), [])

@@ -40,7 +40,7 @@ def test_the_json_has_an_object_for_each_sentence(cli, table):
 
 
 def test_one_serious_case_leads_a_hundred_notes_and_each_group_its_worst():
-    notes = [[diagnose("zero-from-row", zero=n, share=n / 1e3)] for n in range(100)]
+    notes = [[diagnose("zero-from-row.point", zero=n, share=n / 1e3)] for n in range(100)]
     rest = [[drift(0.01)], [drift(-0.04)], [drift(0.02), diagnose("beyond-virk", shortfall=0.1)]]
     found = groups(notes + rest)
     assert [(group.code, group.cases[0].results) for group in found] == [

@@ -165,6 +165,14 @@ def test_a_thermometer_that_reads_nothing_is_called_out(kelvin, dead):
     assert ("thermometer-dead" in said) == dead
 
 
+@pytest.mark.parametrize(("celsius", "code"), [(0, "thermometer-dead"), (85, "temperature-jump")])
+def test_a_thermometer_that_fails_midway_marks_the_plateaus_that_it_spoils(celsius, code):
+    log = PLAIN.log()
+    kelvin = 273.15 + np.where((log.time > 840) & (log.time < 1200), celsius, 20.0)
+    readings = steady_readings(replace(log, temperature=kelvin)).readings
+    assert [codes(reading) for reading in readings] == [[], [], [code], [], []]
+
+
 def test_listed_flows_keep_the_mixing_stage_out():
     measured = steady_readings(Loop().log(), flows=[*SET_POINTS, 2.5])
     assert [r.flow for r in measured.readings] == pytest.approx(SET_POINTS, rel=1e-3)

@@ -1,6 +1,7 @@
 """``rheo pipe`` on published tables, and on logs as labs write them."""
 
 import csv
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rheo
-from tests.diagnosed import codes, values
+from tests.diagnosed import above_notes, codes, values
 from tests.rheo.logs.loop import SET_POINTS, Loop, true_drop
 
 PSI = 6894.757293
@@ -154,6 +155,8 @@ def test_a_tables_rows_at_no_flow_give_its_zero(write):
     path = write("dp [Pa],flow [kg/s]\n20,0\n5651,1.681\n30,0\n")
     before, point, _ = rheo.pipe(path, diameter=0.0267, length=1.75)
     assert before.Cf is None and (point.pressure_drop, point.zero) == (5626, 25)
+    assert (codes(before), above_notes(before)) == (["zero-from-row"], [])
+    assert asdict(before)["warnings"] == before.warnings != ()
 
 
 def test_a_bad_row_costs_only_itself(write):
@@ -184,6 +187,25 @@ def test_a_sweep_gives_the_wall_viscosity_and_says_how_far_it_reaches(write):
     (point,) = rheo.pipe(path, diameter=0.0267, length=1.75, sweep=sweep)
     assert point.Re == pytest.approx(68550, rel=2e-3)
     assert "wall-extrapolated" in codes(point)
+
+
+@pytest.mark.parametrize("top", [200, 300, 500])
+def test_a_sweep_that_ends_as_thinning_begins_does_not_pass_for_level(write, top):
+    rate = np.geomspace(1, top, 25)
+    viscosity = 1e-3 * (1 + (1 + (1e-3 * rate) ** 2) ** -0.25)  # 1.42 mPa s at the wall
+    viscosity *= np.random.default_rng(0).normal(1, 0.005, rate.size)
+    sweep = write({"shear rate [1/s]": rate, "viscosity [Pa s]": viscosity}, "sweep.csv")
+    (point,) = rheo.pipe(write(WATER_RUN), diameter=0.0267, length=1.75, sweep=sweep)
+    assert "sweep-too-short" in above_notes(point)
+
+
+@pytest.mark.parametrize(
+    ("loop", "code"), [(20, "sweep-temperature-assumed"), (30, "sweep-not-scaled")]
+)
+def test_a_sweep_without_a_temperature_says_so(write, loop, code):
+    sweep = write({"shear rate [1/s]": [10, 30, 100, 300], "viscosity [Pa s]": 1.2e-3}, "s.csv")
+    table = write(WATER_RUN.replace(",20", f",{loop}"))
+    assert code in codes(rheo.pipe(table, diameter=0.0267, length=1.75, sweep=sweep)[0])
 
 
 @pytest.mark.parametrize(("separator", "viscosity"), [("\t", "1,169"), (",", "1.169")])
