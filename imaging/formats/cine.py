@@ -71,6 +71,7 @@ def open_cine(path: Path) -> Footage:
     footage = reader(path, "Phantom CINE", layout, positions)
     _set_timing(footage, stamps, setup)
     if compression == 2:
+        footage.mosaic = True
         footage.findings.append(CineTrait.COLOUR_MOSAIC)
     return footage
 

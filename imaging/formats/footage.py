@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,9 @@ from imaging.formats.findings import Finding
 
 Frame = NDArray[Any]
 """Grey levels, top row first, brighter is larger: uint8, uint16 or float32, in native order."""
+
+Tone = Literal["srgb", "rec709", "linear"] | float
+"""How stored values encode the light. A number g means that they go as light ** (1 / g)."""
 
 MAX_SIDE = 16_384
 MAX_PIXELS = 64_000_000
@@ -39,6 +42,8 @@ class Footage(ABC):
         self.fps: float | None = None  # of the stored frames; never a playback rate
         self.fps_source: str | None = None
         self.ticks: NDArray[np.float64] | None = None  # times in frame intervals, if uneven
+        self.tone: Tone | None = None  # as the file's own tags state it
+        self.mosaic = False  # the file says that its pixels lie behind a 2 x 2 colour filter
         self.findings: list[Finding] = []
 
     def read(self, index: int) -> Frame:

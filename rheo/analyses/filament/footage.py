@@ -15,6 +15,7 @@ from imaging.neck.track import Distortions, NeckTrack, track_neck
 from rheo.analyses.filament.findings import footage_diagnostics
 from rheo.analyses.filament.result import Snapshot
 from rheo.analyses.filament.settings import Settings
+from rheo.analyses.filament.timing import time_frames
 from rheo.analyses.filament.trace import Trace
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError, UsageError
@@ -42,7 +43,7 @@ def trace_footage(
             f"{footage.path} is a single picture. Give a whole recording, or the folder that "
             "holds all its frames."
         )
-    fps, fps_source, of_rate = _frame_rate(footage, settings)
+    timing = time_frames(footage, settings)
     width, height = _region_size(footage, settings)
     track = track_neck(footage, settings.roi, threads, _counter(footage, progress))
     drops = find_filmed_drops(track.width, track.reliable)
@@ -51,11 +52,11 @@ def trace_footage(
     pixel_size, of_scale = _pixel_size(track, settings)
     pixel = pixel_size or 1.0
     trace = Trace(
-        time=footage.times(fps),
+        time=timing.time,
         diameter=_without_debris(track.width, drops) * pixel,
         unit="m" if pixel_size else "px",
-        fps=fps,
-        fps_source=fps_source,
+        fps=timing.fps,
+        fps_source=timing.source,
         threads=tuple(drops),
         pixel=pixel,
         needle=track.needle_width * pixel if track.needle_width else None,
@@ -64,7 +65,7 @@ def trace_footage(
         unsuitable=diagnose(code, width=width, height=height) if code else None,
         diagnostics=(
             *footage_diagnostics(footage),
-            *of_rate,
+            *timing.diagnostics,
             *of_optics,
             *of_scale,
         ),
@@ -141,18 +142,6 @@ def _distortions(found: Distortions) -> Iterator[Diagnostic]:
         yield diagnose("never-sharp")
     if found.too_faint:
         yield diagnose("thread-too-faint")
-
-
-def _frame_rate(footage: Footage, settings: Settings) -> tuple[float, str, tuple[Diagnostic, ...]]:
-    conditions = settings.frame_rate(footage.fps)
-    if (fps := conditions.values.get("fps")) is None:
-        cause = "stores only a playback rate" if footage.sequential else "stores no frame rate"
-        raise UsageError(
-            f"{footage.path} {cause}. Give the rate at which its frames were captured with "
-            f"{option('fps')}."
-        )
-    source = footage.fps_source if fps.origin == "header" else None
-    return fps.number, source or "the user", conditions.diagnostics
 
 
 def _region_size(footage: Footage, settings: Settings) -> tuple[int, int]:
