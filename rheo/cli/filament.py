@@ -23,6 +23,8 @@ _PATHS = "Camera files, videos, folders of numbered frames, or diameter-time tab
 _FPS = "The rate at which the stored frames were captured. Needed where the file has none."
 _ROI = "Look for the neck only in this region, in pixels from the top left corner."
 _WINDOW = "Fit these times, as in '12 ms:20 ms'. Else the exponential regime is found."
+_DIAMETERS = "Fit between these D/D0, as in 0.1:0.045, or these diameters, as in '70:30 um'."
+_GAMMA = "The camera's tone curve: srgb, rec709, linear, or a number such as 2.2."
 _SECONDS = ("relaxation_time", "relaxation_time_sd", "window_start", "window_end", "breakup_time")
 _UNITS = dict.fromkeys((*_SECONDS, "time", "frame_interval"), "s")
 _UNITS |= {"fps": "1/s", "nozzle": "m", "pixel_size": "m", "extensional_viscosity": "Pa*s"}
@@ -37,6 +39,8 @@ def command(
     ] = None,
     roi: Annotated[str | None, typer.Option(metavar="X,Y,W,H", help=_ROI)] = None,
     window: Annotated[str | None, typer.Option(metavar="T0:T1", help=_WINDOW)] = None,
+    diameter_window: Annotated[str | None, typer.Option(metavar="HI:LO", help=_DIAMETERS)] = None,
+    gamma: Annotated[str | None, typer.Option(metavar="CURVE", help=_GAMMA)] = None,
     surface_tension: Annotated[
         str | None, options.quantity("Adds Hencky strain and apparent extensional viscosity.")
     ] = None,
@@ -55,6 +59,8 @@ def command(
         nozzle=nozzle,
         roi=roi,
         window=window,
+        diameter_window=diameter_window,
+        gamma=gamma,
         surface_tension=surface_tension,
         columns=options.column_roles(columns),
         decimal=decimal,

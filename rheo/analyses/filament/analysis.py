@@ -34,6 +34,8 @@ def filament(
     nozzle: Quantity | None = None,
     roi: Region | None = None,
     window: Ends | None = None,
+    diameter_window: Ends | None = None,
+    gamma: str | float | None = None,
     surface_tension: Quantity | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
@@ -52,6 +54,10 @@ def filament(
         ``(x, y, width, height)`` in pixels: look for the neck only there.
     window
         ``(start, end)`` or ``"12 ms:20 ms"``: fit these times instead of finding the regime.
+    diameter_window
+        ``"0.1:0.045"`` or ``"70:30 um"``: fit between these D/D0, or these diameters, instead.
+    gamma
+        The camera's tone curve: ``"srgb"``, ``"rec709"``, ``"linear"`` or a number such as 2.2.
     surface_tension
         Adds Hencky strain and apparent extensional viscosity.
     columns, decimal
@@ -68,6 +74,8 @@ def filament(
         nozzle=nozzle,
         roi=roi,
         window=window,
+        diameter_window=diameter_window,
+        gamma=gamma,
         surface_tension=surface_tension,
         columns=columns,
         decimal=decimal,

@@ -78,6 +78,8 @@ class Optics(Table):
 class Camera(Optics, TableOptions):
     roi: tuple[int, int, int, int] | None = None
     window: values.TimeWindow | None = None
+    diameter_window: values.DiameterWindow | None = None
+    gamma: values.Gamma | None = None
 
     @field_validator("roi", mode="before")
     @classmethod

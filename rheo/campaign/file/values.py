@@ -71,6 +71,11 @@ def _time_window(value: Quantity) -> str:
     return str(value)
 
 
+def _diameter_window(value: Quantity) -> str:
+    Settings.parse(diameter_window=str(value))
+    return str(value)
+
+
 def _not_negative(value: Quantity, kind: str) -> float:
     number = to_si(value, kind, _IT)
     if number < 0:
@@ -177,5 +182,7 @@ Viscosity = Annotated[
 Model = Annotated[str, _checked(_model)]
 RateWindow = Annotated[str, _checked(_rate_window), BeforeValidator(_ends_as_text)]
 TimeWindow = Annotated[str, _checked(_time_window), BeforeValidator(_ends_as_text)]
+DiameterWindow = Annotated[str, _checked(_diameter_window), BeforeValidator(_ends_as_text)]
+Gamma = Annotated[str | float, _checked(lambda value: Settings.parse(gamma=value).gamma)]
 Flow = Annotated[Quantity, _checked(_flow)]
 Uncertainty = Annotated[Quantity, _checked(lambda value: value)]

@@ -147,6 +147,10 @@ class Planner:
         # Only a rate stated for this very file overrides the one that the file records.
         own = merged(schema.Camera, source.entry)
         shared = self._camera()
+        if "window" in own:  # times are read off one recording, and so are the nearer choice
+            shared.pop("diameter_window", None)
+        if "diameter_window" in own:
+            shared.pop("window", None)
         settings = Settings.parse(default_fps=shared.pop("fps", None), **shared | own)
         job = measuring.VideoJob(
             path=self._inputs.path(source.name), name=source.name, settings=settings
