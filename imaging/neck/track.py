@@ -38,8 +38,8 @@ class Distortions:
 class NeckTrack:
     """The neck in every frame of a recording. Lengths are in pixels, NaN where there is no neck."""
 
-    width: Array
-    width_shift: Array  # one standard error that all frames share, with its sign
+    width: NDArray[np.float64]
+    width_shift: NDArray[np.float64]  # one standard error that all frames share, with its sign
     reliable: NDArray[np.bool_]  # good enough to fit
     edges: NDArray[np.float64]  # [frame, side, (x, y)] in the whole frame; the neck lies midway
     needle_width: float | None = None
@@ -120,8 +120,8 @@ def _track(restored: Restored, widths: NeckWidths, scene: Survey) -> NeckTrack:
     middle = (readings["left"] + readings["right"]) / 2
     sides = middle[:, None] + widths.width[:, None] * (-0.5, 0.5)
     return NeckTrack(
-        width=widths.width,
-        width_shift=widths.shift,
+        width=widths.width.astype(float),
+        width_shift=widths.shift.astype(float),
         reliable=widths.reliable,
         edges=scene.setting.view.to_frame(readings["row"][:, None], sides),
         needle_width=scene.needle,
