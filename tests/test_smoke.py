@@ -98,7 +98,7 @@ def test_footage(tmp_path, name):
         for number, frame in enumerate(FRAMES):
             Image.fromarray(frame).save(path / f"{number}.png")
     elif name == "stack.tif":
-        tifffile.imwrite(path, FRAMES, compression="zlib", photometric="minisblack")
+        tifffile.imwrite(path, FRAMES, compression="lzw", photometric="minisblack")
     else:
         codec = cv2.VideoWriter.fourcc(*path.stem)
         writer = cv2.VideoWriter(str(path), codec, 30, (64, 48), isColor=False)

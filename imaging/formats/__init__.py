@@ -8,6 +8,7 @@ from pathlib import Path
 
 from imaging.formats import photron
 from imaging.formats.cine import is_cine, open_cine
+from imaging.formats.containers import VIDEO_SUFFIXES, container_of
 from imaging.formats.footage import Footage, FootageError, Frame
 from imaging.formats.numbering import PICTURE_SUFFIXES, Series, find_series
 from imaging.formats.pictures import is_picture
@@ -18,8 +19,7 @@ from imaging.formats.tiff_stack import open_tiff_stack
 
 __all__ = ["Footage", "FootageError", "Frame", "is_footage", "open_footage", "source_files"]
 
-_VIDEO_SUFFIXES = (".avi", ".mp4", ".mov", ".m4v", ".mkv")
-_SUFFIXES = (".mraw", ".cine", *photron.HEADER_SUFFIXES, *PICTURE_SUFFIXES, *_VIDEO_SUFFIXES)
+_SUFFIXES = (".mraw", ".cine", *photron.HEADER_SUFFIXES, *PICTURE_SUFFIXES, *VIDEO_SUFFIXES)
 
 
 def is_footage(path: str | os.PathLike[str]) -> bool:
@@ -40,7 +40,9 @@ def open_footage(path: str | os.PathLike[str]) -> Footage:
             return photron.open_mraw(pixels, photron.read_header(header))
         footage = _open_pixels(pixels)
         if header and footage.fps is None:
-            _take_rate(footage, header)
+            first_name = footage.first_name if isinstance(footage, PictureSequence) else ""
+            with suppress(FootageError):
+                photron.time_export(footage, photron.read_header(header), first_name)
         return footage
 
 
@@ -65,13 +67,13 @@ def _kind(path: Path) -> str | None:
         return None
     with path.open("rb") as file:
         head = file.read(4096)
-    video = head[8:12] == b"AVI " or head[:4] == b"\x1aE\xdf\xa3"
-    video |= head[:1] == b"\0" and head[4:8] in (b"ftyp", b"moov", b"mdat", b"wide", b"free")
+    # The decoder knows more containers than are listed, but would also play a text file.
+    video = bool(container_of(head)) or (path.suffix.lower() in VIDEO_SUFFIXES and b"\0" in head)
     kinds = {
         "cine": is_cine(head) or (head[:2] == b"CI" and path.suffix.lower() == ".cine"),
         "tiff": is_tiff(head),
-        "picture": is_picture(head),
         "video": video,
+        "picture": is_picture(head),
         "header": photron.is_header(head) or path.suffix.lower() in photron.HEADER_SUFFIXES,
     }
     return next((kind for kind, found in kinds.items() if found), None)
@@ -102,7 +104,7 @@ def _resolve(path: Path) -> tuple[Path, Path | None]:
 
 def _pixels_of(header: Path) -> Path:
     if photron.read_header(header).file_format != "mraw":
-        return photron.sibling(header, (*_VIDEO_SUFFIXES, ".tif", ".tiff")) or header.parent
+        return photron.sibling(header, (*VIDEO_SUFFIXES, ".tif", ".tiff")) or header.parent
     pixels = photron.sibling(header, (".mraw",))
     if pixels is None:
         raise FootageError(
@@ -128,15 +130,6 @@ def _open_pixels(path: Path) -> Footage:
             return Video(path)
     fault = "is empty" if path.stat().st_size == 0 else "is not footage in a known format"
     raise FootageError(
-        f"{path} {fault}. Give a Photron MRAW, Phantom CINE, TIFF stack, AVI, MP4 or MOV file, "
+        f"{path} {fault}. Give a Photron MRAW, Phantom CINE, TIFF or video file, "
         "or a folder of numbered pictures."
     )
-
-
-def _take_rate(footage: Footage, header_path: Path) -> None:
-    """A Photron header gives the rate of exported pictures too, if it describes these very ones."""
-    with suppress(FootageError):
-        header = photron.read_header(header_path)
-        span = footage.frames if footage.ticks is None else footage.ticks[-1] + 1
-        if (header.frames, header.height, header.width) == (span, footage.height, footage.width):
-            header.set_rate(footage)

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from imaging.formats.findings import CineTrait
+from imaging.formats.findings import Trait
 from imaging.formats.footage import (
     Footage,
     FootageError,
@@ -71,8 +71,11 @@ def open_cine(path: Path) -> Footage:
     footage = reader(path, "Phantom CINE", layout, positions)
     _set_timing(footage, stamps, setup)
     if compression == 2:
-        footage.mosaic = True
-        footage.findings.append(CineTrait.COLOUR_MOSAIC)
+        footage.mark_mosaic()
+    if (
+        layout.channels == 1 and layout.bits > 8
+    ):  # the sensor's own values: its gamma is for display
+        footage.tone = "linear"
     return footage
 
 
@@ -142,13 +145,13 @@ def _set_timing(footage: Footage, stamps: NDArray[np.float64] | None, setup: byt
         footage.fps = _header_rate(setup)
         footage.fps_source = "the CINE header" if footage.fps else None
         if footage.fps and footage.frames > 1:
-            footage.findings.append(CineTrait.NO_TIME_STAMPS)
+            footage.findings.append(Trait.NO_TIME_STAMPS)
         return
     interval = _even_interval(stamps)
     if interval is None:
         interval = float(np.median(np.diff(stamps)))
         footage.ticks = stamps / interval
-        footage.findings.append(CineTrait.UNEVEN_TIME_STAMPS)
+        footage.findings.append(Trait.UNEVEN_TIME_STAMPS)
     footage.fps, footage.fps_source = 1 / interval, "the CINE time stamps"
 
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from imaging.formats.findings import Finding
+from imaging.formats.findings import Finding, Trait
 
 Frame = NDArray[Any]
 """Grey levels, top row first, brighter is larger: uint8, uint16 or float32, in native order."""
@@ -45,6 +45,16 @@ class Footage(ABC):
         self.tone: Tone | None = None  # as the file's own tags state it
         self.mosaic = False  # the file says that its pixels lie behind a 2 x 2 colour filter
         self.findings: list[Finding] = []
+        self._stored: Sequence[int] = range(frames)  # each frame's place in the file
+
+    def mark_mosaic(self) -> None:
+        self.mosaic = True
+        self.findings.append(Trait.COLOUR_MOSAIC)
+
+    def keep(self, frames: NDArray[np.intp], ticks: NDArray[np.float64] | None = None) -> None:
+        """From now on the recording is these frames alone. Not while it is being read."""
+        self._stored = [self._stored[index] for index in frames]
+        self.frames, self.ticks = len(frames), ticks
 
     def read(self, index: int) -> Frame:
         return self.read_rows(index, 0, self.height)
@@ -54,7 +64,7 @@ class Footage(ABC):
         if not 0 <= index < self.frames:
             raise IndexError(f"{self.path} has no frame {index}")
         start = min(max(int(start), 0), self.height)
-        return self._read_rows(int(index), start, min(max(int(stop), start), self.height))
+        return self._read_rows(self._stored[index], start, min(max(int(stop), start), self.height))
 
     def iterate(self, start: int = 0, stop: int | None = None, step: int = 1) -> Iterator[Frame]:
         """The frames ``start:stop:step``, in order."""

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from imaging.formats.findings import NumberSteps, PartOfRecording
 from imaging.formats.footage import (
     Footage,
     FootageError,
@@ -27,6 +28,7 @@ _FIELDS = {
     "width": ("Image Width", "imageDataInfo/resolution/width"),
     "height": ("Image Height", "imageDataInfo/resolution/height"),
     "bits": ("Color Bit", "imageDataInfo/colorInfo/bit"),
+    "colour": ("Color Type", "imageDataInfo/colorInfo/type"),
     "depth": ("EffectiveBit Depth", "imageDataInfo/effectiveBit/depth"),
     "side": ("EffectiveBit Side", "imageDataInfo/effectiveBit/side"),
     "format": ("File Format", "imageFileInfo/fileFormat"),
@@ -41,15 +43,20 @@ class Header:
     frames: int
     height: int
     width: int
-    bits: int  # stored, per pixel
+    bits: int  # stored, per pixel or per colour
     depth: int  # useful, per value
     high_side: bool
+    colour: str  # in lower case, such as mono, color, raw or rawbayer
     file_format: str  # in lower case
 
-    def set_rate(self, footage: Footage) -> None:
+    @property
+    def coloured(self) -> bool:
+        return any(word in self.colour for word in ("colo", "rgb", "bayer"))
+
+    def set_rate(self, footage: Footage, step: int) -> None:
         if self.rate > 0:
-            footage.fps = self.rate / self.step
-            saved = f": {self.rate:g} fps, one frame in {self.step} saved" if self.step > 1 else ""
+            footage.fps = self.rate / step
+            saved = f": {self.rate:g} fps, one frame in {step} saved" if step > 1 else ""
             footage.fps_source = f"the Photron header{saved}"
 
 
@@ -89,13 +96,15 @@ def read_header(path: Path) -> Header:
         rate=number("rate", 0),
         step=max(int(number("step", 1)), 1),
         high_side=facts["side"].lower() == "higher",
+        colour=facts["colour"].lower(),
         file_format=facts["format"].lower() or "mraw",
     )
 
 
 def open_mraw(path: Path, header: Header) -> Footage:
-    layout = _layout(header)
-    needed, size = header.frames * layout.size, path.stat().st_size
+    size = path.stat().st_size
+    layout = _layout(header, size)
+    needed = header.frames * layout.size
     if size < needed:
         raise truncated(
             path,
@@ -109,14 +118,39 @@ def open_mraw(path: Path, header: Header) -> Footage:
         )
     check_count(header.path, header.frames)
     footage = RawFootage(path, "Photron MRAW", layout, range(0, needed, layout.size))
-    header.set_rate(footage)
+    header.set_rate(footage, header.step)
+    # Raw alone is no mosaic: monochrome cameras write it too.
+    footage.tone = "linear" if "raw" in header.colour else None
+    if header.coloured and layout.channels == 1:
+        footage.mark_mosaic()
     return footage
 
 
-def _layout(header: Header) -> Layout:
+def time_export(footage: Footage, header: Header, first_name: str) -> None:
+    """Gives pictures or a video the header's rate, if they may be its frames or some of them."""
+    numbering = next((f for f in footage.findings if isinstance(f, NumberSteps)), None)
+    stride = int(numbering.step) if numbering else 1
+    if stride > 1 and header.step not in (1, stride):
+        return  # the numbers may count the camera's frames, or the saved ones
+    step = max(stride, header.step)
+    span = int(footage.times(1)[-1]) * step // header.step + 1
+    if span > header.frames or (header.height, header.width) != (footage.height, footage.width):
+        return
+    header.set_rate(footage, step)
+    own_names = first_name.lower().startswith(header.path.stem.lower())
+    if footage.fps and numbering:
+        footage.findings.remove(numbering)
+    if footage.fps and span < header.frames:
+        footage.findings.append(PartOfRecording(footage.frames, header.frames, own_names))
+
+
+def _layout(header: Header, size: int) -> Layout:
     check_size(header.path, header.height, header.width)
     channels = 3 if header.bits in (24, 36, 48) else 1
     bits = header.bits // channels
+    # The bits may be those of each colour, or of a mosaic's one value: the file's size tells.
+    if header.coloured and 8 * size >= 3 * header.frames * header.height * header.width * bits:
+        channels = 3
     if bits not in (8, 10, 12, 16) or header.height * header.width * header.bits % 8:
         raise FootageError(
             f"{header.path} describes {header.width} x {header.height} pixels of {header.bits} "

@@ -1,4 +1,4 @@
-"""Pictures that need a decoder: PNG, JPEG, BMP and compressed TIFF."""
+"""Pictures that need a decoder: PNG, JPEG and BMP."""
 
 from __future__ import annotations
 
@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from imaging.formats.footage import FootageError, Frame, check_size, damaged
+from imaging.formats.footage import FootageError, Frame, Tone, check_size, damaged
+from imaging.formats.tone_tags import tone_of_exif, tone_of_power, tone_of_profile
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-_PHOTOMETRIC = 262
+_EXIF = 0x8769  # the directory that holds the colour space
 
 # Odd tags do not matter here, and damage to the pixels is reported as an error.
 warnings.filterwarnings("ignore", category=UserWarning, module="PIL.TiffImagePlugin")
@@ -34,7 +35,7 @@ def decoding(path: Path) -> Iterator[None]:
         yield
     except FootageError:
         raise
-    except Exception as error:  # Pillow's decoders raise many unrelated types
+    except Exception as error:  # decoders raise many unrelated types
         from PIL import UnidentifiedImageError
 
         cause = "it is not a picture" if isinstance(error, UnidentifiedImageError) else error
@@ -46,7 +47,7 @@ def open_picture(path: Path) -> Image:
     from PIL import Image
 
     with decoding(path):
-        picture = Image.open(path, formats=("PNG", "JPEG", "BMP", "TIFF"))
+        picture = Image.open(path, formats=("PNG", "JPEG", "BMP"))
     try:
         check_size(path, picture.height, picture.width)
     except FootageError:
@@ -58,22 +59,30 @@ def open_picture(path: Path) -> Image:
 def grey_levels(picture: Image, path: Path) -> Frame:
     with decoding(path):
         if picture.mode.startswith("I;16"):
-            pixels = np.array(picture, dtype=np.uint16)
-            # Pillow turns white-is-zero pictures round only up to 8 bits.
-            return ~pixels if getattr(picture, "tag_v2", {}).get(_PHOTOMETRIC) == 0 else pixels
+            return np.array(picture, dtype=np.uint16)
         if picture.mode in ("I", "F"):
             return np.array(picture, dtype=np.float32)
         if any(re.search(r";16[BLN]", str(tile[3])) for tile in getattr(picture, "tile", ())):
-            return _deep_colour(picture, path)
+            return _deep_colour(path)
         return np.array(picture if picture.mode == "L" else picture.convert("L"))
 
 
-def _deep_colour(picture: Image, path: Path) -> Frame:
+def stated_tone(picture: Image) -> Tone | None:
+    """In PNG's order of precedence: a profile, the sRGB mark, then an exponent."""
+    info = picture.info
+    if profile := info.get("icc_profile"):
+        return tone_of_profile(profile)
+    if "srgb" in info:
+        return "srgb"
+    if info.get("gamma"):
+        return tone_of_power(1 / info["gamma"])
+    return tone_of_exif(picture.getexif().get_ifd(_EXIF)) if "exif" in info else None
+
+
+def _deep_colour(path: Path) -> Frame:
     """Pillow keeps only the top 8 bits of 16-bit colour, which leaves 12-bit data with 4."""
     import cv2
 
-    if getattr(picture, "is_animated", False):
-        raise FootageError(f"{path} is compressed 16-bit colour. Export it grey or uncompressed.")
     pixels = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_ANYDEPTH)
     if pixels is None:
         raise damaged(path, "it cannot be decoded")

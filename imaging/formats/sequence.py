@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
+from contextlib import closing
 from dataclasses import dataclass
 from io import FileIO
 from pathlib import Path
@@ -13,9 +14,10 @@ import numpy as np
 from imaging.formats.findings import Gaps, NumberSteps, StrayPictures, UnusablePictures
 from imaging.formats.footage import Footage, FootageError, Frame, damaged
 from imaging.formats.numbering import Series
-from imaging.formats.pictures import grey_levels, open_picture
-from imaging.formats.raw import Layout, read_bytes, read_rows, reading
-from imaging.formats.tiff_directory import is_tiff, pages
+from imaging.formats.pictures import decoding, grey_levels, open_picture, stated_tone
+from imaging.formats.raw import read_bytes, read_rows, reading
+from imaging.formats.tiff_decoder import TiffDecoder
+from imaging.formats.tiff_directory import Page, is_tiff, pages
 
 _END_MARKS = (b"IEND\xaeB`\x82", b"\xff\xd9")  # of PNG and JPEG
 _MAX_UNUSABLE_SHARE = 0.2
@@ -24,8 +26,7 @@ _MAX_UNUSABLE_SHARE = 0.2
 @dataclass(frozen=True, slots=True)
 class _Picture:
     shape: tuple[int, int]
-    layout: Layout | None = None  # None if a decoder is needed
-    position: int = 0
+    tiff: Page | None = None
 
 
 class PictureSequence(Footage):
@@ -36,7 +37,9 @@ class PictureSequence(Footage):
         super().__init__(folder, "picture sequence", len(pictures), *_common_shape(pictures))
         self._files = [files[index] for index in pictures]
         self._pictures = list(pictures.values())
+        self.first_name = series.names[0]
         self._set_ticks(series, list(pictures))
+        self._read_tags()
         if faults:
             names = tuple(series.names[index] for index in sorted(faults))
             self.findings.append(UnusablePictures(names, faults[min(faults)]))
@@ -45,9 +48,12 @@ class PictureSequence(Footage):
 
     def _read_rows(self, index: int, start: int, stop: int) -> Frame:
         name, picture = self._files[index], self._pictures[index]
-        if picture.layout:
+        if (page := picture.tiff) and page.layout:
             with reading(self.path), FileIO(name) as file:
-                return read_rows(file, picture.layout, picture.position, start, stop)
+                return read_rows(file, page.layout, page.position, start, stop)
+        if page:
+            with closing(TiffDecoder(Path(name))) as decoder:
+                return decoder.grey_levels(page.number, page.shape)[start:stop]
         with open_picture(Path(name)) as opened:
             pixels = grey_levels(opened, Path(name))
         if pixels.shape != picture.shape:
@@ -56,6 +62,14 @@ class PictureSequence(Footage):
 
     def close(self) -> None:
         """No file stays open between reads."""
+
+    def _read_tags(self) -> None:
+        path, page = Path(self._files[0]), self._pictures[0].tiff
+        if page is None:
+            with open_picture(path) as picture, decoding(path):
+                self.tone = stated_tone(picture)
+        elif page.notes:
+            page.notes.apply_to(self)
 
     def _set_ticks(self, series: Series, kept: list[int]) -> None:
         if len(series.numbers) < 2:
@@ -119,7 +133,7 @@ class _Examiner:
             if len(found) != 1:
                 raise FootageError(f"{name} is a stack of {len(found)} frames. Give it by itself.")
             page = found[0]
-            picture = _Picture(page.shape, page.layout, page.position)
+            picture = _Picture(page.shape, page)
             if page.layout:
                 self._last, self._size, self._directory_at = picture, size, page.directory[0]
                 self._directory = read_bytes(file, *page.directory)

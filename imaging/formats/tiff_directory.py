@@ -14,16 +14,33 @@ from operator import add
 from pathlib import Path
 from typing import NamedTuple
 
-from imaging.formats.footage import check_count, check_size, damaged, truncated
+import numpy as np
+
+from imaging.formats.footage import Footage, Tone, check_count, check_size, damaged, truncated
 from imaging.formats.raw import Layout, read_bytes, read_fields
+from imaging.formats.tone_tags import tone_of_profile, tone_of_table
 
 _SUBFILE, _WIDTH, _HEIGHT, _BITS, _COMPRESSION, _PHOTOMETRIC = 254, 256, 257, 258, 259, 262
 _DESCRIPTION, _OFFSETS, _SAMPLES, _COUNTS, _PLANAR = 270, 273, 277, 279, 284
 _TILE_OFFSETS, _TILE_COUNTS, _FORMAT = 324, 325, 339
 _NUMBERS = {_SUBFILE, _WIDTH, _HEIGHT, _BITS, _COMPRESSION, _PHOTOMETRIC, _OFFSETS, _SAMPLES}
 _NUMBERS |= {_COUNTS, _PLANAR, _TILE_OFFSETS, _TILE_COUNTS, _FORMAT}
+_TRANSFER, _PROFILE, _MOSAIC_PATTERN = 301, 34675, 33422
+_DESCRIBING = {_DESCRIPTION: 1, _TRANSFER: 2, _PROFILE: 1, _MOSAIC_PATTERN: 1}  # bytes a value
+_FILTER_ARRAY = 32803  # a photometric interpretation
 _INTEGER_TYPES = {1: ("B", 1), 3: ("H", 2), 4: ("I", 4), 16: ("Q", 8)}
-_MAX_ENTRIES, _MAX_VALUES = 4096, 300_000
+_MAX_ENTRIES, _MAX_VALUES, _MAX_DESCRIBING = 4096, 300_000, 100_000_000
+
+
+class Notes(NamedTuple):
+    description: bytes
+    tone: Tone | None
+    mosaic: bool
+
+    def apply_to(self, footage: Footage) -> None:
+        footage.tone = self.tone
+        if self.mosaic:
+            footage.mark_mosaic()
 
 
 class Page(NamedTuple):
@@ -32,7 +49,7 @@ class Page(NamedTuple):
     layout: Layout | None  # None if a decoder is needed
     position: int
     directory: tuple[int, int]  # position and length
-    description: str  # of the first page only
+    notes: Notes | None  # of the first page only
 
 
 @dataclass(slots=True)
@@ -40,7 +57,7 @@ class _Directory:
     span: tuple[int, int]  # position and length
     following: int
     tags: dict[int, tuple[int, ...]]
-    description: str
+    described: dict[int, bytes]
 
 
 def is_tiff(head: bytes) -> bool:
@@ -50,7 +67,7 @@ def is_tiff(head: bytes) -> bool:
 def pages(file: FileIO, path: Path) -> Iterator[Page]:
     """Each full-size picture, checked to lie wholly inside the file."""
     directories = _DirectoryReader(file, path)
-    position, seen = directories.first, set()
+    position, seen, describe = directories.first, set(), True
     twins: _Twins | None = None
     while position:
         if position in seen:
@@ -61,9 +78,10 @@ def pages(file: FileIO, path: Path) -> Iterator[Page]:
             page, position = found
             yield page
             continue
-        directory = directories.read(position, describe=len(seen) == 1)
+        directory = directories.read(position, describe)
         if not directory.tags.get(_SUBFILE, (0,))[0] & 1:
             yield (page := directories.page(len(seen) - 1, directory))
+            describe = False
             if len(seen) == 2:  # the first often has more tags than the others
                 twins = directories.twins_of(page)
         position = directory.following
@@ -93,7 +111,7 @@ class _Twins:
         if fields[place] > self._last_start:
             return None
         span = position + self._lead, page.directory[1]
-        return Page(number, page.shape, page.layout, fields[place], span, ""), fields[-1]
+        return Page(number, page.shape, page.layout, fields[place], span, None), fields[-1]
 
 
 class _DirectoryReader:
@@ -115,7 +133,8 @@ class _DirectoryReader:
         length = count * self._entry.size
         position += struct.calcsize(self._count)
         block = read_bytes(self._file, position, length + self._pointer.size)
-        tags, description = {}, ""
+        tags: dict[int, tuple[int, ...]] = {}
+        described: dict[int, bytes] = {}
         for entry in self._entry.iter_unpack(block[:length]):
             tag, kind, values, field = entry
             if tag in _NUMBERS and kind in _INTEGER_TYPES and 0 < values <= _MAX_VALUES:
@@ -124,10 +143,11 @@ class _DirectoryReader:
                     content = self._content(field, values * size)
                     self._known[tag] = entry, struct.unpack(f"{self._order}{values}{code}", content)
                 tags[tag] = self._known[tag][1]
-            elif tag == _DESCRIPTION and describe and not description:
-                description = self._content(field, min(values, _MAX_VALUES)).decode("latin-1")
+            elif describe and tag in _DESCRIBING and tag not in described:
+                size = min(values * _DESCRIBING[tag], _MAX_DESCRIBING)
+                described[tag] = self._content(field, size)
         (following,) = self._pointer.unpack_from(block, length)
-        return _Directory((position, len(block)), following, tags, description)
+        return _Directory((position, len(block)), following, tags, described)
 
     def page(self, number: int, directory: _Directory) -> Page:
         tags = directory.tags
@@ -143,7 +163,20 @@ class _DirectoryReader:
         layout = self._layout(tags, shape) if offsets[1:] == ends[:-1] else None
         if layout and ends[-1] - offsets[0] < layout.size:
             raise damaged(self._path, f"frame {number} holds fewer pixels than it claims")
-        return Page(number, shape, layout, offsets[0], directory.span, directory.description)
+        return Page(number, shape, layout, offsets[0], directory.span, self._notes(directory))
+
+    def _notes(self, directory: _Directory) -> Notes | None:
+        described = directory.described
+        mosaic = _MOSAIC_PATTERN in described or directory.tags.get(_PHOTOMETRIC) == (
+            _FILTER_ARRAY,
+        )
+        if not (described or mosaic):
+            return None
+        tone = tone_of_profile(described[_PROFILE]) if _PROFILE in described else None
+        if tone is None and described.get(_TRANSFER):
+            table = np.frombuffer(described[_TRANSFER], f"{self._order}u2") / 65535
+            tone = tone_of_table(table if len(table) % 3 else table[: len(table) // 3])
+        return Notes(described.get(_DESCRIPTION, b""), tone, mosaic)
 
     def twins_of(self, page: Page) -> _Twins | None:
         """None unless the page is one plain strip, with every number held in its own entry."""
@@ -174,7 +207,7 @@ class _DirectoryReader:
             for tag in (_COMPRESSION, _PHOTOMETRIC, _SAMPLES, _PLANAR, _FORMAT, _BITS)
         )
         whole = number_format == 1 and bits in (8, 16)
-        grey = samples == 1 and (photometric == 1 or (photometric == 0 and whole))
+        grey = samples == 1 and (photometric in (1, _FILTER_ARRAY) or (photometric == 0 and whole))
         colour = samples == 3 and photometric == 2 and planar == 1
         plain = compression == 1 and _OFFSETS in tags and (grey or colour)
         if not (plain and (whole or (number_format == 3 and bits in (32, 64)))):

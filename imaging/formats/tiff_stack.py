@@ -2,39 +2,37 @@
 
 from __future__ import annotations
 
-import re
-import threading
 from collections.abc import Sequence
 from io import FileIO
 from pathlib import Path
 
+import numpy as np
+
+from imaging.formats.findings import ChannelChosen
 from imaging.formats.footage import Footage, FootageError, Frame, damaged, truncated
-from imaging.formats.pictures import decoding, grey_levels, open_picture
 from imaging.formats.raw import RawFootage
+from imaging.formats.stack_axes import Axes, read_axes
+from imaging.formats.stamps import follow_stamps
+from imaging.formats.tiff_decoder import TiffDecoder
 from imaging.formats.tiff_directory import Page, pages
 
 _KIND = "TIFF stack"
-_SECONDS = {"s": 1.0, "sec": 1.0, "second": 1.0, "seconds": 1.0, "min": 60.0, "ms": 1e-3}
-_SECONDS |= {"msec": 1e-3, "us": 1e-6, "usec": 1e-6, "µs": 1e-6, "\\u00b5s": 1e-6, "ns": 1e-9}
+_CLEARLY_MORE = 1.5  # contrast, for a later channel to be taken in place of the first
 
 
-class _CompressedStack(Footage):
+class _DecodedStack(Footage):
     def __init__(self, path: Path, found: list[Page]) -> None:
         super().__init__(path, _KIND, len(found), *found[0].shape)
         self._numbers = [page.number for page in found]
-        self._picture = open_picture(path)
-        self._lock = threading.Lock()
+        self._decoder = TiffDecoder(path)
 
     def _read_rows(self, index: int, start: int, stop: int) -> Frame:
-        with self._lock, decoding(self.path):
-            self._picture.seek(self._numbers[index])
-            pixels = grey_levels(self._picture, self.path)
-        if pixels.shape != (self.height, self.width):
-            raise damaged(self.path, f"frame {index} is not the size that it claims")
-        return pixels[start:stop]
+        return self._decoder.grey_levels(self._numbers[index], (self.height, self.width))[
+            start:stop
+        ]
 
     def close(self) -> None:
-        self._picture.close()
+        self._decoder.close()
 
 
 def open_tiff_stack(path: Path) -> Footage:
@@ -49,21 +47,19 @@ def open_tiff_stack(path: Path) -> Footage:
                 f"{path}: frame {page.number} is not the size of the first. Export one recording "
                 "to each file."
             )
-    notes = _imagej_notes(first.description)
-    # A stack with one axis is a recording whatever it calls that axis; writers often mislabel it.
-    axes = [axis for axis in ("channels", "slices", "frames") if notes.get(axis, "1") != "1"]
-    if len(axes) > 1:
-        raise FootageError(f"{path} interleaves {' and '.join(axes)}. Save one series of frames.")
-    promised = _promised_frames(first.description)
+    axes = read_axes(path, first.notes.description if first.notes else b"", len(found))
     footage: Footage
     if first.layout and [page.layout for page in found].count(first.layout) == len(found):
-        footage = RawFootage(path, _KIND, first.layout, _positions(path, found, promised))
+        footage = RawFootage(path, _KIND, first.layout, _positions(path, found, axes.promised))
     else:
-        footage = _CompressedStack(path, found)
-    if footage.frames < promised:
+        footage = _DecodedStack(path, found)
+    try:
+        _arrange(footage, axes)
+    except FootageError:
         footage.close()
-        raise truncated(path, f"it promises {promised} frames but holds {footage.frames}")
-    _set_rate(footage, notes)
+        raise
+    if first.notes:
+        first.notes.apply_to(footage)
     return footage
 
 
@@ -76,25 +72,21 @@ def _positions(path: Path, found: list[Page], promised: int) -> Sequence[int]:
     return range(first.position, first.position + held * first.layout.size, first.layout.size)
 
 
-def _imagej_notes(description: str) -> dict[str, str]:
-    if not description.startswith("ImageJ="):
-        return {}
-    return dict(re.findall(r"(?m)^(\w+)=([^\r\n\0]*)", description))
-
-
-def _promised_frames(description: str) -> int:
-    """The count in a description by ImageJ, or by tifffile where it wrote one directory only."""
-    by_imagej = r"(?ms)\AImageJ=.*?^images=(\d{1,15})"
-    by_tifffile = r'\A\{"shape": \[(\d{1,15}), .*"truncated": true'
-    match = re.search(by_imagej, description) or re.search(by_tifffile, description)
-    return int(match[1]) if match else 0
-
-
-def _set_rate(footage: Footage, notes: dict[str, str]) -> None:
-    """ImageJ's ``finterval`` is the capture interval; its ``fps`` is only a playback rate."""
-    try:
-        interval = float(notes["finterval"]) * _SECONDS[notes.get("tunit", "s").lower()]
-    except (KeyError, ValueError):
-        return
-    if 1e-12 < interval < 1e6:
-        footage.fps, footage.fps_source = 1 / interval, "the ImageJ frame interval"
+def _arrange(footage: Footage, axes: Axes) -> None:
+    """Leaves one picture for each moment, with the times that the file gives them."""
+    if footage.frames < axes.promised:
+        raise truncated(
+            footage.path, f"it promises {axes.promised} frames but holds {footage.frames}"
+        )
+    channel, places = 0, axes.places(footage.path, footage.frames)
+    if len(places) > 1:
+        contrasts = np.array([footage.read(own[0]).std() for own in places])
+        channel = int(np.argmax(_CLEARLY_MORE * contrasts >= contrasts.max()))
+        footage.findings.append(ChannelChosen(channel + 1, len(places)))
+    if len(places) > 1 or axes.pages:
+        footage.keep(places[channel])
+    stamps = np.array([axes.stamps.get(page, np.nan) for page in places[channel] if axes.stamps])
+    if interval := follow_stamps(footage, stamps):
+        footage.fps, footage.fps_source = 1 / interval, f"the {axes.writer} time stamps"
+    elif axes.interval:
+        footage.fps, footage.fps_source = 1 / axes.interval, f"the {axes.writer} frame interval"

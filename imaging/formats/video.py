@@ -1,4 +1,4 @@
-"""AVI, MP4 and MOV files, decoded by OpenCV. Their own rate is for playback and is never used."""
+"""Videos, decoded by OpenCV. Their own rate is for playback: only its changes say anything."""
 
 from __future__ import annotations
 
@@ -6,12 +6,13 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from io import FileIO
 from pathlib import Path
 from typing import Any
 
 import cv2
+import numpy as np
 
+from imaging.formats.containers import examine
 from imaging.formats.findings import UndecodedFrames
 from imaging.formats.footage import (
     Footage,
@@ -21,61 +22,95 @@ from imaging.formats.footage import (
     damaged,
     truncated,
 )
-from imaging.formats.raw import read_fields
+from imaging.formats.stamps import Array, follow_stamps
 
 _NEAR = 64  # frames: decoding this far ahead is quicker than seeking
-_MAX_CHUNKS = 100_000
+_RUN_UPS = (16, 256)  # frames before the one wanted, as a seek by time may overshoot
 
 
 class Video(Footage):
     sequential = True
 
     def __init__(self, path: Path) -> None:
-        _check_complete(path)
+        container, tone = examine(path)
         with _capture(path) as capture:
             sides = cv2.CAP_PROP_FRAME_HEIGHT, cv2.CAP_PROP_FRAME_WIDTH
             check_size(path, *(int(capture.get(side)) for side in sides))
             height, width = _next_frame(capture, path, 0).shape
             promised = int(capture.get(cv2.CAP_PROP_FRAME_COUNT))
-            if promised > path.stat().st_size:
+            if container.counts_frames and promised > path.stat().st_size:
                 raise truncated(path, f"it promises {promised} frames but is far too small")
-            self._can_seek = _count(path, decode=False) == promised and _ends_at(capture, promised)
-        frames = promised if self._can_seek else _count(path, decode=True)
-        super().__init__(path, "video", frames, height, width)
-        if frames < promised:
-            self.findings.append(UndecodedFrames(promised, frames))
+            rate = capture.get(cv2.CAP_PROP_FPS)
+            listed = np.sort(_stamps(path, decode=False))
+            steady = np.allclose(listed * rate, np.arange(len(listed)), rtol=0, atol=0.3)
+            complete = container.indexed and len(listed) == promised
+            self._by_number = steady and complete and _ends_at(capture, promised)
+        stamps = listed if self._by_number else _stamps(path, decode=True)
+        super().__init__(path, "video", len(stamps), height, width)
+        self.tone = tone
+        self._stamps = stamps if np.all(np.diff(stamps) > 0) else None  # to seek by
+        follow_stamps(
+            self,
+            _likeliest(stamps, listed, rate),
+            container.stamp_unit,
+            1 / rate if rate > 0 else 0,
+        )
+        # Some containers count the frames that their stamps show to be missing.
+        if container.counts_frames and promised > max(self.times(1)[-1], np.ptp(stamps) * rate) + 2:
+            self.findings.append(UndecodedFrames(promised, self.frames))
+        elif self.frames < len(listed):
+            self.findings.append(UndecodedFrames(len(listed), self.frames))
         self._lock = threading.Lock()
         self._open = ExitStack()
         self._capture: cv2.VideoCapture | None = None
         self._position = 0
 
     def iterate(self, start: int = 0, stop: int | None = None, step: int = 1) -> Iterator[Frame]:
-        wanted = range(self.frames)[start:stop:step]
+        position = 0
         with _capture(self.path) as capture:
-            for index in range(wanted[-1] + 1 if wanted else 0):
-                if index in wanted:
-                    yield self._checked(_next_frame(capture, self.path, index), index)
-                else:
-                    capture.grab()
+            for index in self._stored[start:stop:step]:
+                yield self._frame(capture, position, index)
+                position = index + 1
 
     def _read_rows(self, index: int, start: int, stop: int) -> Frame:
         with self._lock:
-            if self._capture is None or (index < self._position and not self._can_seek):
-                self._open.close()
-                self._capture, self._position = self._open.enter_context(_capture(self.path)), 0
-            if self._can_seek and not 0 <= index - self._position <= _NEAR:
-                self._capture.set(cv2.CAP_PROP_POS_FRAMES, index)
-            else:
-                for _ in range(index - self._position):
-                    self._capture.grab()
-            self._position = index + 1
-            return self._checked(_next_frame(self._capture, self.path, index), index)[start:stop]
+            if self._capture is None:
+                self._capture = self._rewound()
+            if not 0 <= index - self._position <= _NEAR:
+                self._capture = self._before(self._capture, index)
+            position, self._position = self._position, index + 1
+            return self._frame(self._capture, position, index)[start:stop]
+
+    def _before(self, capture: cv2.VideoCapture, index: int) -> cv2.VideoCapture:
+        """A capture that has not passed this frame, and is as near it as the file allows."""
+        if self._by_number:
+            capture.set(cv2.CAP_PROP_POS_FRAMES, index)
+            self._position = index
+            return capture
+        if self._stamps is None:
+            return capture if self._position <= index else self._rewound()
+        for run_up in (run_up for run_up in _RUN_UPS if run_up < index):
+            capture.set(cv2.CAP_PROP_POS_MSEC, 1e3 * self._stamps[index - run_up])
+            stamp = _stamp(capture) if capture.grab() else np.inf
+            landed = int(np.searchsorted(self._stamps, stamp))
+            if 0 < landed < index and self._stamps[landed] == stamp:
+                self._position = landed + 1
+                return capture
+        return self._rewound()
+
+    def _rewound(self) -> cv2.VideoCapture:
+        self._open.close()
+        self._position = 0
+        return self._open.enter_context(_capture(self.path))
 
     def close(self) -> None:
         self._open.close()
         self._capture = None
 
-    def _checked(self, frame: Frame, index: int) -> Frame:
+    def _frame(self, capture: cv2.VideoCapture, position: int, index: int) -> Frame:
+        for _ in range(index - position):
+            capture.grab()
+        frame = _next_frame(capture, self.path, index)
         if frame.shape != (self.height, self.width):
             raise damaged(self.path, f"frame {index} is not the size of the first")
         return frame
@@ -109,35 +144,33 @@ def _next_frame(capture: cv2.VideoCapture, path: Path, index: int) -> Frame:
     return cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY) if frame.ndim == 3 else frame
 
 
-def _count(path: Path, decode: bool) -> int:
+def _stamp(capture: cv2.VideoCapture) -> float:
+    return capture.get(cv2.CAP_PROP_POS_MSEC) / 1e3
+
+
+def _stamps(path: Path, decode: bool) -> Array:
+    """Of the frames as they are shown; or, much sooner, of the packets as they are stored."""
     with _capture(path) as capture:
         if not decode:
             capture.set(cv2.CAP_PROP_FORMAT, -1)
-        return sum(1 for _ in iter(capture.grab, False))
+        return np.array([_stamp(capture) for _ in iter(capture.grab, False)])
+
+
+def _likeliest(stamps: Array, listed: Array, rate: float) -> Array:
+    """The frames' stamps, mended by the packets' where the decoder has lost or guessed some."""
+    alike = len(listed) == len(stamps)
+    if alike and np.all(np.diff(listed) > 0):
+        return listed
+    if alike and abs(np.ptp(listed) * rate + 1 - len(listed)) < 1.5:  # MPEG stamps only a few
+        return np.arange(len(listed)) / max(rate, 1)
+    known = np.trim_zeros(stamps, "b")  # the frames held back to the end have none
+    if len(known) < 2:
+        return stamps
+    further = np.arange(1, len(stamps) - len(known) + 1) * np.median(np.diff(known))
+    return np.concatenate([known, known[-1] + further])
 
 
 def _ends_at(capture: cv2.VideoCapture, frames: int) -> bool:
     return (
         capture.set(cv2.CAP_PROP_POS_FRAMES, frames - 1) and capture.grab() and not capture.grab()
     )
-
-
-def _check_complete(path: Path) -> None:
-    """Decoders play a cut file as far as it goes; the sizes of its outer chunks show the cut."""
-    size, position = path.stat().st_size, 0
-    with FileIO(path) as file:
-        avi = file.read(4) == b"RIFF"
-        for _ in range(_MAX_CHUNKS):
-            if position + 16 > size:
-                return
-            length, name, long_length = read_fields(file, position, ">I4sQ")
-            if avi:
-                name, length = read_fields(file, position, "<4sI")
-                length += 8
-            elif length == 1:
-                length = long_length
-            if length < 8 or not name.isalnum():
-                return
-            position += length
-            if position > size and name in (b"RIFF", b"mdat", b"moov", b"moof"):
-                raise truncated(path, f"it should have {position} bytes but has {size}")

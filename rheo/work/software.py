@@ -20,7 +20,8 @@ from rheo.version import __version__
 _OPENCV = "opencv-python-headless"
 LIBRARIES = (
     *("numpy", "scipy", "pandas", "lmfit", "uncertainties", "fluids", "pint"),
-    *("matplotlib", _OPENCV, "scikit-image", "pillow", "python-calamine", "npTDMS"),
+    *("matplotlib", _OPENCV, "scikit-image", "pillow", "tifffile", "imagecodecs"),
+    *("python-calamine", "npTDMS"),
 )
 """Those that a task's numbers or figures depend on."""
 

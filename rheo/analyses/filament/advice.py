@@ -19,8 +19,6 @@ _THIN = 1 / 3  # of the first width
 _SHORT_FALL, _LONG_FALL = 0.5, 1.6  # in ln D
 _LOOSE = 0.03  # relative uncertainty
 _BENT = 0.25  # relative change of rate along a window
-_REPEATED = 0.15  # share of frames
-_VISIBLE_STEP = 0.03  # pixels of thinning that change a frame
 _NO_REGIME = {
     Reason.FEW_FRAMES: "no-regime.frames",
     Reason.FEW_VALUES: "no-regime.values",
@@ -44,7 +42,7 @@ def drop_diagnostics(
     if isinstance(fit, ExponentialFit):
         yield from _resolution(fit, trace)
         yield from _evidence(fit, trace.diameter[thread.rows].max())
-        yield from _encoding(fit, trace) if trace.video else ()
+        yield from [diagnose("gamma-unknown")] if trace.video else ()
         yield from _straightness(fit)
     elif fit.reason in _BAD_WINDOW:
         start, end = trace.time[thread.rows[[0, -1]]]
@@ -79,12 +77,6 @@ def _evidence(fit: ExponentialFit, first_width: float) -> Iterator[Diagnostic]:
         yield diagnose("no-corner.shallow", points=points, fold=fold)
 
 
-def _encoding(fit: ExponentialFit, trace: Trace) -> Iterator[Diagnostic]:
-    if not fit.step and (share := _repeated_share(fit, trace)) > _REPEATED:
-        yield diagnose("frames-repeated", share=share)
-    yield diagnose("gamma-unknown")
-
-
 def _straightness(fit: ExponentialFit) -> Iterator[Diagnostic]:
     if abs(fit.drift) > _BENT:
         way = "rises" if fit.drift > 0 else "falls"
@@ -110,15 +102,6 @@ def _unresolved(thread: Thread, trace: Trace) -> Iterator[Diagnostic]:
     if trace.pixel and (pixels := diameter.max() / trace.pixel) < _FEW_PIXELS_AT_REST:
         higher = _rounded_up(_ENOUGH_PIXELS_AT_REST / pixels)
         yield diagnose("thread-unresolved.small", pixels=pixels, higher=higher)
-
-
-def _repeated_share(fit: ExponentialFit, trace: Trace) -> float:
-    """Of the frames in which the thread should have narrowed visibly, those in which it did not."""
-    diameter = trace.diameter[fit.rows]
-    expected = diameter[1:] * np.diff(trace.time[fit.rows]) / (3 * fit.relaxation_time)
-    visible = expected > _VISIBLE_STEP * (trace.pixel or 0)
-    still = np.abs(np.diff(diameter)) < 0.05 * expected
-    return float(still[visible].mean()) if visible.sum() >= _FEW_POINTS else 0.0
 
 
 def _rounded_up(value: float) -> float:

@@ -6,21 +6,29 @@ from collections.abc import Sequence
 
 from imaging.formats import Footage
 from imaging.formats.findings import (
-    CineTrait,
+    ChannelChosen,
+    Copies,
     Finding,
     Gaps,
     NumberSteps,
+    PartOfRecording,
+    RateChanges,
+    Stalls,
+    StampGaps,
     StrayPictures,
+    Trait,
     UndecodedFrames,
     UnusablePictures,
 )
 from rheo.diagnostics import Diagnostic, diagnose
 
 _MOST_NAMED = 5
-_CINE_CODES = {
-    CineTrait.COLOUR_MOSAIC: "colour-mosaic",
-    CineTrait.NO_TIME_STAMPS: "no-time-stamps",
-    CineTrait.UNEVEN_TIME_STAMPS: "frames-missing.stamps",
+_TRAITS = {
+    Trait.COLOUR_MOSAIC: "colour-mosaic",
+    Trait.NO_TIME_STAMPS: "no-time-stamps",
+    Trait.UNEVEN_TIME_STAMPS: "frames-missing.stamps",
+    Trait.COARSE_TIME_STAMPS: "time-stamps-unused.coarse",
+    Trait.FALSE_TIME_STAMPS: "time-stamps-unused.false",
 }
 
 
@@ -31,8 +39,8 @@ def footage_diagnostics(footage: Footage) -> tuple[Diagnostic, ...]:
 
 def _diagnostic(finding: Finding) -> Diagnostic:
     match finding:
-        case CineTrait():
-            return diagnose(_CINE_CODES[finding])
+        case Trait():
+            return diagnose(_TRAITS[finding])
         case UnusablePictures(names, error):
             return diagnose(
                 "frames-missing.unusable", missing=len(names), names=_some(names), error=error
@@ -52,6 +60,22 @@ def _diagnostic(finding: Finding) -> Diagnostic:
             return diagnose(
                 "frames-undecoded", listed=listed, decoded=decoded, lost=listed - decoded
             )
+        case StampGaps(missing):
+            return diagnose("frames-missing.dropped", missing=missing)
+        case RateChanges(slowest):
+            return diagnose("frame-rate-changes", slowest=slowest)
+        case Copies(count, fill_gaps=True, exact=True):
+            return diagnose("frames-missing.filled", missing=count)
+        case Copies(count, stored, fill_gaps):
+            code = "copies-left-out.filled" if fill_gaps else "copies-left-out.added"
+            return diagnose(code, count=count, stored=stored, share=count / stored)
+        case Stalls(count, among):
+            return diagnose("frames-repeated", share=count / among)
+        case ChannelChosen(number, count):
+            return diagnose("one-channel-used", number=number, count=count)
+        case PartOfRecording(held, described, numbered):
+            code = "frames-missing.subset" if numbered else "header-of-more-frames"
+            return diagnose(code, held=held, described=described, missing=described - held)
 
 
 def _some(names: Sequence[str]) -> str:

@@ -10,12 +10,13 @@ import numpy as np
 
 from fits.thinning.drops import Thread, find_filmed_drops
 from imaging.formats import Footage
+from imaging.formats.copies import settle_times
 from imaging.neck.survey import Unsuitable
 from imaging.neck.track import Distortions, NeckTrack, track_neck
 from rheo.analyses.filament.findings import footage_diagnostics
 from rheo.analyses.filament.result import Snapshot
 from rheo.analyses.filament.settings import Settings
-from rheo.analyses.filament.timing import time_frames
+from rheo.analyses.filament.timing import frame_rate
 from rheo.analyses.filament.trace import Trace
 from rheo.diagnostics import Diagnostic, diagnose
 from rheo.errors import DataError, UsageError
@@ -43,16 +44,18 @@ def trace_footage(
             f"{footage.path} is a single picture. Give a whole recording, or the folder that "
             "holds all its frames."
         )
-    timing = time_frames(footage, settings)
+    timing = frame_rate(footage, settings)
     width, height = _region_size(footage, settings)
     track = track_neck(footage, settings.roi, threads, _counter(footage, progress))
+    if settle_times(footage, track.width):
+        track = track_neck(footage, settings.roi, threads, _counter(footage, progress))
     drops = find_filmed_drops(track.width, track.reliable)
     code = _UNSUITABLE[track.unsuitable] if track.unsuitable else None
     of_optics = _distortions(track.distortions) if drops else ()
     pixel_size, of_scale = _pixel_size(track, settings)
     pixel = pixel_size or 1.0
     trace = Trace(
-        time=timing.time,
+        time=footage.times(timing.fps),
         diameter=_without_debris(track.width, drops) * pixel,
         unit="m" if pixel_size else "px",
         fps=timing.fps,

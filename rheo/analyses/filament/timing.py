@@ -1,10 +1,9 @@
-"""When each frame of a recording was taken."""
+"""The frame rate by which a recording is timed."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
-from fits.thinning.drops import Array
 from imaging.formats import Footage
 from rheo.analyses.filament.settings import Settings
 from rheo.diagnostics import Diagnostic
@@ -14,13 +13,12 @@ from rheo.spelling import option
 
 @dataclass(frozen=True, slots=True)
 class Timing:
-    time: Array
     fps: float
     source: str  # of the rate, in words
     diagnostics: tuple[Diagnostic, ...]
 
 
-def time_frames(footage: Footage, settings: Settings) -> Timing:
+def frame_rate(footage: Footage, settings: Settings) -> Timing:
     conditions = settings.frame_rate(footage.fps)
     if (fps := conditions.values.get("fps")) is None:
         cause = "stores only a playback rate" if footage.sequential else "stores no frame rate"
@@ -29,6 +27,4 @@ def time_frames(footage: Footage, settings: Settings) -> Timing:
             f"{option('fps')}."
         )
     source = footage.fps_source if fps.origin == "header" else None
-    return Timing(
-        footage.times(fps.number), fps.number, source or "the user", conditions.diagnostics
-    )
+    return Timing(fps.number, source or "the user", conditions.diagnostics)

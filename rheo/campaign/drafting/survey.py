@@ -113,7 +113,10 @@ def _log(path: Path, name: str) -> Find:
 def _recording(path: Path, name: str) -> Find | None:
     try:
         with open_footage(path) as footage:
-            if footage.frames < _FEWEST_FRAMES and path.suffix.lower() in PICTURE_SUFFIXES:
+            if footage.frames < _FEWEST_FRAMES and path.suffix.lower() in (
+                *PICTURE_SUFFIXES,
+                ".gif",
+            ):
                 return None  # a photograph
             return Find(name=name, role="video", needs_fps=footage.fps is None)
     except FootageError as error:

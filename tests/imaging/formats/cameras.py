@@ -16,14 +16,16 @@ def bit_stream(values, bits):
     return np.packbits(digits.astype(np.uint8)).tobytes()
 
 
-def photron_header(path, shape, bits, depth=None, side="Lower", rate=4000, step=1, kind="MRaw"):
-    frames, height, width = shape
+def photron_header(
+    path, shape, bits, depth=None, side="Lower", rate=4000, step=1, kind="MRaw", colour="Mono"
+):
+    frames, height, width = shape[:3]
     depth = depth or bits
     if path.suffix.lower() == ".cih":
         text = (
             f"#Camera Information Header\r\nScene Name : \r\nRecord Rate(fps) : {rate}\r\n"
             f"Original Total Frame : 9999\r\nTotal Frame : {frames}\r\nSave Step : {step}\r\n"
-            f"Image Width : {width}\r\nImage Height : {height}\r\nColor Type : Mono\r\n"
+            f"Image Width : {width}\r\nImage Height : {height}\r\nColor Type : {colour}\r\n"
             f"Color Bit : {bits}\r\nFile Format : {kind}\r\nEffectiveBit Depth : {depth}\r\n"
             f"EffectiveBit Side : {side}\r\nComment Text : 20 °C\r\n"
         )
@@ -33,7 +35,7 @@ def photron_header(path, shape, bits, depth=None, side="Lower", rate=4000, step=
         f"<cih><deviceInfo><recordRate>1</recordRate><width>1</width></deviceInfo>"
         f"<imageFileInfo><fileFormat>{kind}</fileFormat></imageFileInfo><imageDataInfo>"
         f"<resolution><width>{width}</width><height>{height}</height></resolution>"
-        f"<colorInfo><type>Mono</type><bit>{bits}</bit></colorInfo><effectiveBit>"
+        f"<colorInfo><type>{colour}</type><bit>{bits}</bit></colorInfo><effectiveBit>"
         f"<depth>{depth}</depth><side>{side}</side></effectiveBit></imageDataInfo><frameInfo>"
         f"<totalFrame>{frames}</totalFrame><skipFrame>{step}</skipFrame></frameInfo>"
         f"<recordInfo><recordRate>{rate}</recordRate></recordInfo></cih>"
@@ -83,6 +85,40 @@ def write_video(path, frames, codec):
         writer.write(frame)
     writer.release()
     return path
+
+
+def _with_box(path, parents, change):
+    """Changes the innermost of these nested boxes, in an MP4 file whose index is at its end."""
+    content = bytearray(path.read_bytes())
+    starts = [content.rindex(b"moov") - 4]
+    for name in parents:
+        starts.append(content.index(name, starts[-1]) - 4)
+    start, (size,) = starts[-1], struct.unpack_from(">I", content, starts[-1])
+    body = change(bytes(content[start + 8 : start + size]))
+    content[start + 8 : start + size] = body
+    for start in starts:
+        (old,) = struct.unpack_from(">I", content, start)
+        struct.pack_into(">I", content, start, old + len(body) + 8 - size)
+    path.write_bytes(content.replace(b"edts", b"free"))  # its edit list holds the old length
+    return path
+
+
+def write_stamped_mp4(path, frames, ticks):
+    """``ticks`` are the frames' times, in thirtieths of a second."""
+    write_video(path, frames, "mp4v")
+
+    def durations(old):
+        (tick,) = struct.unpack_from(">I", old, 12)
+        steps = np.diff(np.rint(tick * np.append(ticks, ticks[-1] + 1))).astype(int)
+        return struct.pack(">II", 0, len(steps)) + b"".join(struct.pack(">II", 1, s) for s in steps)
+
+    return _with_box(path, (b"trak", b"mdia", b"minf", b"stbl", b"stts"), durations)
+
+
+def tag_mp4(path, transfer):
+    colour = struct.pack(">I4s4sHHHB", 19, b"colr", b"nclx", 1, transfer, 1, 0)
+    parents = b"trak", b"mdia", b"minf", b"stbl", b"stsd", b"mp4v"
+    return _with_box(path, parents, lambda old: old + colour)
 
 
 def all_frames(path):

@@ -20,6 +20,10 @@ WRITERS = {
     "plain.tif": lambda path: tifffile.imwrite(path, FRAMES, metadata=None),
     "big.tif": lambda path: tifffile.imwrite(path, FRAMES, bigtiff=True),
     "zipped.tif": lambda path: tifffile.imwrite(path, FRAMES, compression="zlib"),
+    "tiled.tif": lambda path: tifffile.imwrite(path, FRAMES, compression="lzw", tile=(16, 16)),
+    "ome.tif": lambda path: tifffile.imwrite(
+        path, np.stack([FRAMES] * 2, axis=1), ome=True, metadata={"axes": "TCYX"}
+    ),
     "imagej.tif": lambda path: tifffile.imwrite(path, FRAMES, imagej=True, truncate=True),
     "a.png": lambda path: Image.fromarray(FRAMES[0]).save(path),
 }

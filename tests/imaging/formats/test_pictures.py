@@ -5,7 +5,7 @@ import tifffile
 from PIL import Image
 
 from imaging.formats import FootageError, open_footage, source_files
-from imaging.formats.findings import Gaps, NumberSteps, StrayPictures
+from imaging.formats.findings import Gaps, NumberSteps, PartOfRecording, StrayPictures
 from tests.imaging.formats.cameras import all_frames, noise_frames, photron_header
 
 GREY = {"photometric": "minisblack"}
@@ -69,13 +69,6 @@ def test_compressed_sixteen_bit_colour_keeps_its_levels(tmp_path, suffix):
             tmp_path / f"{number}.{suffix}"
         )
     assert all_frames(tmp_path) == pytest.approx(frames, abs=1)
-
-
-def test_a_stack_that_would_lose_its_levels_is_refused(tmp_path):
-    colour = np.stack([noise_frames(bits=12)] * 3, axis=-1)
-    tifffile.imwrite(tmp_path / "a.tif", colour, photometric="rgb", compression="zlib")
-    with pytest.raises(FootageError, match="16-bit colour"):
-        all_frames(tmp_path / "a.tif")
 
 
 def test_digits_after_a_decimal_point_are_not_taken_for_frame_numbers(tmp_path):
@@ -163,13 +156,26 @@ def test_a_background_picture_is_left_out_by_name(tmp_path):
         assert footage.findings == [StrayPictures(("background.png",))]
 
 
-@pytest.mark.parametrize(("described", "fps"), [(3, 4000), (30, None)])
-def test_a_photron_header_times_only_the_pictures_it_describes(tmp_path, described, fps):
-    write_sequence(tmp_path, noise_frames(), ["a000001.tif", "a000002.tif", "a000003.tif"])
-    header = photron_header(tmp_path / "a.cihx", (described, 6, 8), 8, kind="Tiff")
+@pytest.mark.parametrize(
+    ("names", "described", "step", "fps", "findings"),
+    [
+        ("a1 a2 a3", 3, 1, 4000, []),
+        ("a1 a2 a3", 3, 5, 800, []),
+        ("a0 a5 a10", 3, 5, 800, []),
+        ("a0 a5 a10", 11, 1, 800, []),
+        ("a11 a12 a13", 30, 1, 4000, [PartOfRecording(3, 30, numbered=True)]),
+        ("a10 a12 a14", 30, 1, 2000, [PartOfRecording(3, 30, numbered=True)]),
+        ("f1 f2 f3", 30, 1, 4000, [PartOfRecording(3, 30, numbered=False)]),
+        ("a0 a10 a20", 30, 5, None, [NumberSteps(10)]),
+        ("a1 a2 a3", 2, 1, None, []),
+    ],
+)
+def test_a_photron_header_times_its_own_pictures(tmp_path, names, described, step, fps, findings):
+    write_sequence(tmp_path, noise_frames(), [f"{name}.tif" for name in names.split()])
+    header = photron_header(tmp_path / "a.cihx", (described, 6, 8), 8, step=step, kind="Tiff")
     for path in (header, tmp_path):
         with open_footage(path) as footage:
-            assert (footage.frames, footage.fps) == (3, fps)
+            assert (footage.frames, footage.fps, footage.findings) == (3, fps, findings)
 
 
 def test_the_real_sequence_matches_tifffile(real_footage):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from imaging.formats import FootageError, is_footage, open_footage, source_files
 from imaging.formats.cine import linear_levels
-from imaging.formats.findings import CineTrait
+from imaging.formats.findings import Trait
 from tests.imaging.formats.cameras import (
     all_frames,
     noise_frames,
@@ -53,7 +53,7 @@ def test_a_real_text_header_gives_the_rate_of_the_saved_frames(corpus, tmp_path)
 def test_real_packed_cine_is_unpacked_and_linearised(corpus, monkeypatch):
     with open_footage(corpus / "filament/containers/chart1.cine") as footage:
         assert footage.read(0)[0, :4].tolist() == linear_levels()[[214, 149, 220, 155]].tolist()
-        assert CineTrait.COLOUR_MOSAIC in footage.findings
+        assert Trait.COLOUR_MOSAIC in footage.findings
         monkeypatch.setattr("imaging.formats.cine.linear_levels", lambda: np.arange(1024))
         assert footage.read(0).sum() == 1_232_758_329  # of the stored codes
 
@@ -116,14 +116,14 @@ def test_dropped_cine_frames_keep_their_times(tmp_path):
     times = np.array([0, 1, 2, 3, 7, 8, 9]) / 2000
     with open_footage(write_cine(tmp_path / "a.cine", noise_frames(7), 8, times=times)) as cine:
         assert cine.times(cine.fps) == pytest.approx(times, abs=1e-8)
-        assert cine.findings == [CineTrait.UNEVEN_TIME_STAMPS]
+        assert cine.findings == [Trait.UNEVEN_TIME_STAMPS]
 
 
 @pytest.mark.parametrize("times", [None, [0, 0, 0], [0, 0, 0.01], [0, 0.02, 0.01]])
 def test_cine_without_usable_stamps_uses_the_header_and_says_so(tmp_path, times):
     with open_footage(write_cine(tmp_path / "a.cine", noise_frames(), 8, 90000, times)) as cine:
         assert cine.fps == 90000
-        assert cine.findings == [CineTrait.NO_TIME_STAMPS]
+        assert cine.findings == [Trait.NO_TIME_STAMPS]
 
 
 @pytest.mark.parametrize(
@@ -155,3 +155,24 @@ def test_footage_is_told_from_tables_by_content_or_name(tmp_path):
     assert not is_footage(tmp_path / "trace.csv")
     assert is_footage(write_cine(tmp_path / "recording.dat", noise_frames(), 8))
     assert is_footage(tmp_path / "missing.MP4")
+
+
+@pytest.mark.parametrize("suffix", ["cih", "cihx"])
+@pytest.mark.parametrize(("bits", "stated"), [(8, 8), (8, 24), (12, 12), (12, 36), (16, 48)])
+def test_photron_colour_is_read_whether_bits_count_a_pixel_or_a_colour(
+    tmp_path, suffix, bits, stated
+):
+    frames = noise_frames(bits=bits)
+    header = write_mraw(tmp_path / f"a.{suffix}", np.stack([frames] * 3, axis=-1), bits)
+    photron_header(header, frames.shape, stated, depth=bits, colour="Color")
+    assert np.array_equal(all_frames(header), frames)
+
+
+@pytest.mark.parametrize(
+    ("colour", "mosaic"), [("Color", True), ("RawBayer", True), ("Raw", False), ("Mono", False)]
+)
+def test_one_value_a_pixel_from_a_colour_camera_is_a_mosaic(tmp_path, colour, mosaic):
+    frames = noise_frames(bits=12)
+    with open_footage(write_mraw(tmp_path / "a.cihx", frames, 12, colour=colour)) as footage:
+        assert footage.mosaic == mosaic
+        assert np.array_equal(footage.read(2), frames[2])

@@ -5,20 +5,24 @@ import sys
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from imaging.formats import FootageError, open_footage
-from tests.imaging.formats.cameras import write_video
+from imaging.formats.findings import StampGaps
+from tests.imaging.formats.cameras import write_stamped_mp4, write_video
 
 LEVELS = np.arange(20, 220, 2)
 RAMP = np.broadcast_to(LEVELS[:, None, None], (100, 32, 48)).astype(np.uint8)
 CONTAINERS = [("avi", "MJPG"), ("mp4", "mp4v"), ("mov", "mp4v")]
+OTHERS = [("wmv", "WMV2"), ("mpg", "PIM1"), ("ts", "mpg2"), ("flv", "FLV1"), ("mkv", "FFV1")]
 
 
-@pytest.mark.parametrize(("suffix", "codec"), CONTAINERS)
+@pytest.mark.parametrize(("suffix", "codec"), CONTAINERS + OTHERS)
 def test_frames_come_in_order_or_by_number_without_a_rate(tmp_path, suffix, codec):
     path = write_video(tmp_path / f"a.{suffix}", RAMP, codec).rename(tmp_path / "капля %03d")
     with open_footage(path) as video:
         assert (video.frames, video.height, video.width, video.fps) == (100, 32, 48, None)
+        assert (video.ticks, video.tone, video.findings) == (None, None, [])
         frames = list(video.iterate())
         assert [frame.mean() for frame in frames] == pytest.approx(LEVELS, abs=4)
         assert np.array_equal(list(video.iterate(5, 60, 7)), frames[5:60:7])
@@ -33,6 +37,27 @@ def test_a_cut_video_is_refused(tmp_path, suffix, codec, share):
     path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
     with pytest.raises(FootageError, match=f"a.{suffix}.*truncated"):
         open_footage(path)
+
+
+def test_a_video_with_dropped_frames_is_timed_and_sought_by_its_stamps(tmp_path):
+    ticks = np.flatnonzero(np.random.default_rng(1).random(400) > 0.2)[:300]
+    path = write_stamped_mp4(tmp_path / "a.mp4", np.tile(RAMP, (3, 1, 1)), ticks - ticks[0])
+    with open_footage(path) as video:
+        assert np.array_equal(video.ticks, ticks - ticks[0])
+        assert (video.fps, video.findings) == (None, [StampGaps(np.ptp(ticks) + 1 - 300)])
+        frames = list(video.iterate())
+        for index in (290, 3, 140, 299, 40, 0):
+            assert np.array_equal(video.read(index), frames[index])
+
+
+@pytest.mark.parametrize("suffix", ["gif", "png"])
+def test_an_animation_is_a_video_whose_delays_count(tmp_path, suffix):
+    first, *others = map(Image.fromarray, RAMP[:20])
+    delays = [80 if index == 9 else 40 for index in range(20)]
+    first.save(tmp_path / f"a.{suffix}", save_all=True, append_images=others, duration=delays)
+    with open_footage(tmp_path / f"a.{suffix}") as video:
+        assert np.array_equal(list(video.iterate()), RAMP[:20])
+        assert video.ticks.tolist() == [*range(10), *range(11, 21)]
 
 
 def test_a_video_that_claims_more_frames_than_it_could_hold_is_refused(tmp_path):

@@ -136,13 +136,10 @@ def test_a_video_asks_for_its_capture_rate(cli, tmp_path):
         rheo.filament(tmp_path / "drip.avi")
 
 
-def test_a_video_slowed_by_repeating_frames_earns_a_warning(tmp_path):
+def test_a_video_may_hold_a_gamma_curve(tmp_path):
     frames = np.array(list(SyntheticFootage(POLYMER, Scene(), fps=FPS)))
-    for repeats in (1, 2):
-        path = write_video(tmp_path / f"{repeats}.avi", frames.repeat(repeats, axis=0), "FFV1")
-        found = codes(rheo.filament(path, fps=FPS))
-        assert ("frames-repeated" in found) == (repeats == 2)
-        assert "gamma-unknown" in found
+    path = write_video(tmp_path / "a.avi", frames, "FFV1")
+    assert "gamma-unknown" in codes(rheo.filament(path, fps=FPS))
 
 
 def test_a_region_picks_one_of_two_threads(tmp_path):
