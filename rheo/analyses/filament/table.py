@@ -3,98 +3,84 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from fits.thinning.drops import Array, find_drops
-from rheo.analyses.filament.columns import CLOCKS, WIDTHS, find_columns
+from fits.thinning.drops import Array, Thread, find_drops
+from rheo.analyses.filament.clock import read_clock
+from rheo.analyses.filament.columns import WIDTHS, find_columns
+from rheo.analyses.filament.logarithms import may_be_logarithms, refuse_negative
 from rheo.analyses.filament.settings import Settings
 from rheo.analyses.filament.trace import Trace
-from rheo.diagnostics import Diagnostic, diagnose
-from rheo.errors import DataError, UsageError
+from rheo.diagnostics import Diagnostic, diagnose, distinct
+from rheo.errors import DataError
 from rheo.readers.columns.assignment import Assignment, Found
 from rheo.readers.tables.table import read_table
-from rheo.readers.tables.tabular import Table, quoted
-from rheo.spelling import option
+from rheo.readers.tables.tabular import Table, listed, quoted
 
-_TIME_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6}
 _WIDEST_THREAD = 0.02  # m
-_MIN_ROWS = 3
 
 
 def trace_table(path: str, settings: Settings) -> Trace:
-    table = read_table(path, decimal=settings.decimal)
-    found, of_columns = find_columns(table, settings.columns)
+    runs, of_columns = find_columns(read_table(path, decimal=settings.decimal), settings.columns)
+    traces = [_trace(found, settings) for found in runs]
+    trace = _in_turn(traces, runs) if traces[1:] else traces[0]
+    return replace(trace, diagnostics=(*of_columns, *trace.diagnostics))
+
+
+def _trace(found: Assignment, settings: Settings) -> Trace:
     size = found.need(*WIDTHS)
-    time, fps_source, of_time = _time(found, settings)
-    timed = np.flatnonzero(np.isfinite(time))
-    time = time[timed]
-    _check_order(table, time, timed)
-    diameter, unit, pixel, of_size = _diameter(table, size, settings)
-    diameter = diameter[timed]
-    fps = _rate(time)
-    if settings.fps and not math.isclose(fps, settings.fps, rel_tol=0.02):
-        of_time.append(diagnose("table-rate-differs", fps=fps, gap=math.log(fps / settings.fps)))
+    refuse_negative(found.table, size.column)
+    diameter, unit, pixel, of_size = _diameter(found.table, size, settings)
+    clock = read_clock(found, diameter, settings)
+    threads = tuple(find_drops(diameter[clock.rows]))
+    if threads and size.unit == "1" and size.role != "ratio":
+        rows = threads[0].rows
+        if may_be_logarithms(clock.time[rows], size.values[clock.rows][rows]):
+            of_size = [diagnose("diameter-may-be-logarithm", name=size.column.name)]
     return Trace(
-        time=time,
-        diameter=diameter,
+        time=clock.time,
+        diameter=diameter[clock.rows],
         unit=unit,
-        fps=fps,
-        fps_source=fps_source,
-        threads=tuple(find_drops(diameter)),
+        fps=clock.fps,
+        fps_source=clock.source,
+        threads=threads,
         pixel=pixel,
-        diagnostics=(*of_columns, *found.diagnostics_for(["time", size.role]), *of_time, *of_size),
+        diagnostics=(*found.diagnostics_for(["time", size.role]), *clock.diagnostics, *of_size),
     )
 
 
-def _time(found: Assignment, settings: Settings) -> tuple[Array, str, list[Diagnostic]]:
-    """Seconds, where they came from, and diagnostics."""
-    table, fps = found.table, settings.frame_rate().number("fps")
-    column = found.first_of(*CLOCKS)
-    if column and column.role == "time":
-        if column.kind == "time" and column.unit != "1":
-            return column.values, "the table's times", []
-        return _unitless_time(column, fps)
-    if fps is None and (column or len(table.columns) == 1):
-        raise UsageError(
-            f"{table.source} has no times. Give the rate of its rows with {option('fps')}."
-        )
-    if fps is None:
-        raise DataError(f"{table.source}: {found.lack('time')}")
-    return (column.values if column else np.arange(len(table))) / fps, "the user", []
+def _in_turn(traces: list[Trace], runs: list[Assignment]) -> Trace:
+    """Repeats as the drops of one recording, each a round time after the one before."""
+    span = max(trace.time[-1] for trace in traces) - min(trace.time[0] for trace in traces)
+    digit = 10.0 ** math.floor(math.log10(span))
+    shift = math.ceil(1.01 * span / digit) * digit
+    starts = np.cumsum([0, *(len(trace.time) for trace in traces)]).tolist()
+    headers = listed([found.need(*WIDTHS).column.header for found in runs])
+    return replace(
+        traces[0],
+        time=np.concatenate([trace.time + n * shift for n, trace in enumerate(traces)]),
+        diameter=np.concatenate([trace.diameter for trace in traces]),
+        threads=tuple(
+            _moved(thread, start)
+            for trace, start in zip(traces, starts, strict=False)
+            for thread in trace.threads
+        ),
+        diagnostics=(
+            diagnose("columns-are-repeats", columns=headers, shift=shift),
+            *distinct(found for trace in traces for found in trace.diagnostics),
+        ),
+    )
 
 
-def _unitless_time(column: Found, fps: float | None) -> tuple[Array, str, list[Diagnostic]]:
-    """A frame rate, if one was given, shows which unit the times are in."""
-    steps = np.diff(column.values[np.isfinite(column.values)])
-    if fps and len(steps):
-        for name, seconds in (_TIME_UNITS | {"frames": 1 / fps}).items():
-            if math.isclose(float(np.median(steps)) * seconds * fps, 1, rel_tol=0.02):
-                return (
-                    column.values * seconds,
-                    f"the table's times, in {name} by the rate given",
-                    [],
-                )
-    assumed = diagnose("time-unit-guessed", name=column.column.name)
-    return column.values, "the table's times, taken as seconds", [assumed]
-
-
-def _check_order(table: Table, time: Array, rows: np.ndarray) -> None:
-    if len(time) < _MIN_ROWS:
-        raise DataError(f"{table.source} has only {len(time)} rows with a time; it is no trace.")
-    backwards = np.flatnonzero(np.diff(time) <= 0)
-    if len(backwards):
-        raise DataError(
-            f"{table.place(rows[backwards[0] + 1])}: the time does not rise from the row before. "
-            "Keep one trace in each file, in time order, with enough digits to tell frames apart."
-        )
-
-
-def _rate(time: Array) -> float:
-    """The usual step, averaged so that rounded times and missing rows do not move it."""
-    steps = np.diff(time)
-    usual = np.sort(steps)[len(steps) // 2]
-    return float(1 / steps[steps < 1.6 * usual].mean())
+def _moved(thread: Thread, rows: int) -> Thread:
+    return replace(
+        thread,
+        rows=thread.rows + rows,
+        first_row=thread.first_row + rows,
+        last_row=thread.last_row + rows,
+    )
 
 
 def _diameter(

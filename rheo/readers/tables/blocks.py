@@ -103,7 +103,9 @@ def _headed_block(text_rows: list[Row], data: Row) -> Block | None:
     readings, nearby = _readings(data.cells), text_rows[-200:]
     above = [row for row in nearby if _covers(row.cells, readings, len(data.cells))]
     # A remark may stand between the header and the data.
-    above = [row for row in above if not _COMMENT.match(row.cells[0])] or above
+    above = [row for row in above if not _COMMENT.match(row.cells[0])] or [
+        row for row in above if not _is_prose(row.cells, len(data.cells))
+    ]
     if not above:
         return None
     last = above[-1]
@@ -120,6 +122,11 @@ def _headed_block(text_rows: list[Row], data: Row) -> Block | None:
         return None  # such as ERR in every column
     units = later[0].cells if later and _is_units_row(later[0].cells) else []
     return Block(last.line, _headings(last.cells, units))
+
+
+def _is_prose(cells: list[str], width: int) -> bool:
+    """Whether a comment has more words than there are columns, and no name with its unit."""
+    return len(cells) > width and not any(split_header(cell)[1] for cell in cells)
 
 
 def _covers(cells: list[str], readings: list[int], width: int) -> bool:
