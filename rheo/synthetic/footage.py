@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from rheo.synthetic.footage_shapes import Bridge, Thinning
+from rheo.synthetic.footage_shapes import Bridge, Course, Thinning
 
 __all__ = ["Bridge", "Scene", "SyntheticFootage", "Thinning"]
 
@@ -50,7 +50,7 @@ class Scene:
 class SyntheticFootage:
     """Frames, drawn on demand, of a neck whose true width in pixels is ``neck``."""
 
-    def __init__(self, thinning: Thinning, scene: Scene, fps: float, seed: int = 0) -> None:
+    def __init__(self, thinning: Course, scene: Scene, fps: float, seed: int = 0) -> None:
         self.thinning, self.scene, self.fps = thinning, scene, fps
         self.frames = round(scene.drops * thinning.duration * fps)
         self._times = np.arange(self.frames) / fps % thinning.duration
@@ -73,7 +73,8 @@ class SyntheticFootage:
         if scene.blur:
             cv2.GaussianBlur(picture, (0, 0), scene.blur, picture, borderType=cv2.BORDER_REPLICATE)
         picture *= self._light * float(self._gains[index])
-        picture += self._noise[self._noise_starts[index] :][: picture.size].reshape(picture.shape)
+        noise = self._noise[self._noise_starts[index] :][: picture.size].reshape(picture.shape)
+        picture = self._sensed(picture, noise)
         if scene.text:
             _burn_in(picture, f"{1e3 * index / self.fps:.2f} ms")
         picture = np.clip(picture, 0, 1) ** (1 / scene.gamma)
@@ -115,11 +116,17 @@ class SyntheticFootage:
             writer.write(frame)
         writer.release()
 
+    def _sensed(self, light: Picture, noise: Picture) -> Picture:
+        return light + noise
+
+    def _radius(self, index: int) -> NDArray[np.float64]:
+        """Of the outline, in pixels, at each station along the axis."""
+        needle, progress = self.scene.needle, self.thinning.progress(float(self._times[index]))
+        return needle * self.scene.bridge.radius(self._z, self.neck[index] / needle, progress)
+
     def _shadow(self, index: int) -> Picture:
         """The share of each pixel that the liquid darkens."""
-        scene, time = self.scene, float(self._times[index])
-        ratio = self.neck[index] / scene.needle
-        radius = scene.needle * scene.bridge.radius(self._z, ratio, self.thinning.progress(time))
+        scene, radius = self.scene, self._radius(index)
         across = self._across + float(self._shifts[index]) if scene.shake else self._across
         shadow = self._coverage(radius, across)
         if scene.core:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,17 @@ Array = NDArray[np.float64]
 
 _FINAL_FALL = 0.4  # relaxation times from the end of the exponential regime to break-up
 _AFTERMATH = 0.12  # of the thinning time: how long the camera runs on after break-up
+
+
+class Course(Protocol):
+    """How a neck thins while the camera runs."""
+
+    @property
+    def duration(self) -> float: ...
+
+    def ratio(self, time: ArrayLike) -> Array: ...
+
+    def progress(self, time: float) -> float: ...
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
