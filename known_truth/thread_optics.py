@@ -17,8 +17,8 @@ from scipy.special import jv, yv
 Array = NDArray[np.float64]
 
 INDEX = 1.333  # water's
-_WAVELENGTHS = np.linspace(0.47e-6, 0.64e-6, 9)  # a white LED
-_WIDEST = 200e-6  # beyond this, diffraction keeps its pattern about each edge
+_WAVELENGTHS = np.linspace(0.47e-6, 0.64e-6, 7)  # a white LED
+_WIDEST = 160e-6  # beyond this, diffraction keeps its pattern about each edge
 _STEP = 1 / 8  # px
 
 
@@ -73,7 +73,7 @@ def _ray_sums(lens: Lens) -> tuple[Array, Array]:
 def _diffraction(lens: Lens) -> tuple[Array, Array, Array]:
     """Radii and places in px, and by how much the shadow of waves exceeds that of rays there."""
     assert lens.pixel is not None
-    radii = np.concatenate([[0], np.geomspace(0.1, _WIDEST / 2 / lens.pixel, 48)])
+    radii = np.concatenate([[0], np.geomspace(0.1, _WIDEST / 2 / lens.pixel, 36)])
     places = np.arange(0, radii[-1] + 12, _STEP)
     fine = np.arange(-4, len(places) + 4) * _STEP
     excess = np.zeros((len(radii), len(places)))

@@ -13,6 +13,7 @@ from imaging.formats import Footage
 from imaging.neck.follow import follow_neck
 from imaging.neck.survey import Survey, Unsuitable, survey
 from imaging.neck.widths import NeckWidths, combine
+from imaging.optics.cuts import graded_cuts
 from imaging.optics.overexposure import Restored, restore
 from imaging.optics.profiles import Array
 from imaging.optics.tones import GAMMA, Linearised, Negative
@@ -76,7 +77,7 @@ def _measure(
     if isinstance(scene := survey(footage, box), Unsuitable):
         return scene
     readings = follow_neck(scene.footage, scene.setting, threads, progress)
-    restored = restore(scene.footage, readings, scene.setting)
+    restored = restore(readings, graded_cuts(scene.footage, readings, scene.setting), scene.setting)
     widths = combine(restored.readings, restored.shift, scene.setting.optics)
     return _Measured(restored, widths, scene)
 

@@ -11,6 +11,7 @@ from imaging.formats import Footage, Frame
 from imaging.scene.samples import shrink
 
 GAMMA = 2.2
+FULL_SCALES = 2.0 ** np.array([0, 8, 10, 12, 14, 16]) - (0, 1, 1, 1, 1, 1)
 _LIGHT = (255 * np.linspace(0, 1, 256) ** GAMMA).astype(np.float32)
 _PARTLY_DARK, _MOSTLY_DARK = 0.25, 0.55  # shares that are never lit
 
