@@ -88,7 +88,9 @@ class Camera(SyntheticFootage):
             noise = noise * np.sqrt(_READ_NOISE**2 + (1 - _READ_NOISE**2) * share)
         levels = (light + noise).clip(0, 1)
         if faults.curve == "srgb":  # IEC 61966-2-1
-            levels = np.where(levels < 0.0031308, 12.92 * levels, 1.055 * levels ** (1 / 2.4) - 0.055)
+            levels = np.where(
+                levels < 0.0031308, 12.92 * levels, 1.055 * levels ** (1 / 2.4) - 0.055
+            )
         elif faults.curve == "rec709":  # ITU-R BT.709
             levels = np.where(levels < 0.018, 4.5 * levels, 1.099 * levels**0.45 - 0.099)
         if faults.line is not None:

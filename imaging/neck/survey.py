@@ -13,11 +13,13 @@ from imaging.neck.locate import Neck, locate_neck
 from imaging.optics.dust import refine_backlight
 from imaging.optics.lighting import brightness, fit_backlight, opacity_of
 from imaging.optics.profiles import Optics
+from imaging.optics.retouch import Retouched, without_mosaic
 from imaging.optics.setting import Setting
 from imaging.optics.tones import either_way
 from imaging.scene.axis import find_axis, thinning
+from imaging.scene.lines import inside_frame, still_lines
 from imaging.scene.needle import find_needle, still_rows
-from imaging.scene.outline import DARK, Mask, Outline
+from imaging.scene.outline import DARK, PALE, Mask, Outline
 from imaging.scene.samples import pick_samples, shrink
 from imaging.scene.view import Axis, Box, Picture, View, rows_of
 
@@ -28,6 +30,7 @@ _SMALLEST_SIDE = 12
 _LEAST_OPACITY = 0.15
 _FIRST_BLUR = 1.5  # px
 _CLEAR_THINNING = 0.6
+_NARROWER = 2  # px: a line beside the neck adds at least itself and a gap
 
 
 class Unsuitable(Enum):
@@ -42,32 +45,72 @@ class Unsuitable(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Survey:
-    footage: Footage  # with the liquid dark
+    footage: Footage  # with the liquid dark, and without a mosaic or drawn lines
     setting: Setting
     needle: float | None  # its width
     thins: bool  # whether the few frames already show that
+    width: float  # px: the median between the edges of their necks
+    pale: bool  # most of the light passes through the necks
+    negative: bool = False
+    mosaic: bool = False
+    drawn: bool = False  # lines were taken out
 
 
-def survey(footage: Footage, box: Box) -> Survey | Unsuitable:
+Outcome = Survey | Unsuitable
+
+
+def survey(footage: Footage, box: Box) -> Outcome:
     if min(box.width, box.height) < _SMALLEST_SIDE:
         return Unsuitable.TOO_SMALL
-    outcomes: list[Survey | Unsuitable] = []
+    outcomes: list[Outcome] = []
     for probes in _PROBES:
-        for seen, frames in either_way(footage, pick_samples(footage, box, probes)):
-            scene = _survey(seen, frames, box)
+        grey, samples = without_mosaic(footage, pick_samples(footage, box, probes), box)
+        for seen, frames in either_way(grey, samples):
+            scene = _without_lines(seen, frames, box)
             if isinstance(scene, Unsuitable):
                 outcomes.append(scene)
-            elif scene.thins:
+                continue
+            scene = replace(scene, negative=seen is not grey, mosaic=grey is not footage)
+            if scene.thins:
                 return scene
-            elif seen is footage:
+            if seen is grey:
                 outcomes.insert(0, scene)
         if outcomes and isinstance(outcomes[0], Survey) and footage.frames < _LONG:
             break
     return outcomes[0]
 
 
-def _survey(footage: Footage, frames: list[Frame], box: Box) -> Survey | Unsuitable:
-    if isinstance(first := _first_setting(frames), Unsuitable):
+def _without_lines(footage: Footage, frames: list[Frame], box: Box) -> Outcome:
+    """A thin, still line may be the rim of a glass needle, so it goes only if it is in the way."""
+    plain = _dark_or_pale(footage, frames, box)
+    if (lines := still_lines(frames)) is None:
+        return plain
+    inside = inside_frame(lines, frames)
+    if min(inside.width, inside.height) < _SMALLEST_SIDE:
+        return plain
+    retouched = Retouched(footage, inside.crop(lines), inside.within(box))
+    cropped = [retouched.within_box(inside.crop(frame)) for frame in frames]
+    clean = _dark_or_pale(retouched, cropped, inside.within(box))
+    if not (isinstance(clean, Survey) and clean.thins):
+        return plain
+    framed = inside.width < box.width or inside.height < box.height
+    if isinstance(plain, Survey) and plain.thins:
+        gain = plain.width - clean.width
+        if gain < (-_NARROWER if framed else _NARROWER):
+            return plain
+    return replace(clean, drawn=True)
+
+
+def _dark_or_pale(footage: Footage, frames: list[Frame], box: Box) -> Outcome:
+    dark = _survey(footage, frames, box, pale=False)
+    if isinstance(dark, Survey) and dark.thins and not dark.pale:
+        return dark
+    pale = _survey(footage, frames, box, pale=True)
+    return pale if isinstance(pale, Survey) and pale.thins and pale.pale else dark
+
+
+def _survey(footage: Footage, frames: list[Frame], box: Box, pale: bool) -> Outcome:
+    if isinstance(first := _first_setting(frames, pale), Unsuitable):
         return first
     setting, inner = first
     outlines = [setting.outline(*setting.coarse(frame)) for frame in frames]
@@ -86,8 +129,13 @@ def _survey(footage: Footage, frames: list[Frame], box: Box) -> Survey | Unsuita
     needle = None if rows is None else _needle_width(frames, outlines, rows, setting)
     backlight = refine_backlight(frames, outlines, [not neck for neck in found], setting)
     view = replace(setting.view, box=inner.within(box))
-    thins = thinning([neck.reading["light"][0] for neck in necks]) > _CLEAR_THINNING
-    return Survey(footage, replace(setting, view=view, backlight=backlight), needle, thins)
+    setting = replace(setting, view=view, backlight=backlight)
+    readings = np.concatenate([neck.reading for neck in necks])
+    light, edge = readings["light"], readings["right"] - readings["left"]
+    thins = thinning(light.tolist()) > _CLEAR_THINNING
+    apart = edge > 2 * setting.optics.halo
+    is_pale = bool(apart.any() and np.median(light[apart] / edge[apart]) < DARK)
+    return Survey(footage, setting, needle, thins, float(np.median(edge)), is_pale)
 
 
 def _needle_width(
@@ -108,7 +156,7 @@ def _needle_width(
     return float(np.median(readings["right"] - readings["left"]))
 
 
-def _first_setting(frames: list[Frame]) -> tuple[Setting, Box] | Unsuitable:
+def _first_setting(frames: list[Frame], pale: bool) -> tuple[Setting, Box] | Unsuitable:
     """A setting for these cropped frames with a guess at the blur, and the box free of bars."""
     height, width = frames[0].shape
     factor = max(min(round(max(height, width) / _SMALL_SIDE), min(height, width) // 48), 1)
@@ -123,6 +171,8 @@ def _first_setting(frames: list[Frame]) -> tuple[Setting, Box] | Unsuitable:
         return Unsuitable.NOTHING_DARK
     dark = small < 1 - DARK * opacity
     clear = _inside_bars(np.asarray(dark.all(axis=0)))
+    if pale:
+        dark = small < 1 - 2 * PALE * opacity
     axis = find_axis(np.array([clear.crop(mask) for mask in dark]))
     inner = Box(*(factor * side for side in (clear.x, clear.y, clear.width, clear.height)))
     shift = (factor - 1) / 2
@@ -130,7 +180,7 @@ def _first_setting(frames: list[Frame]) -> tuple[Setting, Box] | Unsuitable:
     light = backlight.picture(height, width)
     noise = _noise(frames[len(frames) // 2], light, opacity)
     upright = np.ascontiguousarray(view.whole(light))
-    return Setting(view, upright, Optics(opacity, _FIRST_BLUR), noise), inner
+    return Setting(view, upright, Optics(opacity, _FIRST_BLUR), noise, pale=pale), inner
 
 
 def _inside_bars(always_dark: Mask) -> Box:

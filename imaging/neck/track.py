@@ -3,25 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from imaging.formats import Footage
+from imaging.formats.footage import Tone
+from imaging.neck.contours import disagreement
 from imaging.neck.follow import follow_neck
+from imaging.neck.gallery import Gallery
 from imaging.neck.survey import Survey, Unsuitable, survey
 from imaging.neck.widths import NeckWidths, combine
-from imaging.optics.cuts import graded_cuts
+from imaging.optics import diffraction
+from imaging.optics.cuts import Cuts, graded_cuts
 from imaging.optics.overexposure import Restored, restore
 from imaging.optics.profiles import Array
-from imaging.optics.tones import GAMMA, Linearised, Negative
+from imaging.optics.response import Response, fit_response, has_shot_noise
+from imaging.optics.tones import Linearised
 from imaging.scene.view import Box
 
 _PLAIN = 8  # px: in usable footage, a neck this wide is hardly ever unreliable
-_SUSPECT, _AGREED = 0.02, 0.01  # relative mismatch between light and fringes
-_OTHER_CURVE = 0.15  # share of the correction by which the camera's curve may differ
+_USUAL_GAMMA, _TAKEN_AS_USUAL = 2.2, (1.55, 2.8)  # without a core, the fitted power is a sixth low
+_OTHER_CURVE = 0.2  # share of the correction by which the camera's curve may differ
+_DIFFRACTED = 2  # px: in a thinner thread, that correction's error is over 8 % of the width
+_CODEC = 0.1  # px, by which MPEG-4 was seen to widen thin threads
+_DISAGREED = 0.03  # between outline and width; it would move a relaxation time by about as much
+
+
+class Linearity(Enum):
+    """What is known of the grey levels that were measured, after any curve was undone."""
+
+    SOUND = auto()  # stated, or seen to be proportional to the light
+    UNKNOWN = auto()
+    CURVED = auto()  # seemingly, by ``Distortions.power``
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,8 +46,15 @@ class Distortions:
     """What the camera was found to have done to the picture."""
 
     negative: bool = False  # the liquid is brighter than its background
-    gamma: float | None = None  # of a curve that was undone
+    mosaic: bool = False  # of a colour camera, which was evened out
+    drawn: bool = False  # still lines were taken out
+    tone: Tone | None = None  # a curve that was stated, and used
+    gamma: float | None = None  # a curve that was found, and used instead
+    linearity: Linearity = Linearity.SOUND
+    power: float | None = None  # of a curve that seems to remain
     exposure: float = 1.0  # the background over full scale; 1 if any excess is harmless
+    diffraction: float = 0.0  # px that were taken off every width
+    outline: float | None = None  # the share by which it is wider than the neck, if that is much
     never_sharp: bool = False  # so all the widths may be off by a common factor
     too_faint: bool = False  # thin threads remove less light than their width calls for
 
@@ -46,6 +70,7 @@ class NeckTrack:
     needle_width: float | None = None
     distortions: Distortions = Distortions()
     unsuitable: Unsuitable | None = None  # why nothing could be measured
+    gallery: Gallery | None = field(default=None, repr=False)  # while the footage is open
 
 
 def track_neck(
@@ -53,86 +78,132 @@ def track_neck(
     roi: tuple[int, int, int, int] | None = None,
     threads: int = 2,
     progress: Callable[[int], None] | None = None,
+    tone: Tone | None = None,
 ) -> NeckTrack:
     """Measure the neck in every frame, within ``roi`` (x, y, width, height) if one is given.
 
     The region must lie within the frames. ``progress`` is called with each count of frames done.
+    ``tone`` is the curve to undo; without one, it is the file's own, or one that the frames show.
     """
     box = Box(*(roi or (0, 0, footage.width, footage.height)))
-    measured = _measure(footage, box, threads, progress or (lambda _: None))
+    stated = tone or footage.tone
+    measured = _measure(footage, stated, box, threads, progress)
     if isinstance(measured, Unsuitable):
         return _nothing(footage.frames, measured)
-    return _track(*(_without_gamma(footage, box, threads, measured) or measured))
+    found = None
+    # Encoders tag by habit, so plain evidence overrules a tag. It never overrules the user.
+    if tone is None and (gamma := _gamma_shown(measured, stated)):
+        again = _measure(footage, gamma, box, threads)
+        if isinstance(again, _Measured) and again.response and again.response.linear:
+            error = _OTHER_CURVE * np.nan_to_num(again.widths.width - measured.widths.width)
+            widths = replace(again.widths, shift=again.widths.shift + error * (gamma != 1))
+            measured, found = again._replace(widths=widths), gamma
+    track = _track(measured)
+    if track.unsuitable:
+        return track
+    linearity = _linearity(footage, measured, stated)
+    power = measured.response.power if measured.response and linearity is Linearity.CURVED else None
+    distortions = replace(
+        track.distortions,
+        tone=None if found else stated,
+        gamma=found,
+        linearity=linearity,
+        power=power,
+    )
+    return replace(track, distortions=distortions)
 
 
 class _Measured(NamedTuple):
-    restored: Restored
-    widths: NeckWidths
     scene: Survey
+    restored: Restored
+    cuts: Cuts | None
+    response: Response | None
+    widths: NeckWidths
 
 
 def _measure(
-    footage: Footage, box: Box, threads: int, progress: Callable[[int], None]
+    footage: Footage,
+    tone: Tone | None,
+    box: Box,
+    threads: int,
+    progress: Callable[[int], None] | None = None,
 ) -> _Measured | Unsuitable:
-    if isinstance(scene := survey(footage, box), Unsuitable):
+    linear = footage if tone is None or tone in ("linear", 1) else Linearised(footage, tone)
+    if isinstance(scene := survey(linear, box), Unsuitable):
         return scene
-    readings = follow_neck(scene.footage, scene.setting, threads, progress)
-    restored = restore(readings, graded_cuts(scene.footage, readings, scene.setting), scene.setting)
-    widths = combine(restored.readings, restored.shift, scene.setting.optics)
-    return _Measured(restored, widths, scene)
+    setting = scene.setting
+    readings = follow_neck(scene.footage, setting, threads, progress or (lambda _: None))
+    cuts = graded_cuts(scene.footage, readings, setting)
+    restored = restore(readings, cuts, setting)
+    # Clipping bends the response too, and the levels of a negative have lost their zero.
+    plain = restored.exposure == 1 and not scene.negative
+    response = fit_response(cuts, setting.optics) if plain else None
+    widths = combine(restored.readings, restored.shift, setting.optics)
+    return _Measured(scene, restored, cuts, response, widths)
 
 
-def _without_gamma(footage: Footage, box: Box, threads: int, plain: _Measured) -> _Measured | None:
-    """A second measurement, if undoing a gamma curve is what makes light and fringes agree."""
-    mismatch = plain.widths.mismatch or 0
-    if mismatch < _SUSPECT or plain.scene.footage is not footage:
+def _gamma_shown(measured: _Measured, undone: Tone | None) -> float | None:
+    """The curve of the stored levels, if the frames plainly show another than the one undone."""
+    if measured.response is None or not measured.response.curved:
         return None
-    excess = _excess_power(plain)
-    if not excess > _AGREED or footage.read_rows(0, 0, 1).dtype != np.uint8:
-        return None
-    linear = _measure(Linearised(footage), box, threads, lambda _: None)
-    if isinstance(linear, Unsuitable):
-        return None
-    left = linear.widths.mismatch
-    if (
-        left is None
-        or left > min(_AGREED, mismatch / 4)
-        or not abs(_excess_power(linear)) < excess / 3
-    ):
-        return None
-    error = _OTHER_CURVE * np.nan_to_num(linear.widths.width - plain.widths.width)
-    return linear._replace(widths=replace(linear.widths, shift=linear.widths.shift + error))
+    gamma = measured.response.power * nominal_gamma(undone or 1)
+    if Response(gamma, 0).linear:
+        return 1.0
+    return _USUAL_GAMMA if _TAKEN_AS_USUAL[0] < gamma < _TAKEN_AS_USUAL[1] else round(gamma, 1)
 
 
-def _excess_power(measured: _Measured) -> float:
-    """The power of the width with which sharp necks remove light, less one; NaN if unknown."""
-    width, light = measured.widths.width, measured.restored.readings["light"]
-    floor = measured.widths.floor or np.inf
-    sharp = measured.widths.reliable & (width > floor) & (width < 4 * floor)
-    if sharp.sum() < 4:
-        return np.nan
-    return float(np.polyfit(np.log(width[sharp]), np.log(light[sharp]), 1)[0]) - 1
+def nominal_gamma(tone: Tone) -> float:
+    """The plain power that is nearest to a curve."""
+    return {"linear": 1.0, "srgb": 2.2, "rec709": 2.0}[tone] if isinstance(tone, str) else tone
 
 
-def _track(restored: Restored, widths: NeckWidths, scene: Survey) -> NeckTrack:
-    readings = restored.readings
+def _linearity(footage: Footage, measured: _Measured, stated: Tone | None) -> Linearity:
+    response, scene = measured.response, measured.scene
+    if response and response.curved:
+        return Linearity.CURVED
+    if stated or (response and response.linear):
+        return Linearity.SOUND
+    index = int(measured.cuts.frames[0]) if measured.cuts else 0
+    if response is None and footage.read_rows(index, 0, 1).dtype != np.uint8:
+        return Linearity.SOUND  # curves are for squeezing light into 8 bits
+    if footage.frames > 1 and has_shot_noise(scene.footage, index, scene.setting.view.box):
+        return Linearity.SOUND
+    return Linearity.CURVED if response else Linearity.UNKNOWN
+
+
+def _track(measured: _Measured) -> NeckTrack:
+    scene, restored, cuts, _, widths = measured
+    readings, setting = restored.readings, scene.setting
     if _is_unclean(widths, readings["depth"]):
         return _nothing(len(readings), Unsuitable.UNCLEAN)
+    gap = None
+    if cuts and restored.exposure == 1:
+        gap = disagreement(scene.footage, setting, cuts.frames, readings, widths.width)
+    video = scene.footage.sequential  # a codec rings beside edges too
+    added = 0.0 if video else diffraction.added_width(cuts, readings, setting.optics)
+    # Below twice the gain, a thread's shadow is simply doubled.
+    width = np.maximum(widths.width - added, widths.width / 2).astype(float)
     middle = (readings["left"] + readings["right"]) / 2
-    sides = middle[:, None] + widths.width[:, None] * (-0.5, 0.5)
+    sides = middle[:, None] + width[:, None] * (-0.5, 0.5)
     return NeckTrack(
-        width=widths.width.astype(float),
-        width_shift=widths.shift.astype(float),
-        reliable=widths.reliable,
-        edges=scene.setting.view.to_frame(readings["row"][:, None], sides),
-        needle_width=scene.needle,
+        width=width,
+        width_shift=(widths.shift + diffraction.UNCERTAINTY * (added > 0) + _CODEC * video).astype(
+            float
+        ),
+        reliable=widths.reliable & (width > _DIFFRACTED * (added > 0)),
+        edges=setting.view.to_frame(readings["row"][:, None], sides),
+        needle_width=scene.needle and scene.needle - added,
         distortions=Distortions(
-            negative=isinstance(scene.footage, Negative),
-            gamma=GAMMA if isinstance(scene.footage, Linearised) else None,
+            negative=scene.negative,
+            mosaic=scene.mosaic,
+            drawn=scene.drawn,
             exposure=restored.exposure,
-            never_sharp=widths.floor is None,
+            diffraction=added,
+            outline=gap if gap and abs(gap) > _DISAGREED else None,
+            never_sharp=not widths.scaled,
             too_faint=widths.too_faint,
         ),
+        gallery=Gallery(scene.footage, setting, readings, width),
     )
 
 

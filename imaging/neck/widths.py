@@ -20,7 +20,7 @@ _FEWEST_FRAMES = 4
 _THINNEST = 1.0  # px
 _LARGEST_ERROR = 0.08  # relative, in a width that is fit for use
 _EDGE_OFFSET = 0.02  # px
-_LIGHT_OFFSET = 0.005  # px
+_LIGHT_OFFSET = 0.04  # px: diffraction adds half a micrometre or more, even where it shows no band
 _LIGHT_DRIFT = 0.001  # of the width, for each factor of e below the floor
 _LEAST_JUMP, _AROUND_JUMP = 0.1, 6  # relative, and frames on each side
 _LEAST_PROPORTION = 0.8  # power of the width with which the light removed must grow
@@ -33,9 +33,8 @@ class NeckWidths:
     width: Array
     shift: Array
     reliable: Mask
-    floor: float | None  # None if no frame has sharp edges
+    scaled: bool  # by frames in which both edges are seen
     too_faint: bool  # thin threads remove less light than their width calls for
-    mismatch: float | None  # relative, between light and fringes, if they were compared
 
 
 def combine(readings: Readings, known_shift: Array, optics: Optics) -> NeckWidths:
@@ -45,7 +44,8 @@ def combine(readings: Readings, known_shift: Array, optics: Optics) -> NeckWidth
     floor = _floor(edge, readings, optics)
     if floor is None and (hollow := _from_pale_rims(edge, light, readings, optics)):
         return hollow
-    factor = _light_factor(edge, light, floor)
+    clear = None if floor else _clear_factor(edge, light, optics)
+    factor = clear or _light_factor(edge, light, floor)
     from_light = factor * _with_core_kept(light, factor, floor)
     if floor is None:
         check, from_edges = Check(from_light, np.zeros(len(light))), np.zeros(len(light))
@@ -63,7 +63,7 @@ def combine(readings: Readings, known_shift: Array, optics: Optics) -> NeckWidth
     error = np.sqrt(width_u**2 + (factor * readings["blemish"]) ** 2 + known_shift**2)
     reliable = (width >= max(_THINNEST, check.limit)) & (error < _LARGEST_ERROR * width)
     shift = offset + check.shift + known_shift + _overreach(edge, readings)
-    return NeckWidths(width, shift, reliable, floor, check.too_faint, check.mismatch)
+    return NeckWidths(width, shift, reliable, bool(floor or clear), check.too_faint)
 
 
 def _overreach(edge: Array, readings: Readings) -> float:
@@ -102,7 +102,7 @@ def _from_pale_rims(
     # Half the depth of a pale rim lies outside the edge. Thinner necks are all rim, and opaque.
     offset = _PALE_OFFSET * optics.blur
     width = np.where(apart, edge - offset, np.minimum(edge - offset, 1.3 * light)).clip(min=0.1)
-    return NeckWidths(width, np.full(len(edge), offset / 2), apart, floor, False, None)
+    return NeckWidths(width, np.full(len(edge), offset / 2), apart, True, False)
 
 
 def _narrowest(edge: Array, among: Indices) -> Indices:
@@ -119,6 +119,16 @@ def _light_factor(edge: Array, light: Array, floor: float | None) -> float:
     narrowest = _narrowest(edge, best)
     factor = float(np.median(edge[narrowest] / light[narrowest]))
     return factor if floor else min(factor, _LARGEST_FACTOR)
+
+
+def _clear_factor(edge: Array, light: Array, optics: Optics) -> float | None:
+    """The factor for a liquid that is nearly all core, from necks whose rims are well apart."""
+    apart = np.flatnonzero(edge > 2.5 * (EDGE_REACH + 2 * optics.blur))
+    if len(apart) < _FEWEST_FRAMES:
+        return None
+    outside = _PALE_OFFSET * optics.blur
+    factor = float(np.median((edge - 2 * outside)[apart] / light[apart]))
+    return factor if factor > _LARGEST_FACTOR else None
 
 
 def _with_core_kept(light: Array, factor: float, floor: float | None) -> Array:

@@ -44,7 +44,9 @@ class Model(NamedTuple):
     def picture(self, threads: Array, columns: int) -> Array:
         """A cut for each (middle, width), with the background as one."""
         borders = np.arange(columns + 1) - 0.5 - threads[:, :1]
-        sizes = np.array([1, *self.core * (1 + self.core_taper * np.array([-0.5, 0.5]))]).clip(max=1)
+        sizes = np.array([1, *self.core * (1 + self.core_taper * np.array([-0.5, 0.5]))]).clip(
+            max=1
+        )
         ends = borders + np.multiply.outer([*sizes, *-sizes], threads[:, 1:] / 2)
         ramps = _ramp(ends, self.blur)
         if self.glare:
@@ -85,7 +87,9 @@ class Cuts:
         def slopes_at(values: Array, now: Array, nudge: float = 1e-3) -> Array:
             jacobian = np.zeros((len(values), count, columns))
             for place in map(Model._fields.index, free):
-                jacobian[place] = residuals(values + nudge * (np.arange(len(values)) == place)) - now
+                jacobian[place] = (
+                    residuals(values + nudge * (np.arange(len(values)) == place)) - now
+                )
             for own in (shared, shared + 1):  # each cut depends on its own thread alone
                 nudged = values.copy()
                 nudged[own::2] += nudge

@@ -28,7 +28,6 @@ class Check:
     shift: Array  # px: one standard error that all frames share
     limit: float = 0  # where the fringes give out, if the light cannot go on from there
     too_faint: bool = False
-    mismatch: float | None = None  # relative, between the two measures, if they were compared
 
 
 def check_light(readings: Readings, from_light: Array, floor: float, optics: Optics) -> Check:
@@ -55,7 +54,7 @@ def check_light(readings: Readings, from_light: Array, floor: float, optics: Opt
     too_faint = not too_dark and mismatch > _TOO_FAINT[0]
     trust = float(np.interp(mismatch, _TOO_DARK if too_dark else _TOO_FAINT, (0, 1)))
     width = from_light * np.exp(trust * np.where(fringed >= limit, difference, middles[0]))
-    return Check(width, shift, limit if too_dark and trust == 1 else 0, too_faint, mismatch)
+    return Check(width, shift, limit if too_dark and trust == 1 else 0, too_faint)
 
 
 def _fringe_widths(readings: Readings, floor: float) -> Array:

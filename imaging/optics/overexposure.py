@@ -30,7 +30,9 @@ def restore(readings: Readings, cuts: Cuts | None, setting: Setting) -> Restored
     untouched = Restored(readings, np.zeros(len(readings)), 1.0)
     if cuts is None or not _is_saturated(readings[cuts.frames], setting):
         return untouched
-    plain = cuts.fit(Model(setting.optics.opacity, 0.8 * setting.optics.blur), cuts.threads, _THREAD)
+    plain = cuts.fit(
+        Model(setting.optics.opacity, 0.8 * setting.optics.blur), cuts.threads, _THREAD
+    )
     model, _, misfit = cuts.fit(
         plain.model._replace(exposure=1.2), plain.threads, (*_THREAD, "exposure")
     )

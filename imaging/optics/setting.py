@@ -12,7 +12,7 @@ import numpy as np
 from imaging.formats import Frame
 from imaging.optics.lighting import brightness
 from imaging.optics.profiles import FLANK, Optics, Readings, measure
-from imaging.scene.outline import DARK, Mask, Outline, bridge_gaps, trace_outline
+from imaging.scene.outline import DARK, PALE, Mask, Outline, bridge_gaps, trace_outline
 from imaging.scene.view import Picture, ReadRows, View
 
 _COARSE_ROWS = 300
@@ -28,6 +28,7 @@ class Setting:
     optics: Optics
     noise: float  # of one pixel's shadow
     rigid: Mask | None = None  # rows of the coarse picture that a needle or plate fills
+    pale: bool = False  # the liquid shows only as faint rims, as it does before a very wide lamp
 
     @property
     def step(self) -> int:
@@ -43,7 +44,10 @@ class Setting:
     def outline(self, transmitted: Picture, level: float) -> Outline:
         if self.noise > _NOISY:
             transmitted = np.asarray(cv2.blur(transmitted, (3, 3)))
-        dark = transmitted < level * (1 - DARK * self.optics.opacity)
+        elif self.pale:
+            transmitted = np.asarray(cv2.blur(transmitted, (1, 3)))
+        shadow = min(max(PALE, 3 * self.noise), DARK) if self.pale else DARK
+        dark = transmitted < level * (1 - shadow * self.optics.opacity)
         outline = trace_outline(dark, self.view.centre)
         return bridge_gaps(outline, max(_LONGEST_GAP // self.step, 2), _WITH_TWO_RIMS)
 

@@ -1,4 +1,4 @@
-"""Footage whose grey levels must be mapped first: negatives, and those under a gamma curve."""
+"""Footage whose grey levels must be mapped first: negatives, and those under a tone curve."""
 
 from __future__ import annotations
 
@@ -8,49 +8,71 @@ from collections.abc import Iterator
 import numpy as np
 
 from imaging.formats import Footage, Frame
+from imaging.formats.footage import Tone
 from imaging.scene.samples import shrink
+from imaging.scene.view import Picture
 
-GAMMA = 2.2
-FULL_SCALES = 2.0 ** np.array([0, 8, 10, 12, 14, 16]) - (0, 1, 1, 1, 1, 1)
-_LIGHT = (255 * np.linspace(0, 1, 256) ** GAMMA).astype(np.float32)
+FULL_SCALES = np.array([1, 255, 1023, 4095, 16383, 65535])
 _PARTLY_DARK, _MOSTLY_DARK = 0.25, 0.55  # shares that are never lit
 
 
-class _Mapped(Footage):
+class Mapped(Footage):
+    """Other footage, with each frame changed as it is read."""
+
     def __init__(self, footage: Footage) -> None:
         super().__init__(footage.path, footage.kind, footage.frames, footage.height, footage.width)
         self.sequential = footage.sequential
         self._footage = footage
 
     @abstractmethod
-    def mapped(self, frame: Frame) -> Frame: ...
+    def mapped(self, rows: Frame, first: int = 0) -> Frame:
+        """These rows of a frame, which begin at its row ``first``."""
 
     def iterate(self, start: int = 0, stop: int | None = None, step: int = 1) -> Iterator[Frame]:
         return map(self.mapped, self._footage.iterate(start, stop, step))
 
     def _read_rows(self, index: int, start: int, stop: int) -> Frame:
-        return self.mapped(self._footage.read_rows(index, start, stop))
+        return self.mapped(self._footage.read_rows(index, start, stop), start)
 
     def close(self) -> None:
         """The footage belongs to whoever opened it."""
 
 
-class Linearised(_Mapped):
-    """The same 8-bit frames without the usual gamma curve, proportional to the light again."""
+class Linearised(Mapped):
+    """The same frames without their tone curve, proportional to the light again."""
 
-    def mapped(self, frame: Frame) -> Frame:
-        return _LIGHT.take(frame)
+    def __init__(self, footage: Footage, tone: Tone) -> None:
+        super().__init__(footage)
+        self._tone = tone
+        frames = np.array([footage.read(index) for index in {0, footage.frames - 1}])
+        # Files do not always say how many of their bits are used.
+        brightest = 255 if frames.dtype == np.uint8 else np.nan_to_num(frames, posinf=0).max()
+        self._white = float(next(iter(FULL_SCALES[brightest <= FULL_SCALES]), brightest))
+        self._table = self._light(np.arange(2**16 if frames.itemsize > 1 else 2**8))
+
+    def mapped(self, rows: Frame, first: int = 0) -> Frame:
+        return self._light(rows) if rows.dtype.kind == "f" else self._table.take(rows)
+
+    def _light(self, levels: Frame) -> Picture:
+        level = np.clip(levels / self._white, 0, 16)
+        if self._tone == "srgb":  # IEC 61966-2-1
+            light = np.where(level <= 0.04045, level / 12.92, ((level + 0.055) / 1.055) ** 2.4)
+        elif self._tone == "rec709":  # ITU-R BT.709
+            light = np.where(level < 0.081, level / 4.5, ((level + 0.099) / 1.099) ** (1 / 0.45))
+        else:
+            light = level ** (1 if self._tone == "linear" else self._tone)
+        return np.asarray(self._white * light, dtype=np.float32)
 
 
-class Negative(_Mapped):
+class Negative(Mapped):
     """Bright liquid on a dark ground made the usual kind: each pixel is taken from ``white``."""
 
     def __init__(self, footage: Footage, white: float) -> None:
         super().__init__(footage)
         self._white = np.float32(white)
 
-    def mapped(self, frame: Frame) -> Frame:
-        return self._white - frame.astype(np.float32)
+    def mapped(self, rows: Frame, first: int = 0) -> Frame:
+        return self._white - rows.astype(np.float32)
 
 
 def either_way(footage: Footage, samples: list[Frame]) -> Iterator[tuple[Footage, list[Frame]]]:

@@ -13,6 +13,7 @@ Indices = NDArray[np.intp]
 Widths = NDArray[np.float64]
 
 DARK = 0.35  # of the liquid's opacity: low, so that the thin rims beside a bright core count
+PALE = 0.03  # the same for a liquid that is nearly all core: water's two surfaces reflect 4 %
 _SMALLEST_BODY = 6  # px
 _SPECK = 0.15  # of the widest body: anything narrower is dust, a bead or a satellite
 

@@ -1,0 +1,79 @@
+"""Thin lines that never move: a wire, a scratch, or a frame and axes drawn round the picture."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from imaging.formats import Frame
+from imaging.scene.outline import Mask
+from imaging.scene.view import Box
+
+_ACROSS = np.ones((9, 9), np.uint8)  # px: wider than any such line
+_SHORTEST = 30  # px; shorter marks are dust or letters, which the tracker steps round
+_DEPTH = 0.2  # of the background
+
+
+def still_lines(frames: list[Frame]) -> Mask | None:
+    """The pixels of long, dark lines that no frame shows lit. None if there are none.
+
+    A thread that outlasts the recording is never lit either, but it looks different in each frame.
+    """
+    brightest = _brightest(frames)
+    around = cv2.morphologyEx(brightest, cv2.MORPH_CLOSE, _ACROSS)
+    depth = around - brightest
+    least = _DEPTH * float(np.percentile(brightest[::8, ::8], 90))
+    if np.count_nonzero(deep := depth > least) < _SHORTEST:
+        return None
+    _, labels, boxes, _ = cv2.connectedComponentsWithStats(deep.view(np.uint8))
+    ys, xs = np.nonzero(deep)
+    alike = sum(_as_at_brightest(frame, brightest, ys, xs, 0.25 * least) for frame in frames)
+    label = labels[ys, xs]
+    still = np.bincount(label, alike >= 3) > 0.5 * np.bincount(label)
+    kept = still & (boxes[:, 2:4].max(axis=1) >= _SHORTEST)
+    if not kept.any():
+        return None
+    # The line's blurred flanks belong to it.
+    near = cv2.dilate(kept[labels].view(np.uint8), np.ones((5, 5))) > 0
+    return np.asarray(near & (depth > 0.15 * least))
+
+
+def inside_frame(lines: Mask, frames: list[Frame]) -> Box:
+    """What lies within the nearest straight lines that run past the whole of the moving liquid."""
+    brightest = _brightest(frames)
+    change = brightest - np.min(frames, axis=0)
+    moving = cv2.erode((change > 0.5 * change.max()).view(np.uint8), np.ones((3, 3)))
+    # Only the largest part, as a clock in the margin changes too.
+    count, _, parts, _ = cv2.connectedComponentsWithStats(cv2.dilate(moving, _ACROSS))
+    if count < 2:
+        return Box(0, 0, *lines.shape[::-1])
+    x, y, width, height, _ = parts[1 + parts[1:, 4].argmax()].tolist()
+    never_lit = lines | (brightest < 0.5 * np.percentile(brightest, 90))
+    left, right = _sides(lines[y : y + height], never_lit[y : y + height], x + width // 2, width)
+    columns = slice(left, right)
+    top, bottom = _sides(lines[:, columns].T, never_lit[:, columns].T, y + height // 2, height)
+    return Box(left, top, right - left, bottom - top)
+
+
+def _sides(lines: Mask, never_lit: Mask, middle: int, extent: int) -> tuple[int, int]:
+    """The columns between the nearest lines that are outside this extent about the middle."""
+    ruled = np.flatnonzero((never_lit.mean(axis=0) > 0.95) & (lines.mean(axis=0) > 0.1))
+    clear = max(extent // 2 - len(_ACROSS), 1)
+    before, after = ruled[ruled < middle - clear], ruled[ruled > middle + clear]
+    return int(before.max(initial=-2)) + 2, int(after.min(initial=lines.shape[1] + 1)) - 1
+
+
+def _as_at_brightest(
+    frame: Frame, brightest: Frame, ys: Frame, xs: Frame, tolerance: float
+) -> Mask:
+    """Whether each of these pixels, and what lies a little way from it, is at its brightest."""
+    rows = (ys + np.array([[0], [2], [-2], [0], [0]])).clip(0, frame.shape[0] - 1)
+    columns = (xs + np.array([[0], [0], [0], [2], [-2]])).clip(0, frame.shape[1] - 1)
+    return np.asarray((brightest[rows, columns] - frame[rows, columns] < tolerance).all(axis=0))
+
+
+def _brightest(frames: list[Frame]) -> Frame:
+    brightest = frames[0].copy()
+    for frame in frames[1:]:
+        np.maximum(brightest, frame, out=brightest)
+    return brightest
