@@ -101,7 +101,7 @@ def track_neck(
     track = _track(measured)
     if track.unsuitable:
         return track
-    linearity = _linearity(footage, measured, stated)
+    linearity = _linearity(footage, measured, tone is not None or stated == "linear")
     power = measured.response.power if measured.response and linearity is Linearity.CURVED else None
     distortions = replace(
         track.distortions,
@@ -157,14 +157,14 @@ def nominal_gamma(tone: Tone) -> float:
     return {"linear": 1.0, "srgb": 2.2, "rec709": 2.0}[tone] if isinstance(tone, str) else tone
 
 
-def _linearity(footage: Footage, measured: _Measured, stated: Tone | None) -> Linearity:
+def _linearity(footage: Footage, measured: _Measured, trusted: bool) -> Linearity:
     response, scene = measured.response, measured.scene
     if response and response.curved:
         return Linearity.CURVED
-    if stated or (response and response.linear):
+    if trusted or (response and response.linear):
         return Linearity.SOUND
     index = int(measured.cuts.frames[0]) if measured.cuts else 0
-    if response is None and footage.read_rows(index, 0, 1).dtype != np.uint8:
+    if not (response or footage.tone) and footage.read_rows(index, 0, 1).dtype != np.uint8:
         return Linearity.SOUND  # curves are for squeezing light into 8 bits
     if footage.frames > 1 and has_shot_noise(scene.footage, index, scene.setting.view.box):
         return Linearity.SOUND

@@ -16,7 +16,7 @@ from imaging.optics.tones import FULL_SCALES
 
 _HARMLESS = 1.02
 _DECISIVE = 0.6  # the share of the misfit that must remain, at most, for the excess to be real
-_THREAD = ("blur", "core", "core_light")
+_THREAD = ("blur", "core", "core_light", "glare")
 
 
 @dataclass(frozen=True, slots=True)

@@ -71,7 +71,9 @@ def command(
     with printing.progress_bar() if sys.stderr.isatty() else nullcontext() as progress:
         for path in paths:
             try:
-                results.append(measure(path, settings, progress=progress))
+                results.append(
+                    measure(path, settings, progress=progress, with_space_time=bool(output))
+                )
             except RheoError as failure:
                 failures.append(failure)
     found = printing.show(results, _summary, as_json) if results else []
@@ -136,6 +138,7 @@ def _window(drop: Drop, unit: str) -> str:
 def _write(results: list[FilamentResult], output: Path) -> None:
     from rheo.plots.filament import single_figures
     from rheo.plots.filament_evidence import evidence_figure
+    from rheo.plots.filament_space_time import space_time_figure
     from rheo.plots.style import save_figure
 
     names = [Path(result.file).absolute().stem for result in results]
@@ -145,6 +148,9 @@ def _write(results: list[FilamentResult], output: Path) -> None:
         for result, stem in zip(results, file_stems(names), strict=True):
             _write_trace(result, folder, f"filament-{stem}-trace.csv")
             save_figure(evidence_figure(result), folder, f"filament-{stem}-evidence", ["png"])
+            if result.space_time:
+                figure = space_time_figure(result.space_time, result.diameter_unit, result.window)
+                save_figure(figure, folder, f"filament-{stem}-space-time", ["png"])
             for name, figure in single_figures(result).items():
                 save_figure(figure, folder, f"filament-{stem}-{name}")
 

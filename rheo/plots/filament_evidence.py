@@ -1,4 +1,4 @@
-"""One page by which to judge a relaxation time: the fit, frames with their edges, diagnostics."""
+"""One page by which to judge a relaxation time: the fit, frames with their outline, diagnostics."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from rheo.plots.filament import plot_thinning, plot_window, relaxation_text
 
 _PLOTS_HEIGHT, _STRIP_HEIGHT, _LINE_HEIGHT = 3.2, 1.65, 0.135  # inches
 _LINE_LENGTH, _MOST_DIAGNOSTICS, _MOST_DROPS = 125, 5, 20
+_OUTLINE = style.COLOURS[5]  # sky blue, which shows on both liquid and background
 
 
 def evidence_figure(result: FilamentResult) -> Figure:
@@ -52,6 +53,7 @@ def _draw_fit(figure: SubFigure, result: FilamentResult) -> Axes:
 def _draw_frame(ax: Axes, snapshot: Snapshot, letter: str) -> None:
     ax.imshow(snapshot.pixels, cmap="gray", vmin=0, vmax=255, interpolation="nearest")
     ax.set_autoscale_on(False)
+    ax.plot(*snapshot.outline.T, color=_OUTLINE, lw=0.5)
     if len(snapshot.neck):
         # Marks that point at each edge from outside leave a thin thread visible between them.
         across = snapshot.neck[1] - snapshot.neck[0]

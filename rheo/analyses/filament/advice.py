@@ -42,7 +42,6 @@ def drop_diagnostics(
     if isinstance(fit, ExponentialFit):
         yield from _resolution(fit, trace)
         yield from _evidence(fit, trace.diameter[thread.rows].max())
-        yield from [diagnose("gamma-unknown")] if trace.video else ()
         yield from _straightness(fit)
     elif fit.reason in _BAD_WINDOW:
         start, end = trace.time[thread.rows[[0, -1]]]

@@ -88,6 +88,7 @@ def measure(
     settings: Settings,
     threads: int = 2,
     progress: Callable[[str, int, int], None] | None = None,
+    with_space_time: bool = False,
 ) -> FilamentResult:
     """As :func:`filament`, with settings that are already checked."""
     file = os.fspath(path)
@@ -95,16 +96,18 @@ def measure(
         from rheo.analyses.filament.table import trace_table
 
         return _analyse(file, trace_table(file, settings), settings)
-    from rheo.analyses.filament.footage import take_snapshots, trace_footage
+    from rheo.analyses.filament.footage import trace_footage
+    from rheo.analyses.filament.pictures import space_time, take_snapshots
 
     try:
         with open_footage(file) as footage:
             trace, track = trace_footage(footage, settings, threads, progress)
             result = _analyse(file, trace, settings)
             snapshots = take_snapshots(footage, track, trace, _telling_frames(result, trace))
+            along = space_time(track, trace, result.used) if with_space_time else None
     except FootageError as error:
         raise DataError(str(error)) from None
-    return replace(result, snapshots=snapshots)
+    return replace(result, snapshots=snapshots, space_time=along)
 
 
 def _analyse(file: str, trace: Trace, settings: Settings) -> FilamentResult:

@@ -1,20 +1,20 @@
-"""From a recording to a trace in physical units, and back to pictures of chosen frames."""
+"""From a recording to a trace in physical units."""
 
 from __future__ import annotations
 
-import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from typing import cast
 
 import numpy as np
 
 from fits.thinning.drops import Thread, find_filmed_drops
 from imaging.formats import Footage
 from imaging.formats.copies import settle_times
+from imaging.formats.footage import Tone
 from imaging.neck.survey import Unsuitable
-from imaging.neck.track import Distortions, NeckTrack, track_neck
+from imaging.neck.track import Distortions, Linearity, NeckTrack, nominal_gamma, track_neck
 from rheo.analyses.filament.findings import footage_diagnostics
-from rheo.analyses.filament.result import Snapshot
 from rheo.analyses.filament.settings import Settings
 from rheo.analyses.filament.timing import frame_rate
 from rheo.analyses.filament.trace import Trace
@@ -25,8 +25,6 @@ from rheo.spelling import option
 Progress = Callable[[str, int, int], None]  # what, done, total
 
 _SCALE_MISMATCH = 0.1
-_SNAPSHOT_SIDE, _CLOSEST_VIEW = 320, 48  # pixels
-_NECKS_IN_VIEW = 4.0  # a snapshot's side over the widest neck that it must show
 _UNSUITABLE = {
     Unsuitable.TOO_SMALL: "no-neck.small",
     Unsuitable.UNLIT: "no-neck.unlit",
@@ -46,12 +44,14 @@ def trace_footage(
         )
     timing = frame_rate(footage, settings)
     width, height = _region_size(footage, settings)
-    track = track_neck(footage, settings.roi, threads, _counter(footage, progress))
+    tone = cast("Tone | None", settings.gamma)
+    track = track_neck(footage, settings.roi, threads, _counter(footage, progress), tone)
     if settle_times(footage, track.width):
-        track = track_neck(footage, settings.roi, threads, _counter(footage, progress))
+        track = track_neck(footage, settings.roi, threads, _counter(footage, progress), tone)
     drops = find_filmed_drops(track.width, track.reliable)
     code = _UNSUITABLE[track.unsuitable] if track.unsuitable else None
-    of_optics = _distortions(track.distortions) if drops else ()
+    found = track.distortions
+    of_optics = (*_tone(found, tone, footage.tone), *_distortions(found)) if drops else ()
     pixel_size, of_scale = _pixel_size(track, settings)
     pixel = pixel_size or 1.0
     trace = Trace(
@@ -63,7 +63,6 @@ def trace_footage(
         threads=tuple(drops),
         pixel=pixel,
         needle=track.needle_width * pixel if track.needle_width else None,
-        video=footage.sequential,
         shift=track.width_shift * pixel,
         unsuitable=diagnose(code, width=width, height=height) if code else None,
         diagnostics=(
@@ -74,35 +73,6 @@ def trace_footage(
         ),
     )
     return trace, track
-
-
-def take_snapshots(
-    footage: Footage, track: NeckTrack, trace: Trace, frames: Iterable[int]
-) -> tuple[Snapshot, ...]:
-    """Small pictures: the first of the whole frame, the others close to the neck if it was seen."""
-    frames = sorted(set(frames))
-    seen = [
-        frame for frame in frames if np.isfinite(track.edges[frame] + trace.diameter[frame]).all()
-    ]
-    snapshots: list[Snapshot] = []
-    for frame in frames:
-        pixels, neck = footage.read(frame), track.edges[frame]
-        corner = np.zeros(2, dtype=int)
-        if seen and snapshots:
-            nearest = min(seen, key=lambda other: abs(other - frame))
-            side = int(max(_NECKS_IN_VIEW * track.width[nearest], _CLOSEST_VIEW))
-            last_corner = np.maximum(np.array(pixels.shape[::-1]) - side, 0)
-            corner = np.clip(track.edges[nearest].mean(axis=0) - side / 2, 0, last_corner)
-            left, top = corner = corner.astype(int)
-            pixels = pixels[top : top + side, left : left + side]
-        shrink = min(math.ceil(max(pixels.shape) / _SNAPSHOT_SIDE), min(pixels.shape))
-        ends = (neck - corner + 0.5) / shrink - 0.5 if frame in seen else np.empty((0, 2))
-        snapshots.append(
-            Snapshot(
-                frame=frame, time=float(trace.time[frame]), pixels=_small(pixels, shrink), neck=ends
-            )
-        )
-    return tuple(snapshots)
 
 
 def _counter(footage: Footage, progress: Progress | None) -> Callable[[int], None]:
@@ -118,14 +88,6 @@ def _counter(footage: Footage, progress: Progress | None) -> Callable[[int], Non
     return advance
 
 
-def _small(pixels: np.ndarray, shrink: int) -> np.ndarray:
-    """Averaged over blocks, with the picture's own white as 255."""
-    height, width = (side // shrink for side in pixels.shape)
-    blocks = pixels[: height * shrink, : width * shrink].reshape(height, shrink, width, shrink)
-    levels = np.nan_to_num(blocks.mean(axis=(1, 3)), posinf=0, neginf=0)
-    return np.clip(levels * (255 / max(levels.max(), 1e-30)), 0, 255).astype(np.uint8)
-
-
 def _without_debris(width: np.ndarray, drops: list[Thread]) -> np.ndarray:
     """Leaves out the necks of satellites, and whatever else is seen between the drops."""
     kept = np.full(len(width), not drops)
@@ -134,11 +96,45 @@ def _without_debris(width: np.ndarray, drops: list[Thread]) -> np.ndarray:
     return np.where(kept, width, np.nan)
 
 
+def _tone(found: Distortions, given: Tone | None, tagged: Tone | None) -> Iterator[Diagnostic]:
+    if given and tagged and given != tagged:
+        yield diagnose("gamma-overruled.given", given=_curve(given), tagged=_curve(tagged))
+    if found.gamma and tagged:
+        yield diagnose("gamma-overruled.seen", seen=_curve(found.gamma), tagged=_curve(tagged))
+    elif found.gamma:
+        yield diagnose("gamma-undone", gamma=found.gamma)
+    elif tagged and not given and nominal_gamma(tagged) != 1:
+        yield diagnose("gamma-tagged", tagged=_curve(tagged))
+    if found.power:
+        gamma = found.power * nominal_gamma(found.gamma or found.tone or 1)
+        if found.tone:
+            yield diagnose("gamma-unknown.misfit", gamma=gamma, stated=_curve(found.tone))
+        else:
+            yield diagnose("gamma-unknown.likely", gamma=gamma)
+    elif found.linearity is Linearity.UNKNOWN and found.tone:
+        yield diagnose("gamma-unknown.unconfirmed", stated=_curve(found.tone))
+    elif found.linearity is Linearity.UNKNOWN:
+        yield diagnose("gamma-unknown.unseen")
+
+
+def _curve(tone: Tone) -> str:
+    if isinstance(tone, str) and tone != "linear":
+        return {"srgb": "the sRGB curve", "rec709": "the Rec. 709 curve"}[tone]
+    return "no curve" if nominal_gamma(tone) == 1 else f"a gamma of {tone:.3g}"
+
+
 def _distortions(found: Distortions) -> Iterator[Diagnostic]:
     if found.negative:
         yield diagnose("negative-footage")
-    if found.gamma:
-        yield diagnose("gamma-undone", gamma=found.gamma)
+    if found.mosaic:
+        yield diagnose("mosaic-evened")
+    if found.drawn:
+        yield diagnose("lines-ignored")
+    if found.diffraction:
+        yield diagnose("diffraction", added=found.diffraction)
+    if found.outline:
+        way = "wider" if found.outline > 0 else "narrower"
+        yield diagnose("outline-disagrees", gap=abs(found.outline), way=way)
     if found.exposure > 1:
         yield diagnose("overexposed", excess=found.exposure - 1)
     if found.never_sharp:

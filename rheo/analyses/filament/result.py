@@ -11,6 +11,8 @@ from rheo.diagnostics import Diagnostic
 from rheo.record import Record, Result
 from rheo.resolver import Value
 
+_PICTURES = ("snapshots", "space_time")
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Drop(Record):
@@ -36,6 +38,17 @@ class Snapshot:
     time: float
     pixels: NDArray[np.uint8]
     neck: NDArray[np.float64]  # the two ends of the measured width; empty if there was none
+    outline: NDArray[np.float32]  # of the liquid, in runs of points that rows of NaN divide
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SpaceTime:
+    """The liquid's rough width along its axis and over time. Lengths are in the diameter's unit."""
+
+    time: NDArray[np.float64]
+    place: NDArray[np.float64]
+    width: NDArray[np.float32]  # [time, place]; zero where there is no liquid
+    neck: NDArray[np.float64]  # the place at which the diameter was measured, at each time
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -67,6 +80,7 @@ class FilamentResult(Result):
     extensional_viscosity: NDArray[np.float64] | None
     snapshots: tuple[Snapshot, ...]  # none for a table
     diagnostics: tuple[Diagnostic, ...]
+    space_time: SpaceTime | None = None  # only if it is to be drawn, as it takes a second reading
 
     @property
     def relaxation(self) -> Value | None:
@@ -79,6 +93,6 @@ class FilamentResult(Result):
         return 1 / self.fps
 
     def _content(self) -> dict[str, object]:
-        names = [field.name for field in fields(self) if field.name != "snapshots"]
+        names = [field.name for field in fields(self) if field.name not in _PICTURES]
         names.insert(names.index("fps_source"), "frame_interval")
         return {name: getattr(self, name) for name in names}

@@ -18,7 +18,6 @@ class Trace:
     threads: tuple[Thread, ...]
     pixel: float | None = None  # in the diameter's unit
     needle: float | None = None  # its width, in the diameter's unit
-    video: bool = False  # re-encoded, so it may hold a tone curve
     shift: Array | None = None  # one standard error that all the diameters share
     unsuitable: Diagnostic | None = None  # why nothing could be measured
     diagnostics: tuple[Diagnostic, ...] = ()

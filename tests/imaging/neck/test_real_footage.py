@@ -7,7 +7,7 @@ import pytest
 
 from imaging.formats import open_footage
 from imaging.neck.survey import Unsuitable
-from imaging.neck.track import Distortions, track_neck
+from imaging.neck.track import track_neck
 from tests.imaging.neck.drawings import breakups
 
 
@@ -52,4 +52,4 @@ def test_the_real_thread_is_kept_down_to_two_pixels(tracked):
     track, _ = tracked("6700fps_tiffs")
     assert track.reliable[:845].all()
     assert track.width[845] < 2.2
-    assert track.distortions == Distortions()
+    assert (track.distortions.gamma, track.distortions.outline) == (None, None)

@@ -136,10 +136,10 @@ def test_a_video_asks_for_its_capture_rate(cli, tmp_path):
         rheo.filament(tmp_path / "drip.avi")
 
 
-def test_a_video_may_hold_a_gamma_curve(tmp_path):
+def test_a_video_that_is_seen_to_be_linear_earns_no_warning(tmp_path):
     frames = np.array(list(SyntheticFootage(POLYMER, Scene(), fps=FPS)))
     path = write_video(tmp_path / "a.avi", frames, "FFV1")
-    assert "gamma-unknown" in codes(rheo.filament(path, fps=FPS))
+    assert codes(rheo.filament(path, fps=FPS)) == []
 
 
 def test_a_region_picks_one_of_two_threads(tmp_path):
