@@ -76,7 +76,7 @@ def _neck_width(footage: Footage, setting: Setting, index: int, reading: np.void
 
 def _shadow(footage: Footage, setting: Setting, index: int, rows: range) -> Picture:
     patch = setting.patch(partial(footage.read_rows, index), rows, range(setting.view.columns))
-    return (1 - patch / brightness(patch)) / np.float32(setting.optics.opacity)
+    return np.asarray((1 - patch / brightness(patch)) / setting.optics.opacity, dtype=np.float32)
 
 
 def _contours(shadow: NDArray[np.floating], level: float) -> list[Contour]:

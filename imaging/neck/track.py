@@ -135,16 +135,15 @@ def _measure(
     readings = follow_neck(scene.footage, setting, threads, progress or (lambda _: None))
     cuts = graded_cuts(scene.footage, readings, setting)
     restored = restore(readings, cuts, setting)
-    # Clipping bends the response too, and the levels of a negative have lost their zero.
-    plain = restored.exposure == 1 and not scene.negative
-    response = fit_response(cuts, setting.optics) if plain else None
+    clipped = restored.exposure > 1  # which bends the response too
+    response = None if clipped else fit_response(cuts, setting.optics)
     widths = combine(restored.readings, restored.shift, setting.optics)
     return _Measured(scene, restored, cuts, response, widths)
 
 
 def _gamma_shown(measured: _Measured, undone: Tone | None) -> float | None:
     """The curve of the stored levels, if the frames plainly show another than the one undone."""
-    if measured.response is None or not measured.response.curved:
+    if measured.response is None or not measured.response.curved or measured.scene.negative:
         return None
     gamma = measured.response.power * nominal_gamma(undone or 1)
     if Response(gamma, 0).linear:

@@ -63,7 +63,7 @@ class Retouched(Mapped):
             mask, cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
         )
         self._targets = np.argwhere(mask)
-        self._sources = np.argwhere(mask == 0)[nearest[mask > 0] - 1]
+        self._sources = np.argwhere(mask == 0)[nearest[mask > 0].astype(int) - 1]
         self._reach = int(distance.max()) + 2
 
     def within_box(self, pixels: Frame) -> Frame:

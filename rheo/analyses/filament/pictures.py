@@ -58,14 +58,14 @@ def space_time(track: NeckTrack, trace: Trace, fitted: np.ndarray) -> SpaceTime 
     thread = next((t for t in trace.threads if fitted[t.rows].any()), trace.threads[0])
     # From when the neck has begun to narrow, to a little after its end.
     widths = trace.diameter[thread.rows]
-    first = int(thread.rows[max(np.argmax(widths < 0.9 * widths.max()) - 1, 0)])
+    first = int(thread.rows[max(int(np.argmax(widths < 0.9 * widths.max())) - 1, 0)])
     last = min(thread.last_row + 2 + (thread.last_row - first) // 20, len(trace.time) - 1)
     frames = np.unique(np.linspace(first, last, _MOMENTS).astype(int))
     along = np.array([track.gallery.widths_along(frame) for frame in frames])
     pixel = trace.pixel or 1.0
     return SpaceTime(
         time=trace.time[frames],
-        place=np.arange(along.shape[1]) * float(track.gallery.setting.step * pixel),
+        place=np.arange(along.shape[1], dtype=float) * track.gallery.setting.step * pixel,
         width=along * np.float32(pixel),
         neck=track.gallery.readings["row"][frames] * pixel,
     )
