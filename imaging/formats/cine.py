@@ -71,7 +71,7 @@ def open_cine(path: Path) -> Footage:
     footage = reader(path, "Phantom CINE", layout, positions)
     _set_timing(footage, stamps, setup)
     if compression == 2:
-        footage.mark_mosaic()
+        footage.findings.append(Trait.COLOUR_MOSAIC)
     if (
         layout.channels == 1 and layout.bits > 8
     ):  # the sensor's own values: its gamma is for display

@@ -28,6 +28,7 @@ class Container:
     stamp_unit: float = 0.0  # s, where the format rounds its time stamps
     counts_frames: bool = False  # otherwise the decoder only estimates their number
     indexed: bool = False  # so that a seek by a frame's number is exact
+    has_key_frames: bool = True  # without them, a seek decodes from the start
 
 
 _AVI = Container(rb"RIFF....AVI ", counts_frames=True, indexed=True)
@@ -40,9 +41,10 @@ _CONTAINERS = (
     _QUICKTIME,
     _MATROSKA,
     Container(rb"0&\xb2u\x8ef\xcf\x11|FLV\x01", 1e-3),  # Windows Media, Flash
-    Container(rb"GIF8[79]a", 1e-2),
+    Container(rb"GIF8[79]a", 1e-2, has_key_frames=False),
+    Container(rb"\x89PNG((?!IDAT).)*acTL", has_key_frames=False),
     Container(rb"\0\0\x01[\xb3\xba]|(.{4})?G[@\0].{186}(.{4})?G.{187}(.{4})?G"),  # MPEG's
-    Container(rb"\x89PNG((?!IDAT).)*acTL|YUV4MPEG2|OggS.*theora|\x06\x0e\+4\x02|nut/mult|DKIF\0"),
+    Container(rb"YUV4MPEG2|OggS.*theora|\x06\x0e\+4\x02|nut/mult|DKIF\0"),
 )
 
 

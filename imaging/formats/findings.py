@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 
 class Trait(Enum):
-    COLOUR_MOSAIC = auto()  # read as grey levels
+    COLOUR_MOSAIC = auto()  # by the file's own word; its pixels are read as they are
     NO_TIME_STAMPS = auto()  # so the rate is the header's
     UNEVEN_TIME_STAMPS = auto()  # of a camera, so each frame has its own time
     COARSE_TIME_STAMPS = auto()  # uneven, but shared by several frames, and so not used

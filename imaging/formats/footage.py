@@ -10,7 +10,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from imaging.formats.findings import Finding, Trait
+from imaging.formats.findings import Finding
 
 Frame = NDArray[Any]
 """Grey levels, top row first, brighter is larger: uint8, uint16 or float32, in native order."""
@@ -43,13 +43,8 @@ class Footage(ABC):
         self.fps_source: str | None = None
         self.ticks: NDArray[np.float64] | None = None  # times in frame intervals, if uneven
         self.tone: Tone | None = None  # as the file's own tags state it
-        self.mosaic = False  # the file says that its pixels lie behind a 2 x 2 colour filter
         self.findings: list[Finding] = []
         self._stored: Sequence[int] = range(frames)  # each frame's place in the file
-
-    def mark_mosaic(self) -> None:
-        self.mosaic = True
-        self.findings.append(Trait.COLOUR_MOSAIC)
 
     def keep(self, frames: NDArray[np.intp], ticks: NDArray[np.float64] | None = None) -> None:
         """From now on the recording is these frames alone. Not while it is being read."""

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from imaging.formats.findings import NumberSteps, PartOfRecording
+from imaging.formats.findings import NumberSteps, PartOfRecording, Trait
 from imaging.formats.footage import (
     Footage,
     FootageError,
@@ -122,7 +122,7 @@ def open_mraw(path: Path, header: Header) -> Footage:
     # Raw alone is no mosaic: monochrome cameras write it too.
     footage.tone = "linear" if "raw" in header.colour else None
     if header.coloured and layout.channels == 1:
-        footage.mark_mosaic()
+        footage.findings.append(Trait.COLOUR_MOSAIC)
     return footage
 
 

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from imaging.formats.findings import Trait
 from imaging.formats.footage import Footage, Tone, check_count, check_size, damaged, truncated
 from imaging.formats.raw import Layout, read_bytes, read_fields
 from imaging.formats.tone_tags import tone_of_profile, tone_of_table
@@ -40,7 +41,7 @@ class Notes(NamedTuple):
     def apply_to(self, footage: Footage) -> None:
         footage.tone = self.tone
         if self.mosaic:
-            footage.mark_mosaic()
+            footage.findings.append(Trait.COLOUR_MOSAIC)
 
 
 class Page(NamedTuple):

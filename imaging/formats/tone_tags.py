@@ -13,7 +13,7 @@ from imaging.formats.footage import Tone
 
 TRANSFER_CODES: dict[int, Tone] = {4: 2.2, 5: 2.8, 8: "linear", 13: "srgb"}
 TRANSFER_CODES |= dict.fromkeys((1, 6, 14, 15), "rec709")
-"""Of ITU-T H.273, which videos and PNG share. The rest are unspecified, or are no such curve."""
+"""Of ITU-T H.273, by which videos are tagged. The rest are unspecified, or are no such curve."""
 
 _STORED = np.linspace(0, 1, 65)
 _LIGHT: dict[Tone, NDArray[np.float64]] = {

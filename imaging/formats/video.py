@@ -48,7 +48,8 @@ class Video(Footage):
         stamps = listed if self._by_number else _stamps(path, decode=True)
         super().__init__(path, "video", len(stamps), height, width)
         self.tone = tone
-        self._stamps = stamps if np.all(np.diff(stamps) > 0) else None  # to seek by
+        by_time = container.has_key_frames and np.all(np.diff(stamps) > 0)
+        self._stamps = stamps if by_time else None  # to seek by
         follow_stamps(
             self,
             _likeliest(stamps, listed, rate),

@@ -32,9 +32,10 @@ _TRAITS = {
 }
 
 
-def footage_diagnostics(footage: Footage) -> tuple[Diagnostic, ...]:
+def footage_diagnostics(footage: Footage, mosaic_evened: bool = False) -> tuple[Diagnostic, ...]:
     """Without a source: the caller knows which of a recording's files the user named."""
-    return tuple(map(_diagnostic, footage.findings))
+    settled = Trait.COLOUR_MOSAIC if mosaic_evened else None
+    return tuple(_diagnostic(finding) for finding in footage.findings if finding is not settled)
 
 
 def _diagnostic(finding: Finding) -> Diagnostic:

@@ -66,7 +66,7 @@ def trace_footage(
         shift=track.width_shift * pixel,
         unsuitable=diagnose(code, width=width, height=height) if code else None,
         diagnostics=(
-            *footage_diagnostics(footage),
+            *footage_diagnostics(footage, found.mosaic),
             *timing.diagnostics,
             *of_optics,
             *of_scale,

@@ -74,7 +74,7 @@ def is_stamp(cell: str) -> bool:
 
 def is_layout(unit: str) -> bool:
     """Whether a unit describes a timestamp, as ``hh:mm:ss`` and ``dd/mm/yyyy`` do."""
-    return bool(re.fullmatch(r"(?i)[dmy]+([-/.][dmy]+){1,2}.*|h+:m+.*|m+:s+.*", unit))
+    return bool(re.fullmatch(r"(?i)[dmy]+([-/.][dmy]++){1,2}(?!_?0).*|h+:m+.*|m+:s+.*", unit))
 
 
 def read_clock(cells: Sequence[str], layout: str | None = None) -> Clock | None:

@@ -174,5 +174,5 @@ def test_photron_colour_is_read_whether_bits_count_a_pixel_or_a_colour(
 def test_one_value_a_pixel_from_a_colour_camera_is_a_mosaic(tmp_path, colour, mosaic):
     frames = noise_frames(bits=12)
     with open_footage(write_mraw(tmp_path / "a.cihx", frames, 12, colour=colour)) as footage:
-        assert footage.mosaic == mosaic
+        assert (Trait.COLOUR_MOSAIC in footage.findings) == mosaic
         assert np.array_equal(footage.read(2), frames[2])

@@ -8,7 +8,7 @@ import pytest
 import tifffile
 
 from imaging.formats import FootageError, open_footage
-from imaging.formats.findings import ChannelChosen, StampGaps
+from imaging.formats.findings import ChannelChosen, StampGaps, Trait
 from tests.imaging.formats.cameras import all_frames, bit_stream, noise_frames
 
 GREY = {"photometric": "minisblack"}
@@ -74,7 +74,7 @@ def test_a_filter_array_is_a_mosaic(tmp_path):
         for page in file.pages:
             page.tags["PhotometricInterpretation"].overwrite(32803)
     with open_footage(tmp_path / "a.tif") as footage:
-        assert footage.mosaic
+        assert footage.findings == [Trait.COLOUR_MOSAIC]
         assert np.array_equal(footage.read(5), DEEP[5])
 
 

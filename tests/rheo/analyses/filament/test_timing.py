@@ -7,7 +7,7 @@ import tifffile
 import rheo
 from rheo.synthetic.footage import Scene, SyntheticFootage, Thinning
 from tests.diagnosed import above_notes, codes, values
-from tests.imaging.formats.cameras import write_stamped_mp4, write_video
+from tests.imaging.formats.cameras import write_mraw, write_stamped_mp4, write_video
 
 FPS, RELAXATION = 6000, 2e-3
 POLYMER = Thinning(relaxation_time=RELAXATION, fall_time=8e-3, lead_in=2e-3)
@@ -86,6 +86,16 @@ def test_frames_that_merely_look_alike_are_no_copies(tmp_path, kind):
     result = measured(tmp_path / ("a.mp4" if kind == "compressed" else "a.tif"), frames, 3 * FPS)
     assert result.frames == len(frames)
     assert OF_TIME.isdisjoint(codes(result))
+
+
+def test_a_mosaic_that_the_header_names_is_evened_out(tmp_path, frames):
+    gains = np.tile([[0.6, 1], [1, 0.4]], (frames.shape[1] // 2, frames.shape[2] // 2))
+    path = write_mraw(
+        tmp_path / "a.cih", np.rint(16 * gains * frames), 16, colour="Color", rate=FPS
+    )
+    result = rheo.filament(path)
+    assert result.relaxation_time == pytest.approx(RELAXATION, rel=0.03)
+    assert {"mosaic-evened", "colour-mosaic"} & set(codes(result)) == {"mosaic-evened"}
 
 
 def test_dropped_frames_are_timed_by_the_stamps(tmp_path, frames):
