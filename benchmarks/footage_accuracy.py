@@ -2,8 +2,9 @@
 
     python -m benchmarks.footage_accuracy [--repeats 4] [--seed 0] [SCENE ...]
 
-Each scene is filmed several times, with the relaxation time (0.2 to 100 ms), frame rate, blur,
-core and shape drawn at random, and once each with water and a viscous Newtonian liquid.
+Each scene is filmed several times. The thread obeys a force balance (Oldroyd-B, FENE-P or a
+spectrum, with a clear regime); the liquid, frame rate, blur, lamp and shape are drawn at random.
+Each is also filmed once with an inelastic liquid.
 """
 
 from __future__ import annotations
@@ -12,18 +13,24 @@ import argparse
 
 import numpy as np
 
-from known_truth.footage_scenes import DISTORTED, SCENES, film, measure
+from known_truth.footage_scenes import DISTORTED, SCENES, film
+from known_truth.force_balance import INELASTIC
+from rheo import FilamentResult
 
 Outcome = tuple[float, float, bool]  # relative error (infinite if no value), relative u, warned
 
 
 def outcome(name: str, seed: int) -> Outcome:
-    footage = film(name, seed)
-    result, truth = measure(name, footage), footage.thinning.relaxation_time
+    take = film(name, seed)
+    result, truth = take.measure(), take.relaxation_time
     if result.relaxation_time is None or result.relaxation_time_u is None or truth is None:
         return np.inf, 0, True
     error, u = result.relaxation_time / truth - 1, result.relaxation_time_u / truth
-    return error, u, any(found.level != "note" for found in result.diagnostics)
+    return error, u, is_warned(result)
+
+
+def is_warned(result: FilamentResult) -> bool:
+    return any(found.level != "note" for found in result.diagnostics)
 
 
 def summarise(title: str, outcomes: list[Outcome]) -> None:
@@ -32,7 +39,8 @@ def summarise(title: str, outcomes: list[Outcome]) -> None:
         print(
             f"{len(error)} {title}: median error {np.median(error):.2%}, worst {error.max():.2%}, "
             f"median u {np.median(u):.2%}, truth within 2u in {np.mean(error <= 2 * u):.0%}, "
-            f"{warned.sum():.0f} with a warning."
+            f"{warned.sum():.0f} with a warning, "
+            f"{np.sum((error > np.maximum(0.1, 3 * u)) & (warned == 0))} silently wrong."
         )
 
 
@@ -48,8 +56,8 @@ def main() -> None:
     invented = 0
     for name in arguments.scenes:
         found = [outcome(name, seed) for seed in seeds]
-        newtonian = [measure(name, film(name, seeds[0], exponent)) for exponent in (2 / 3, 1)]
-        false = sum(result.relaxation_time is not None for result in newtonian)
+        control = film(name, seeds[0], INELASTIC[SCENES.index(name) % len(INELASTIC)]).measure()
+        false = control.relaxation_time is not None and not is_warned(control)
         cells = " ".join(
             f"{100 * e:+5.2f} ({100 * u:4.2f}){' *'[warned]}" for e, u, warned in found
         )
@@ -58,8 +66,8 @@ def main() -> None:
         invented += false
     print("\nError (uncertainty) in %; * with a warning.")
     summarise("synthetic recordings", sound)
-    summarise("overexposed or gamma-encoded recordings", distorted)
-    print(f"{invented} of {2 * len(arguments.scenes)} Newtonian ones were given a relaxation time.")
+    summarise("overexposed, tone-curved or diffracted recordings", distorted)
+    print(f"{invented} of {len(arguments.scenes)} inelastic ones got a value without a warning.")
 
 
 if __name__ == "__main__":

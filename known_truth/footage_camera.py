@@ -14,6 +14,7 @@ from known_truth.thread_optics import Lens
 from rheo.synthetic.footage import Picture, Scene, SyntheticFootage
 from rheo.synthetic.footage_shapes import Course
 
+_FIRST_RATIO = 0.93  # a bridge lingers for long before it is this narrow
 _READ_NOISE = 0.3  # of the noise in the background
 
 
@@ -23,20 +24,24 @@ class Filmed:
 
     solution: Solution
     thinnest: float  # over the nozzle; the camera stops soon after the thread is too thin to see
+    wait: float = 0.0  # before it starts, over the time that it takes
 
     @property
-    def start(self) -> float:
-        return self._time_at(0.93)
+    def thinning_time(self) -> float:
+        return self._time_at(self.thinnest) - self._time_at(_FIRST_RATIO)
 
     @property
     def duration(self) -> float:
-        return 1.08 * (self._time_at(self.thinnest) - self.start)
+        return (1.08 + self.wait) * self.thinning_time
 
     def ratio(self, time: ArrayLike) -> NDArray[np.float64]:
-        return self.solution.ratio(np.asarray(time) + self.start)
+        return self.solution.ratio(self._elapsed(time) + self._time_at(_FIRST_RATIO))
 
     def progress(self, time: float) -> float:
-        return 1.08 * time / self.duration
+        return float(self._elapsed(time)) / self.thinning_time
+
+    def _elapsed(self, time: ArrayLike) -> NDArray[np.float64]:
+        return np.maximum(np.asarray(time) - self.wait * self.thinning_time, 0)
 
     def _time_at(self, ratio: float) -> float:
         log = np.minimum.accumulate(self.solution.log)

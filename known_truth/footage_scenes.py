@@ -1,21 +1,29 @@
-"""Synthetic recordings of many scenes, each filmed with a relaxation time drawn at random."""
+"""Synthetic recordings of many scenes, each of a force-balance thread drawn at random."""
 
 from __future__ import annotations
 
+import math
 import tempfile
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
+from zlib import crc32
 
 import numpy as np
 
 import rheo
-from rheo.synthetic.footage import Bridge, Scene, SyntheticFootage, Thinning
+from known_truth import force_balance
+from known_truth.footage_camera import Camera, Faults, Filmed
+from known_truth.force_balance import Kind, Solution
+from known_truth.thread_optics import Lens
+from rheo.synthetic.footage import Bridge, Scene
+
+_MEASURABLE = 3.0  # px: a clear regime falls by a factor of two above this width
+_MOST_FRAMES = 260
 
 # What each does to the usual scene.
-SCENES: dict[str, Callable[[Scene], Scene]] = {
-    "dripping": partial(replace),
+_SCENES: dict[str, Callable[[Scene], Scene]] = {
     "substrate": partial(replace, bridge=Bridge(geometry="substrate")),
     "caber": partial(replace, bridge=Bridge(geometry="caber")),
     "sideways": partial(replace, angle=90, height=160, width=320),
@@ -39,33 +47,58 @@ SCENES: dict[str, Callable[[Scene], Scene]] = {
     "dust": partial(replace, dust=25),
     "text": partial(replace, text=True, bridge=Bridge(geometry="substrate")),
     "beads": partial(replace, bridge=Bridge(beads=3)),
+    "five-beads": partial(replace, bridge=Bridge(beads=5)),
     "satellite": partial(replace, bridge=Bridge(satellite=True)),
-    "lead-in": partial(replace),
     "three-drops": partial(replace, drops=3),
     "12-bit": partial(replace, bits=12),
     "16-bit": partial(replace, bits=16, background=0.3),
-    "motion-jpeg": partial(replace),
-    "mpeg-4": partial(replace),
     "small": partial(replace, height=192, width=96, needle=56),
     "fading-core": partial(replace, core_fades=10, needle=120, height=400, width=200),
     "negative": partial(replace, negative=True),
     "overexposed": partial(replace, background=1.25),
     "gamma": partial(replace, gamma=2.2),
 }
-DISTORTED = ("overexposed", "gamma")  # these can only be warned of, and are summed up apart
+_FAULTS = {
+    "drawn-core": Faults(shot_noise=False),
+    "no-core": Faults(),
+    "wide-core": Faults(),
+    "fading-core": Faults(),
+    "wide-lamp": Faults(lens=Lens(lamp=0.9)),
+    "defocus": Faults(lens=Lens(), defocus=7),
+    "mosaic": Faults(lens=Lens(), mosaic=True),
+    "still-line": Faults(lens=Lens(), line=-0.7),
+    "boxed": Faults(lens=Lens(), frame="box"),
+    "axes": Faults(lens=Lens(), frame="axes"),
+    "srgb": Faults(lens=Lens(), curve="srgb"),
+    "rec709": Faults(lens=Lens(), curve="rec709"),
+    "waves": Faults(lens=Lens(lamp=0.15, pixel=12e-6)),
+    "diffraction": Faults(lens=Lens(lamp=0.03, aperture=0.04, pixel=8e-6)),
+}
 CODECS = {"motion-jpeg": "MJPG", "mpeg-4": "mp4v"}
+SCENES = tuple(dict.fromkeys(["dripping", "lead-in", *_SCENES, *CODECS, *_FAULTS]))
+DISTORTED = ("overexposed", "gamma", "srgb", "rec709", "diffraction")  # these earn a warning
 
 
-def film(name: str, seed: int, newtonian_exponent: float | None = None) -> SyntheticFootage:
-    random = np.random.default_rng([seed, list(SCENES).index(name)])
-    time_scale = float(np.exp(random.uniform(np.log(0.2e-3), np.log(0.1))))
-    thinning = Thinning(
-        relaxation_time=None if newtonian_exponent else time_scale,
-        fall_time=time_scale * (10 if newtonian_exponent else random.uniform(2, 5)),
-        exponent=newtonian_exponent or 2 / 3,
-        corner=random.uniform(0.12, 0.25),
-        lead_in=time_scale * (60 if name == "lead-in" else 0.5),
-    )
+@dataclass(frozen=True, slots=True)
+class Take:
+    name: str
+    camera: Camera
+    relaxation_time: float | None  # the apparent one, while the thread is over a pixel wide
+
+    def measure(self, gamma: str | float | None = None) -> rheo.FilamentResult:
+        with tempfile.TemporaryDirectory() as folder:
+            if self.name in CODECS:
+                path = Path(folder, "synthetic.avi")
+                self.camera.write_video(path, CODECS[self.name])
+            else:
+                path = Path(folder, "synthetic.cih")
+                self.camera.write_mraw(path)
+            return rheo.filament(path, fps=self.camera.fps, gamma=gamma)
+
+
+def film(name: str, seed: int, kind: Kind | None = None) -> Take:
+    """Of this kind of liquid, or else of an elastic one with a clear regime."""
+    random = np.random.default_rng([seed, crc32(name.encode())])
     usual = Scene(
         height=320,
         width=160,
@@ -75,17 +108,26 @@ def film(name: str, seed: int, newtonian_exponent: float | None = None) -> Synth
         core=random.uniform(0.2, 0.4),
         noise=random.uniform(0.003, 0.012),
     )
-    scene = SCENES[name](usual)
+    scene = _SCENES.get(name, replace)(usual)
     scene = replace(scene, bridge=replace(scene.bridge, waist=random.uniform(0, 0.3)))
-    return SyntheticFootage(thinning, scene, round(random.uniform(6, 16) / time_scale), seed)
+    liquid = int(random.integers(8)) + 8 * seed
+    solution = _solved(kind, liquid) if kind else _with_clear_regime(liquid)
+    filmed = Filmed(solution, 0.3 / scene.needle, wait=1.5 if name == "lead-in" else 0)
+    truth = solution.relaxation_time(1 / scene.needle)
+    fps = min(random.uniform(6, 14) / (truth or 1e-9), _MOST_FRAMES / filmed.thinning_time)
+    faults = _FAULTS.get(name, Faults(lens=Lens(lamp=scene.core / 2)))
+    return Take(name, Camera(filmed, scene, faults, float(f"{fps:.4g}"), seed), truth)
 
 
-def measure(name: str, footage: SyntheticFootage) -> rheo.FilamentResult:
-    with tempfile.TemporaryDirectory() as folder:
-        if name in CODECS:
-            path = Path(folder, "synthetic.avi")
-            footage.write_video(path, CODECS[name])
-        else:
-            path = Path(folder, "synthetic.cih")
-            footage.write_mraw(path)
-        return rheo.filament(path, fps=footage.fps)
+@cache
+def _solved(kind: Kind, seed: int) -> Solution:
+    return force_balance.solve(kind(np.random.default_rng(seed)))
+
+
+@cache
+def _with_clear_regime(seed: int) -> Solution:
+    kind, random = force_balance.ELASTIC[seed % 3], np.random.default_rng(seed)
+    while True:
+        solution = force_balance.solve(kind(random))
+        if solution.regime(_MEASURABLE / 90)[0] > math.log(2):
+            return solution

@@ -22,7 +22,7 @@ from imaging.optics.cuts import Cuts, graded_cuts
 from imaging.optics.overexposure import Restored, restore
 from imaging.optics.profiles import Array
 from imaging.optics.response import Response, fit_response, has_shot_noise
-from imaging.optics.tones import Linearised
+from imaging.optics.tones import Finite, Linearised
 from imaging.scene.view import Box
 
 _PLAIN = 8  # px: in usable footage, a neck this wide is hardly ever unreliable
@@ -86,6 +86,8 @@ def track_neck(
     ``tone`` is the curve to undo; without one, it is the file's own, or one that the frames show.
     """
     box = Box(*(roi or (0, 0, footage.width, footage.height)))
+    if footage.read_rows(0, 0, 1).dtype.kind == "f":
+        footage = Finite(footage)
     stated = tone or footage.tone
     measured = _measure(footage, stated, box, threads, progress)
     if isinstance(measured, Unsuitable):

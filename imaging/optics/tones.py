@@ -22,6 +22,7 @@ class Mapped(Footage):
     def __init__(self, footage: Footage) -> None:
         super().__init__(footage.path, footage.kind, footage.frames, footage.height, footage.width)
         self.sequential = footage.sequential
+        self.tone = footage.tone
         self._footage = footage
 
     @abstractmethod
@@ -38,6 +39,15 @@ class Mapped(Footage):
         """The footage belongs to whoever opened it."""
 
 
+class Finite(Mapped):
+    """Floating-point frames in which a pixel that is no number takes its neighbour's level."""
+
+    def mapped(self, rows: Frame, first: int = 0) -> Frame:
+        if (known := np.isfinite(rows)).all():
+            return rows
+        return np.nan_to_num(np.where(known, rows, np.roll(rows, 1, axis=1)), posinf=0, neginf=0)
+
+
 class Linearised(Mapped):
     """The same frames without their tone curve, proportional to the light again."""
 
@@ -46,7 +56,7 @@ class Linearised(Mapped):
         self._tone = tone
         frames = np.array([footage.read(index) for index in {0, footage.frames - 1}])
         # Files do not always say how many of their bits are used.
-        brightest = 255 if frames.dtype == np.uint8 else np.nan_to_num(frames, posinf=0).max()
+        brightest = 255 if frames.dtype == np.uint8 else frames.max()
         self._white = float(next(iter(FULL_SCALES[brightest <= FULL_SCALES]), brightest))
         self._table = self._light(np.arange(2**16 if frames.itemsize > 1 else 2**8))
 

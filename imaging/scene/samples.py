@@ -24,8 +24,7 @@ def pick_samples(footage: Footage, box: Box, probes: int) -> list[Frame]:
 
     @lru_cache(maxsize=_CACHE_PIXELS // (footage.height * footage.width))
     def read(index: int) -> Frame:
-        frame = box.crop(footage.read(index))
-        return np.nan_to_num(frame, posinf=0, neginf=0) if frame.dtype.kind == "f" else frame
+        return box.crop(footage.read(index))
 
     spread = np.unique(np.linspace(0, footage.frames - 1, probes).astype(int)).tolist()
     thumbnails = {index: thumbnail(read(index)) for index in spread}
@@ -53,8 +52,8 @@ def shrink(frame: Frame, factor: int) -> Picture:
 def thumbnail(frame: Frame) -> Picture:
     step = max(max(frame.shape) // (2 * _THUMBNAIL_SIDE), 1)
     small = shrink(frame[::step, ::step], 2)
-    bright = np.sort(small, axis=None)[int(0.95 * small.size)]
-    return small / max(bright, np.finfo(np.float32).tiny)
+    bright = np.sort(np.abs(small), axis=None)[[int(0.95 * small.size), -1]]
+    return small / (max(bright[0], bright[1] / 1000) or 1)
 
 
 def changed_pixels(one: Picture, other: Picture) -> NDArray[np.intp]:
