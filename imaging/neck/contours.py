@@ -16,7 +16,8 @@ from imaging.optics.lighting import brightness
 from imaging.optics.profiles import FAINTEST, Readings, without_core
 from imaging.optics.setting import Setting
 from imaging.scene.outline import Indices
-from imaging.scene.view import Picture
+from imaging.scene.samples import shrink
+from imaging.scene.view import Box, Picture
 
 Contour = NDArray[np.float64]
 
@@ -27,15 +28,21 @@ _SLACK = 0.3  # of the blur, by which two sound definitions of an edge may diffe
 
 
 def trace_contours(
-    footage: Footage, setting: Setting, index: int, reading: np.void
+    footage: Footage, setting: Setting, index: int, depth: float, box: Box, factor: int
 ) -> list[Contour]:
-    """The outline in one frame, as runs of (x, y) in the whole frame."""
+    """The outline within a box of one frame, as runs of (x, y), seen in blocks of ``factor`` px.
+
+    A thread too thin to be dark is outlined at half its own ``depth``.
+    """
     view = setting.view
-    shadow = _shadow(footage, setting, index, range(view.rows))
-    # A thread too thin to be dark is outlined at half its own depth.
-    depth = np.clip(np.nan_to_num(reading["depth"], nan=1), 2 * FAINTEST + 6 * setting.noise, 1)
-    contours = _contours(shadow, min(float(depth), 1) / 2)
-    return [view.to_frame(*contour.T) for contour in contours if len(contour) >= _SHORTEST]
+    rows, columns = view.covering(box)
+    if min(len(rows), len(columns)) < 2 * factor:
+        return []
+    shadow = shrink(_shadow(footage, setting, index, rows)[:, columns.start : columns.stop], factor)
+    level = min(max(depth, 2 * FAINTEST + 6 * setting.noise), 1) / 2
+    corner = np.add((rows.start, columns.start), (factor - 1) / 2)
+    contours = [contour for contour in _contours(shadow, level) if len(contour) >= _SHORTEST]
+    return [view.to_frame(*(factor * contour + corner).T) for contour in contours]
 
 
 def disagreement(

@@ -12,7 +12,7 @@ from imaging.formats import Footage
 from imaging.neck.contours import Contour, trace_contours
 from imaging.optics.profiles import Readings
 from imaging.optics.setting import Setting
-from imaging.scene.view import Picture
+from imaging.scene.view import Box, Picture
 
 _FAINT = 4  # times the noise: a row whose shadow is nowhere darker holds no liquid
 
@@ -24,8 +24,9 @@ class Gallery:
     readings: Readings
     width: NDArray[np.float64]
 
-    def outline(self, index: int) -> list[Contour]:
-        return trace_contours(self.footage, self.setting, index, self.readings[index])
+    def outline(self, index: int, box: Box, factor: int) -> list[Contour]:
+        depth = float(np.nan_to_num(self.readings["depth"][index], nan=1))
+        return trace_contours(self.footage, self.setting, index, depth, box, factor)
 
     def widths_along(self, index: int) -> Picture:
         """The liquid's rough width in px at each of the search's rows, ``setting.step`` apart."""

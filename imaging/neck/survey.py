@@ -17,7 +17,7 @@ from imaging.optics.retouch import Retouched, without_mosaic
 from imaging.optics.setting import Setting
 from imaging.optics.tones import either_way
 from imaging.scene.axis import find_axis, thinning
-from imaging.scene.lines import inside_frame, still_lines
+from imaging.scene.lines import clear_view, still_lines
 from imaging.scene.needle import find_needle, still_rows
 from imaging.scene.outline import DARK, PALE, Mask, Outline
 from imaging.scene.samples import pick_samples, shrink
@@ -83,9 +83,8 @@ def survey(footage: Footage, box: Box) -> Outcome:
 def _without_lines(footage: Footage, frames: list[Frame], box: Box) -> Outcome:
     """A thin, still line may be the rim of a glass needle, so it goes only if it is in the way."""
     plain = _dark_or_pale(footage, frames, box)
-    if (lines := still_lines(frames)) is None:
+    if (lines := still_lines(frames)) is None or not (inside := clear_view(lines, frames)):
         return plain
-    inside = inside_frame(lines, frames)
     if min(inside.width, inside.height) < _SMALLEST_SIDE:
         return plain
     retouched = Retouched(footage, inside.crop(lines), inside.within(box))

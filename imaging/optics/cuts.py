@@ -23,7 +23,7 @@ _LIGHTS = np.geomspace(0.25, 14, 14)  # light removed by the threads that are cu
 _GLARE_REACH = 3  # times the blur
 _SETTLED = 0.002  # relative gain in the misfit at which a fit stops
 
-_GRID = np.linspace(-7, 7, 2801)
+_GRID = np.linspace(-5, 5, 1001)
 _RAMP = np.array(  # the integral of the normal distribution function
     [x * math.erfc(-x / 2**0.5) / 2 + math.exp(-x * x / 2) / math.tau**0.5 for x in _GRID]
 )
@@ -140,5 +140,7 @@ def graded_cuts(footage: Footage, readings: Readings, setting: Setting) -> Cuts 
 
 
 def _ramp(ends: Array, blur: float) -> Array:
-    scaled = ends / blur
-    return np.asarray(blur * (np.interp(scaled, _GRID, _RAMP) + np.maximum(scaled - _GRID[-1], 0)))
+    """The integral of a blurred step. Far from the step, which is most places, that is plain."""
+    ramp, near = np.maximum(ends, 0), np.abs(ends) < _GRID[-1] * blur
+    ramp[near] = blur * np.interp(ends[near] / blur, _GRID, _RAMP)
+    return ramp

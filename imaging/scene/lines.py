@@ -30,7 +30,7 @@ def still_lines(frames: list[Frame]) -> Mask | None:
     alike = sum(_as_at_brightest(frame, brightest, ys, xs, 0.25 * least) for frame in frames)
     label = labels[ys, xs]
     still = np.bincount(label, alike >= 3) > 0.5 * np.bincount(label)
-    kept = still & (boxes[:, 2:4].max(axis=1) >= _SHORTEST)
+    kept = still & (boxes[:, 2:4].max(axis=1) >= max(_SHORTEST, min(deep.shape) // 8))
     if not kept.any():
         return None
     # The line's blurred flanks belong to it.
@@ -38,21 +38,26 @@ def still_lines(frames: list[Frame]) -> Mask | None:
     return np.asarray(near & (depth > 0.15 * least))
 
 
-def inside_frame(lines: Mask, frames: list[Frame]) -> Box:
-    """What lies within the nearest straight lines that run past the whole of the moving liquid."""
-    brightest = _brightest(frames)
-    change = brightest - np.min(frames, axis=0)
-    moving = cv2.erode((change > 0.5 * change.max()).view(np.uint8), np.ones((3, 3)))
-    # Only the largest part, as a clock in the margin changes too.
-    count, _, parts, _ = cv2.connectedComponentsWithStats(cv2.dilate(moving, _ACROSS))
+def clear_view(lines: Mask, frames: list[Frame]) -> Box | None:
+    """What lies within any frame or axes. None if no line is that, nor in the liquid's way."""
+    brightest, whole = _brightest(frames), Box(0, 0, *lines.shape[::-1])
+    background = np.percentile(brightest[::8, ::8], 90)
+    moving = brightest - np.min(frames, axis=0) > _DEPTH * background
+    moving = cv2.dilate(cv2.erode(moving.view(np.uint8), np.ones((3, 3))), _ACROSS)
+    count, _, parts, _ = cv2.connectedComponentsWithStats(moving)
     if count < 2:
-        return Box(0, 0, *lines.shape[::-1])
+        return None
+    # Only the largest part, as a clock in the margin changes too.
     x, y, width, height, _ = parts[1 + parts[1:, 4].argmax()].tolist()
-    never_lit = lines | (brightest < 0.5 * np.percentile(brightest, 90))
+    never_lit = lines | (brightest < 0.5 * background)
     left, right = _sides(lines[y : y + height], never_lit[y : y + height], x + width // 2, width)
     columns = slice(left, right)
     top, bottom = _sides(lines[:, columns].T, never_lit[:, columns].T, y + height // 2, height)
-    return Box(left, top, right - left, bottom - top)
+    if right - left < whole.width and bottom - top < whole.height:
+        return Box(left, top, right - left, bottom - top)
+    # A line to one side may still join two bodies that are wider than what moves.
+    beside = Box(max(x - width // 4, 0), max(y - height // 4, 0), 3 * width // 2, 3 * height // 2)
+    return whole if beside.crop(lines).any() else None
 
 
 def _sides(lines: Mask, never_lit: Mask, middle: int, extent: int) -> tuple[int, int]:

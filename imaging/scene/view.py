@@ -96,6 +96,14 @@ class View:
         corner = np.add(self.origin, (self.box.x, self.box.y))
         return corner + row[..., None] * self.down + column[..., None] * self.right
 
+    def covering(self, box: Box) -> tuple[range, range]:
+        """The rows and the columns of the view that a box of the whole frame touches."""
+        x, y = box.x - self.box.x - self.origin[0], box.y - self.box.y - self.origin[1]
+        corners = np.array([(x + dx, y + dy) for dx in (0, box.width) for dy in (0, box.height)])
+        places = corners @ np.array([self.down, self.right]).T
+        low, high = np.clip([places.min(axis=0), places.max(axis=0)], 0, (self.rows, self.columns))
+        return range(int(low[0]), math.ceil(high[0])), range(int(low[1]), math.ceil(high[1]))
+
     def _read(self, read: ReadRows, ys: range, xs: range) -> Frame:
         pixels = read(self.box.y + ys.start, self.box.y + ys.stop)
         return pixels[:: ys.step, self.box.x + xs.start : self.box.x + xs.stop : xs.step]

@@ -9,6 +9,7 @@ import numpy as np
 
 from imaging.formats import Footage
 from imaging.neck.track import NeckTrack
+from imaging.scene.view import Box
 from rheo.analyses.filament.result import Snapshot, SpaceTime
 from rheo.analyses.filament.trace import Trace
 
@@ -38,7 +39,7 @@ def take_snapshots(
             pixels = pixels[top : top + side, left : left + side]
         shrink = min(math.ceil(max(pixels.shape) / _SNAPSHOT_SIDE), min(pixels.shape))
         ends = (neck - corner + 0.5) / shrink - 0.5 if frame in seen else np.empty((0, 2))
-        outline = _outline_within(track, frame, corner, corner + pixels.shape[::-1])
+        outline = _outline(track, frame, Box(*corner.tolist(), *pixels.shape[::-1]), shrink)
         snapshots.append(
             Snapshot(
                 frame=frame,
@@ -71,13 +72,11 @@ def space_time(track: NeckTrack, trace: Trace, fitted: np.ndarray) -> SpaceTime 
     )
 
 
-def _outline_within(track: NeckTrack, frame: int, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """The outline's points between two corners, with a row of NaN wherever the pen lifts."""
+def _outline(track: NeckTrack, frame: int, box: Box, shrink: int) -> np.ndarray:
+    """The outline's points, with a row of NaN wherever the pen lifts."""
     lift = np.full((1, 2), np.nan)
-    contours = track.gallery.outline(frame) if track.gallery else []
-    points = np.concatenate([lift, *(part for contour in contours for part in (contour, lift))])
-    inside = ((points >= low - 1) & (points <= high)).all(axis=1)
-    return np.where(inside[:, None], points, np.nan)[inside | np.roll(inside, 1)]
+    contours = track.gallery.outline(frame, box, shrink) if track.gallery else []
+    return np.concatenate([lift, *(part for contour in contours for part in (contour, lift))])
 
 
 def _small(pixels: np.ndarray, shrink: int) -> np.ndarray:
