@@ -133,15 +133,17 @@ def _has_a_copy(footage: Footage, width: Array, plain: Flags, stalled: Flags) ->
     def change(step: int) -> _Change:
         return _change(footage.read(step), footage.read(step + 1))
 
-    for step in np.sort(suspects):
+    def is_copy(step: int) -> bool:
         found = change(step)
-        if found.share == 0:
-            return True
         if stalled[step] and len(moved):
             nearest = moved[np.abs(moved - step).argmin()]
-            if found.largest < _UNCHANGED * change(nearest).largest:
-                return True
-    return False
+            return found.largest < _UNCHANGED * change(nearest).largest
+        if found.share:
+            return False
+        later = (change(other).share for other in range(step + 1, len(steps))[: 4 * _REACH])
+        return next(filter(None, later), 0) > _NOISY
+
+    return any(map(is_copy, np.sort(suspects)))
 
 
 def _change(before: Frame, after: Frame) -> _Change:
