@@ -25,7 +25,7 @@ from imaging.scene.view import Picture
 
 ReadFrameRows = Callable[[int, int, int], Frame]
 
-_KEY_SPACING = (6, 96)  # frames, in the shortest and the longest recordings
+_KEY_SPACING = (6, 192)  # frames, in the shortest and the longest recordings
 _KEYS_PER_TASK = 6
 _LONGEST_UNSEEN = 48  # frames skipped between two with no neck, if nothing has moved
 _HELD_PIXELS = 64_000_000  # of decoded video
@@ -39,7 +39,7 @@ def follow_neck(
     footage: Footage, setting: Setting, threads: int, progress: Callable[[int], None]
 ) -> Readings:
     """One reading for each frame. The number of threads makes no difference to them."""
-    spacing = int(np.clip(footage.frames // 48, *_KEY_SPACING))
+    spacing = int(np.clip(footage.frames // 28, *_KEY_SPACING))
     if footage.sequential:
         spacing = max(min(spacing, _HELD_PIXELS // (footage.height * footage.width)), 1)
     keys = [*range(0, footage.frames - 1, spacing), footage.frames - 1]

@@ -21,7 +21,7 @@ from imaging.scene.outline import Indices
 
 _LIGHTS = np.geomspace(0.25, 14, 14)  # light removed by the threads that are cut, over the blur
 _GLARE_REACH = 3  # times the blur
-_SETTLED = 0.002  # relative gain in the misfit at which a fit stops
+_SETTLED = 0.01  # relative gain in the misfit at which a fit stops
 
 _GRID = np.linspace(-5, 5, 1001)
 _RAMP = np.array(  # the integral of the normal distribution function
