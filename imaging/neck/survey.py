@@ -12,7 +12,7 @@ from imaging.formats import Footage, Frame
 from imaging.neck.locate import Neck, locate_neck
 from imaging.optics.dust import refine_backlight
 from imaging.optics.lighting import brightness, fit_backlight, opacity_of
-from imaging.optics.profiles import Optics
+from imaging.optics.profiles import Array, Optics
 from imaging.optics.retouch import Retouched, without_mosaic
 from imaging.optics.setting import Setting
 from imaging.optics.tones import either_way
@@ -49,7 +49,7 @@ class Survey:
     setting: Setting
     needle: float | None  # its width
     thins: bool  # whether the few frames already show that
-    width: float  # px: the median between the edges of their necks
+    widths: Array  # px between the edges of the neck in each of them, or NaN
     pale: bool  # most of the light passes through the necks
     negative: bool = False
     mosaic: bool = False
@@ -94,8 +94,8 @@ def _without_lines(footage: Footage, frames: list[Frame], box: Box) -> Outcome:
         return plain
     framed = inside.width < box.width or inside.height < box.height
     if isinstance(plain, Survey) and plain.thins:
-        gain = plain.width - clean.width
-        if gain < (-_NARROWER if framed else _NARROWER):
+        gain = plain.widths - clean.widths
+        if (gain > _NARROWER).sum() + framed <= (gain < -_NARROWER).sum():
             return plain
     return replace(clean, drawn=True)
 
@@ -134,7 +134,9 @@ def _survey(footage: Footage, frames: list[Frame], box: Box, pale: bool) -> Outc
     thins = thinning(light.tolist()) > _CLEAR_THINNING
     apart = edge > 2 * setting.optics.halo
     is_pale = bool(apart.any() and np.median(light[apart] / edge[apart]) < DARK)
-    return Survey(footage, setting, needle, thins, float(np.median(edge)), is_pale)
+    widths = np.full(len(frames), np.nan)
+    widths[[neck is not None for neck in found]] = edge
+    return Survey(footage, setting, needle, thins, widths, is_pale)
 
 
 def _needle_width(

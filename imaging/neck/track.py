@@ -26,10 +26,10 @@ from imaging.optics.tones import Finite, Linearised
 from imaging.scene.view import Box
 
 _PLAIN = 8  # px: in usable footage, a neck this wide is hardly ever unreliable
-_USUAL_GAMMA, _TAKEN_AS_USUAL = 2.2, (1.55, 2.8)  # without a core, the fitted power is a sixth low
+_USUAL_GAMMA = 2.2
 _OTHER_CURVE = 0.2  # share of the correction by which the camera's curve may differ
 _DIFFRACTED = 2  # px: in a thinner thread, that correction's error is over 8 % of the width
-_CODEC = 0.1  # px, by which MPEG-4 was seen to widen thin threads
+_CODEC = 0.06  # px: MPEG-4 was seen to widen thin threads by up to 0.15
 _DISAGREED = 0.03  # between outline and width; it would move a relaxation time by about as much
 
 
@@ -54,6 +54,7 @@ class Distortions:
     power: float | None = None  # of a curve that seems to remain
     exposure: float = 1.0  # the background over full scale; 1 if any excess is harmless
     diffraction: float = 0.0  # px that were taken off every width
+    sharpened: bool = False
     outline: float | None = None  # the share by which it is wider than the neck, if that is much
     never_sharp: bool = False  # so all the widths may be off by a common factor
     too_faint: bool = False  # thin threads remove less light than their width calls for
@@ -94,12 +95,8 @@ def track_neck(
         return _nothing(footage.frames, measured)
     found = None
     # Encoders tag by habit, so plain evidence overrules a tag. It never overrules the user.
-    if tone is None and (gamma := _gamma_shown(measured, stated)):
-        again = _measure(footage, gamma, box, threads)
-        if isinstance(again, _Measured) and again.response and again.response.linear:
-            error = _OTHER_CURVE * np.nan_to_num(again.widths.width - measured.widths.width)
-            widths = replace(again.widths, shift=again.widths.shift + error * (gamma != 1))
-            measured, found = again._replace(widths=widths), gamma
+    if tone is None and (undone := _with_curve_shown(footage, stated, box, threads, measured)):
+        found, measured = undone
     track = _track(measured)
     if track.unsuitable:
         return track
@@ -143,14 +140,25 @@ def _measure(
     return _Measured(scene, restored, cuts, response, widths)
 
 
-def _gamma_shown(measured: _Measured, undone: Tone | None) -> float | None:
-    """The curve of the stored levels, if the frames plainly show another than the one undone."""
-    if measured.response is None or not measured.response.curved or measured.scene.negative:
+def _with_curve_shown(
+    footage: Footage, stated: Tone | None, box: Box, threads: int, first: _Measured
+) -> tuple[float, _Measured] | None:
+    """Another measurement and its gamma, if the frames plainly show one that makes them linear."""
+    if first.response is None or not first.response.curved or first.scene.negative:
         return None
-    gamma = measured.response.power * nominal_gamma(undone or 1)
-    if Response(gamma, 0).linear:
-        return 1.0
-    return _USUAL_GAMMA if _TAKEN_AS_USUAL[0] < gamma < _TAKEN_AS_USUAL[1] else round(gamma, 1)
+    gamma = first.response.power * nominal_gamma(stated or 1)
+    # A fitted power is rough, so the usual ones are tried first.
+    gamma = 1.0 if Response(gamma, 0).linear else _USUAL_GAMMA if gamma > 1 else round(gamma, 1)
+    for _ in range(2):
+        again = _measure(footage, gamma, box, threads)
+        if isinstance(again, Unsuitable) or again.response is None:
+            break
+        if again.response.linear if gamma == 1 else again.response.settled:
+            error = _OTHER_CURVE * np.nan_to_num(again.widths.width - first.widths.width)
+            widths = replace(again.widths, shift=again.widths.shift + error * (gamma != 1))
+            return gamma, again._replace(widths=widths)
+        gamma = round(gamma * again.response.power, 1)
+    return None
 
 
 def nominal_gamma(tone: Tone) -> float:
@@ -175,22 +183,23 @@ def _linearity(footage: Footage, measured: _Measured, trusted: bool) -> Linearit
 def _track(measured: _Measured) -> NeckTrack:
     scene, restored, cuts, _, widths = measured
     readings, setting = restored.readings, scene.setting
-    if _is_unclean(widths, readings["depth"]):
+    if _is_unclean(widths, readings["depth"], setting.pale):
         return _nothing(len(readings), Unsuitable.UNCLEAN)
     gap = None
     if cuts and restored.exposure == 1:
         gap = disagreement(scene.footage, setting, cuts.frames, readings, widths.width)
     video = scene.footage.sequential  # a codec rings beside edges too
     added = 0.0 if video else diffraction.added_width(cuts, readings, setting.optics)
+    sharpened = added > setting.optics.blur  # which moves no edge
+    shift = widths.shift + diffraction.UNCERTAINTY * (added > 0) + _CODEC * video
+    added = 0.0 if sharpened else added
     # Below twice the gain, a thread's shadow is simply doubled.
     width = np.maximum(widths.width - added, widths.width / 2).astype(float)
     middle = (readings["left"] + readings["right"]) / 2
     sides = middle[:, None] + width[:, None] * (-0.5, 0.5)
     return NeckTrack(
         width=width,
-        width_shift=(widths.shift + diffraction.UNCERTAINTY * (added > 0) + _CODEC * video).astype(
-            float
-        ),
+        width_shift=shift.astype(float),
         reliable=widths.reliable & (width > _DIFFRACTED * (added > 0)),
         edges=setting.view.to_frame(readings["row"][:, None], sides),
         needle_width=scene.needle and scene.needle - added,
@@ -200,6 +209,7 @@ def _track(measured: _Measured) -> NeckTrack:
             drawn=scene.drawn,
             exposure=restored.exposure,
             diffraction=added,
+            sharpened=sharpened,
             outline=gap if gap and abs(gap) > _DISAGREED else None,
             never_sharp=not widths.scaled,
             too_faint=widths.too_faint,
@@ -208,14 +218,18 @@ def _track(measured: _Measured) -> NeckTrack:
     )
 
 
-def _is_unclean(widths: NeckWidths, depth: Array) -> bool:
-    """Whether wide necks are mostly unreliable, or jump about in width and in darkness too."""
+def _is_unclean(widths: NeckWidths, depth: Array, paling: bool) -> bool:
+    """Whether wide necks are mostly unreliable, or jump about in width and in darkness too.
+
+    Thin rims are ``paling`` as the neck narrows, so with them only constant jumps count.
+    """
     wide = widths.width > _PLAIN
     if wide.sum() < 3:
         return False
     jumps = np.abs(np.diff(np.log(widths.width[wide]), 2)) > 0.1
     pale, dark = np.percentile(depth[wide], (20, 80))
-    return bool(widths.reliable[wide].mean() < 0.5 or (jumps.mean() > 0.15 and dark > 1.6 * pale))
+    erratic = jumps.mean() > (0.5 if paling else 0.15) and dark > 1.6 * pale
+    return bool(widths.reliable[wide].mean() < 0.5 or erratic)
 
 
 def _nothing(frames: int, reason: Unsuitable) -> NeckTrack:

@@ -22,7 +22,7 @@ _SIGNIFICANT = 3.5  # standard errors
 
 
 def added_width(cuts: Cuts | None, readings: Readings, optics: Optics) -> float:
-    """In px; zero if no band is seen."""
+    """In px; zero if no band is seen. More than the blur is not diffraction, but sharpening."""
     if cuts is None:
         return 0.0
     taken = readings[cuts.frames]
@@ -44,13 +44,7 @@ def added_width(cuts: Cuts | None, readings: Readings, optics: Optics) -> float:
     extra, u = float(band.mean()), float(band.std(ddof=1)) / math.sqrt(len(band))
     if not extra > max(_FAINTEST, _SIGNIFICANT * u):
         return 0.0
-    # Sharpening makes a band too, but with a dark twin inside the edge, and it moves no edge.
-    widest = int(half.argmax())
-    inside = light[widest][(outside[widest] < 0) & (outside[widest] > -far - 3)]
-    rim = light[widest][(outside[widest] < -far) & (outside[widest] > -far - 3)]
-    if len(rim) and rim.min() - inside.min() > max(extra / 4, 0.01) and rim.max() < 0.3:
-        return 0.0
-    return min(_GAIN * extra, optics.blur)  # it cannot add more than it blurs
+    return _GAIN * extra
 
 
 def _mean(light: Array, where: np.ndarray) -> Array:

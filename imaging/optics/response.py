@@ -14,7 +14,7 @@ from imaging.optics.profiles import Optics
 from imaging.scene.view import Box
 
 # Linear footage gives powers of 0.8 to 1.2, and the standard curves 1.7 to 2.5.
-_LINEAR, _CURVED = (0.7, 1.3), (0.6, 1.55)
+_SETTLED, _LINEAR, _CURVED = (0.85, 1.22), (0.75, 1.3), (0.7, 1.4)
 # Misfits beyond the noise, over the background. A curve of 2.2 changes a cut by about 0.02.
 _CLOSE, _LOOSE = 0.008, 0.016
 _LEAST_RANGE = 2.5  # of the widths in the cuts
@@ -28,6 +28,11 @@ class Response:
 
     power: float
     misfit: float
+
+    @property
+    def settled(self) -> bool:
+        """So near one that a better curve could not be told."""
+        return _SETTLED[0] < self.power < _SETTLED[1]
 
     @property
     def linear(self) -> bool:

@@ -9,8 +9,9 @@ from imaging.formats import Frame
 from imaging.scene.outline import Mask
 from imaging.scene.view import Box
 
-_ACROSS = np.ones((9, 9), np.uint8)  # px: wider than any such line
+_ACROSS = np.ones((15, 15), np.uint8)  # px: wider than any such line
 _SHORTEST = 30  # px; shorter marks are dust or letters, which the tracker steps round
+_ALIKE = 3  # frames in which a line and its surroundings must look the same
 _DEPTH = 0.2  # of the background
 
 
@@ -25,12 +26,16 @@ def still_lines(frames: list[Frame]) -> Mask | None:
     least = _DEPTH * float(np.percentile(brightest[::8, ::8], 90))
     if np.count_nonzero(deep := depth > least) < _SHORTEST:
         return None
-    _, labels, boxes, _ = cv2.connectedComponentsWithStats(deep.view(np.uint8))
     ys, xs = np.nonzero(deep)
-    alike = sum(_as_at_brightest(frame, brightest, ys, xs, 0.25 * least) for frame in frames)
-    label = labels[ys, xs]
-    still = np.bincount(label, alike >= 3) > 0.5 * np.bincount(label)
-    kept = still & (boxes[:, 2:4].max(axis=1) >= max(_SHORTEST, min(deep.shape) // 8))
+    reach = cv2.distanceTransform(deep.view(np.uint8), cv2.DIST_C, 3)[ys, xs].astype(int) + 1
+    ys_around = (ys + np.outer([0, 1, -1, 0, 0], reach)).clip(0, deep.shape[0] - 1)
+    xs_around = (xs + np.outer([0, 0, 0, 1, -1], reach)).clip(0, deep.shape[1] - 1)
+    lit = brightest[ys_around, xs_around] - 0.4 * least
+    alike = sum((frame[ys_around, xs_around] > lit).all(axis=0) for frame in frames)
+    deep[ys, xs] = alike >= _ALIKE
+    _, labels, boxes, _ = cv2.connectedComponentsWithStats(deep.view(np.uint8))
+    kept = boxes[:, 2:4].max(axis=1) >= max(_SHORTEST, min(deep.shape) // 8)
+    kept[0] = False
     if not kept.any():
         return None
     # The line's blurred flanks belong to it.
@@ -66,15 +71,6 @@ def _sides(lines: Mask, never_lit: Mask, middle: int, extent: int) -> tuple[int,
     clear = max(extent // 2 - len(_ACROSS), 1)
     before, after = ruled[ruled < middle - clear], ruled[ruled > middle + clear]
     return int(before.max(initial=-2)) + 2, int(after.min(initial=lines.shape[1] + 1)) - 1
-
-
-def _as_at_brightest(
-    frame: Frame, brightest: Frame, ys: Frame, xs: Frame, tolerance: float
-) -> Mask:
-    """Whether each of these pixels, and what lies a little way from it, is at its brightest."""
-    rows = (ys + np.array([[0], [2], [-2], [0], [0]])).clip(0, frame.shape[0] - 1)
-    columns = (xs + np.array([[0], [0], [0], [2], [-2]])).clip(0, frame.shape[1] - 1)
-    return np.asarray((brightest[rows, columns] - frame[rows, columns] < tolerance).all(axis=0))
 
 
 def _brightest(frames: list[Frame]) -> Frame:

@@ -132,6 +132,8 @@ def _distortions(found: Distortions) -> Iterator[Diagnostic]:
         yield diagnose("lines-ignored")
     if found.diffraction:
         yield diagnose("diffraction", added=found.diffraction)
+    if found.sharpened:
+        yield diagnose("sharpened")
     if found.outline:
         way = "wider" if found.outline > 0 else "narrower"
         yield diagnose("outline-disagrees", gap=abs(found.outline), way=way)
