@@ -1,4 +1,4 @@
-"""Time ``rheo filament`` beside a loop that only reads the frames, and beside its peers.
+"""Time ``rheo filament`` beside a loop that only reads the raw bytes, and beside its peers.
 
     python benchmarks/footage_speed.py [--dosertools PYTHON] [--caber PYTHON] [--folder DIR]
 
@@ -48,16 +48,13 @@ output = subprocess.run(sys.argv[1:], stdout=subprocess.PIPE, text=True, check=T
 seconds = time.perf_counter() - start
 print(json.dumps([seconds, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024, output]))
 """
-READ_FOLDER = """
-import pathlib, sys, tifffile
-for file in sorted(pathlib.Path(sys.argv[1]).iterdir()):
-    tifffile.imread(file)
-"""
-READ_STACK = """
-import sys, tifffile
-with tifffile.TiffFile(sys.argv[1]) as stack:
-    for page in stack.pages:
-        page.asarray()
+READ_BYTES = """
+import pathlib, sys
+path, buffer = pathlib.Path(sys.argv[1]), bytearray(2**20)
+for name in sorted(path.iterdir()) if path.is_dir() else [path]:
+    with open(name, "rb", buffering=0) as file:
+        while file.readinto(buffer):
+            pass
 """
 CABER = """
 import sys
@@ -100,7 +97,12 @@ def time_rheomap(name: str, path: Path, frames: int = FRAMES) -> Run:
     fps = FPS * frames / FRAMES
     run = timed(sys.executable, "-m", "rheo", "filament", path, "--fps", fps, "--json")
     error = json.loads(run.output)[0]["relaxation_time"] / RELAXATION_TIME - 1
-    return report(f"rheomap, {name}", run, frames, f"relaxation time off by {error:+.2%}")
+    report(f"rheomap, {name}", run, frames, f"relaxation time off by {error:+.2%}")
+    if path.suffix != ".avi":  # decoding, not reading, is what takes a video's time
+        pixels = path.with_suffix(".mraw") if path.suffix == ".cih" else path
+        reading = report("  its raw bytes", timed(sys.executable, "-c", READ_BYTES, pixels), frames)
+        print(f"  {run.seconds / reading.seconds:.2f} times as long as reading the raw bytes")
+    return run
 
 
 class Recording:
@@ -108,6 +110,7 @@ class Recording:
 
     def __init__(self, folder: Path) -> None:
         self.camera = SyntheticFootage(THINNING, SCENE, FPS)
+        folder.mkdir(parents=True, exist_ok=True)
         self.header = folder / "synthetic.cih"
         if not self.header.exists():
             self.write_mraw(self.header, map(self.camera.frame, range(FRAMES)), FRAMES)
@@ -131,9 +134,7 @@ def compare_on_folder(recording: Recording, scratch: Path, dosertools: str | Non
     folder.mkdir()
     for index, frame in enumerate(recording.frames()):
         tifffile.imwrite(folder / f"{index:05}.tif", frame)
-    reading = report("tifffile, TIFF folder", timed(sys.executable, "-c", READ_FOLDER, folder))
     ours = time_rheomap("TIFF folder", folder)
-    print(f"  {ours.seconds / reading.seconds:.2f} times as long as reading alone")
     if dosertools:
         arrange_for_dosertools(sorted(folder.iterdir()), scratch / "videos")
         theirs = timed(dosertools, "-c", DOSERTOOLS, scratch, repeats=1)
@@ -160,10 +161,8 @@ def compare_on_stack(recording: Recording, scratch: Path) -> None:
     with tifffile.TiffWriter(stack, bigtiff=True) as writer:
         for frame in recording.frames():
             writer.write(frame, contiguous=True)
-    reading = report("tifffile, TIFF stack", timed(sys.executable, "-c", READ_STACK, stack))
-    for name, path in (("TIFF stack", stack), ("MRAW", recording.header)):
-        ours = time_rheomap(name, path)
-        print(f"  {ours.seconds / reading.seconds:.2f} times as long as reading the stack alone")
+    time_rheomap("TIFF stack", stack)
+    time_rheomap("MRAW", recording.header)
 
 
 def compare_on_video(recording: Recording, scratch: Path, caber: str | None) -> None:

@@ -1,5 +1,8 @@
 """Widths in drawings whose true neck is known in every frame."""
 
+from dataclasses import replace
+
+import cv2
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,6 +10,8 @@ from hypothesis import strategies as st
 
 from imaging.neck.survey import Unsuitable
 from imaging.neck.track import Distortions, track_neck
+from imaging.neck.widths import combine
+from known_truth.odd_footage import odd_footage
 from tests.imaging.neck import drawings
 from tests.imaging.neck.drawings import NECK, NEEDLE, InMemory, breakups, draw, film
 
@@ -143,6 +148,58 @@ def test_a_blank_recording_is_refused(level):
     found = track(np.full((20, 64, 64), level, np.uint8))
     assert found.unsuitable == (Unsuitable.NOTHING_DARK if level else Unsuitable.UNLIT)
     assert np.isnan(found.width).all()
+
+
+@pytest.mark.parametrize("ends", [((28, 0), (28, 127)), ((56, 0), (56, 127)), ((20, 0), (36, 127))])
+@pytest.mark.parametrize("light", [200.0, 255.0])
+def test_a_still_line_that_touches_the_liquid_is_no_edge(ends, light):
+    frames = film(drawings.plates, light=light, noise=1.5 * (light < 255))
+    for frame in frames:
+        cv2.line(frame, *ends, 30)
+    found = track(frames)
+    assert found.distortions.drawn
+    np.testing.assert_allclose(found.width[20:70], NECK[20:], rtol=0.02, atol=0.1)
+
+
+@pytest.mark.parametrize("last", [3, 8, 12])
+def test_a_thread_that_outlasts_the_recording_is_no_still_line(last):
+    neck = np.concatenate([NECK[last < NECK], [last] * 30])
+    found = track(film(drawings.plates, neck, after=0))
+    assert not found.distortions.drawn
+    assert_true_widths(found, neck)
+
+
+@pytest.mark.parametrize("roi", [None, (3, 5, 90, 120)])
+def test_a_colour_mosaic_over_a_black_level_is_evened_out(roi):
+    gains = np.tile([[0.45, 1], [1, 0.7]], (drawings.HEIGHT // 2, drawings.WIDTH // 2))
+    found = track((200 + 16 * gains * film(noise=1)).astype(np.uint16), roi=roi)
+    assert found.distortions == Distortions(mosaic=True)
+    assert_true_widths(found)
+
+
+def test_sharpening_is_not_corrected_as_diffraction():
+    frames = [1.6 * frame - 0.6 * cv2.GaussianBlur(frame, (0, 0), 1.5) for frame in 1.0 * film()]
+    found = track(np.clip(frames, 0, 255).astype(np.uint8)).distortions
+    assert (found.sharpened, found.diffraction) == (True, 0)
+
+
+def test_the_outline_gives_away_widths_that_are_wrong(monkeypatch):
+    def too_wide(*arguments):
+        widths = combine(*arguments)
+        return replace(widths, width=1.25 * widths.width)
+
+    monkeypatch.setattr("imaging.neck.track.combine", too_wide)
+    assert track(film()).distortions.outline == pytest.approx(-0.2, abs=0.04)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(30))
+def test_odd_footage_gives_a_track_and_its_pictures(seed):
+    frames = odd_footage(seed)
+    found = track(frames)
+    assert np.all(found.width[found.reliable] > 0)
+    if found.gallery:
+        assert np.all(found.gallery.widths_along(len(frames) // 2) >= 0)
 
 
 @pytest.mark.filterwarnings("error")

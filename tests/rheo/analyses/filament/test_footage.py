@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PIL import Image
+from scipy.signal import find_peaks
 
 import rheo
 from fits.thinning.fit import fit_thinning
@@ -14,7 +15,7 @@ from rheo.physics.relaxation import mean_relaxation_time
 from rheo.plots.filament_evidence import evidence_figure
 from rheo.resolver import Value
 from rheo.spelling import spelled_as
-from rheo.synthetic.footage import Scene, SyntheticFootage, Thinning
+from rheo.synthetic.footage import Bridge, Scene, SyntheticFootage, Thinning
 from rheo.work.codec import decode, encode
 from tests.diagnosed import codes, values
 from tests.imaging.formats.cameras import write_mraw, write_video
@@ -175,6 +176,7 @@ def test_the_output_folder_holds_evidence_and_a_trace_that_reads_back(cli, drip,
     assert "166.667 µs (6000 fps), from the Photron header" in outcome.stdout
     expected = {"filament.json", "filament.csv", "filament-drip-evidence.png"}
     expected |= {"filament-drip-thinning.png", "filament-drip-extension.svg"}
+    expected |= {"filament-drip-space-time.png"}
     assert expected <= {path.name for path in tmp_path.iterdir()}
     again = rheo.filament(tmp_path / "filament-drip-trace.csv")
     assert again.relaxation_time == pytest.approx(2e-3, rel=0.03)
@@ -187,6 +189,26 @@ def test_snapshots_mark_the_edges_of_the_dark_neck(drip):
     row = widest.pixels[y]
     assert max(row[left + 3], row[right - 3]) < 80 < min(row[left - 4], row[right + 4])
     assert sum(len(ax.images) for ax in evidence_figure(result).axes) == len(result.snapshots) >= 4
+
+
+def test_the_outline_follows_the_threads_edges(drip):
+    camera = SyntheticFootage(POLYMER, Scene(), fps=FPS)
+    close = rheo.filament(drip).snapshots[1]
+    x, y = close.outline.T
+    at_neck = x[np.abs(y - close.neck[0, 1]) <= 0.5]
+    assert np.ptp(at_neck) == pytest.approx(camera.neck[close.frame], abs=0.3)
+
+
+def test_beads_show_in_the_space_time_picture(tmp_path):
+    path = film(tmp_path / "beads.cih", bridge=Bridge(beads=2))
+    assert measure(path, Settings()).space_time is None
+    result = measure(path, Settings(), with_space_time=True)
+    picture = result.space_time
+    along = picture.width[np.abs(np.interp(picture.time, result.time, result.diameter) - 2) < 0.2][
+        0
+    ]
+    beads, _ = find_peaks(along, height=(0, 15), prominence=3)
+    assert along[beads] == pytest.approx([0.12 * Scene().needle] * 2, rel=0.2)
 
 
 def test_measuring_footage_loads_no_slow_library(drip):

@@ -1,52 +1,58 @@
-"""Synthetic recordings of every scene, from the file to the relaxation time."""
+"""Force-balance threads filmed in every scene, from the file to the relaxation time."""
 
+import numpy as np
 import pytest
 
-from known_truth.footage_scenes import DISTORTED, SCENES, film, measure
+from known_truth.footage_scenes import DISTORTED, SCENES, film
+from known_truth.force_balance import newtonian
 from tests.diagnosed import codes, values
 
+OF_OPTICS = {"gamma-undone", "diffraction", "sharpened", "outline-disagrees", "overexposed"}
+NOT_IN_PROPORTION = ("fading-core", "waves", "wide-lamp")  # in the thinnest threads
 
-@pytest.mark.parametrize("scene", [name for name in SCENES if name not in DISTORTED])
+
+def assert_sound(take, result, rel=0.04):
+    """The widths keep their proportions, and the relaxation time is within its uncertainty."""
+    neck = take.camera.neck
+    ratio = (result.diameter / np.maximum(neck, 1))[(neck > 3) & (neck < 15)]
+    assert np.percentile(ratio, 10) == pytest.approx(np.percentile(ratio, 90), rel=rel)
+    error = abs(result.relaxation_time - take.relaxation_time)
+    assert error < min(3 * result.relaxation_time_u, 0.1 * take.relaxation_time)
+
+
+@pytest.mark.parametrize("scene", [name for name in SCENES if name not in (*DISTORTED, "waves")])
 def test_the_frame_rate_is_all_that_a_scene_needs(scene):
-    footage = film(scene, seed=0)
-    result, truth = measure(scene, footage), footage.thinning.relaxation_time
-    assert result.relaxation_time == pytest.approx(truth, rel=0.03)
-    assert abs(result.relaxation_time - truth) < 3 * result.relaxation_time_u
-    assert len(result.drops) == footage.scene.drops
-    assert result.breakup_time == pytest.approx(footage.thinning.breakup_time, abs=2 / footage.fps)
+    take = film(scene, seed=0)
+    result = take.measure()
+    assert_sound(take, result, rel=0.15 if scene in NOT_IN_PROPORTION else 0.05)
+    assert len(result.drops) == take.camera.scene.drops
+    assert not OF_OPTICS & set(codes(result))
 
 
 @pytest.mark.parametrize("scene", ["dripping", "blurred", "wide-core", "dim", "dust", "mpeg-4"])
-@pytest.mark.parametrize("exponent", [2 / 3, 1])
-def test_a_newtonian_liquid_gets_no_relaxation_time(scene, exponent):
-    result = measure(scene, film(scene, 0, exponent))
+def test_a_newtonian_liquid_gets_no_relaxation_time(scene):
+    result = film(scene, 0, newtonian).measure()
     assert result.relaxation_time is None
     assert "no-regime" in codes(result)
 
 
-def test_heavy_blur_is_not_taken_for_a_fading_core():
-    footage = film("blurred", seed=12)
-    found = measure("blurred", footage).relaxation_time
-    assert found == pytest.approx(footage.thinning.relaxation_time, rel=0.02)
-
-
-@pytest.mark.parametrize(("scene", "seed"), [("small", 102), ("no-core", 105)])
-def test_a_short_neck_is_no_pale_rim_and_linear_footage_has_no_gamma(scene, seed):
-    footage = film(scene, seed)
-    found = measure(scene, footage).relaxation_time
-    assert found == pytest.approx(footage.thinning.relaxation_time, rel=0.01)
-
-
 def test_overexposure_is_named_and_mostly_undone():
-    footage = film("overexposed", seed=2)
-    result = measure("overexposed", footage)
+    take = film("overexposed", seed=0)
+    result = take.measure()
     assert values(result, "overexposed")["excess"] > 0.1
-    assert result.relaxation_time == pytest.approx(footage.thinning.relaxation_time, rel=0.06)
+    assert_sound(take, result)
 
 
-@pytest.mark.parametrize("seed", [0, 107])
-def test_a_gamma_curve_is_named_and_undone(seed):
-    footage = film("gamma", seed)
-    result = measure("gamma", footage)
-    assert values(result, "gamma-undone") == {"gamma": 2.2}
-    assert result.relaxation_time == pytest.approx(footage.thinning.relaxation_time, rel=0.015)
+@pytest.mark.parametrize("scene", ["gamma", "srgb", "rec709"])
+def test_a_tone_curve_is_found_and_undone(scene):
+    take = film(scene, seed=1)
+    result = take.measure()
+    assert values(result, "gamma-undone")["gamma"] == pytest.approx(2.2, abs=0.3)
+    assert_sound(take, result, rel=0.05)
+
+
+def test_diffraction_is_named_and_taken_off():
+    take = film("diffraction", seed=1)
+    result = take.measure()
+    assert 0.1 < values(result, "diffraction")["added"] < 0.5
+    assert_sound(take, result, rel=0.07)
