@@ -55,6 +55,7 @@ _SCENES: dict[str, Callable[[Scene], Scene]] = {
     "small": partial(replace, height=192, width=96, needle=56),
     "fading-core": partial(replace, core_fades=10, needle=120, height=400, width=200),
     "negative": partial(replace, negative=True),
+    "diffraction": partial(replace, blur=0.5),  # more blur hides the band that gives it away
     "overexposed": partial(replace, background=1.25),
     "gamma": partial(replace, gamma=2.2),
 }

@@ -17,7 +17,7 @@ from imaging.optics.retouch import Retouched, without_mosaic
 from imaging.optics.setting import Setting
 from imaging.optics.tones import either_way
 from imaging.scene.axis import find_axis, thinning
-from imaging.scene.lines import clear_view, still_lines
+from imaging.scene.lines import clear_view, still_lines, touching
 from imaging.scene.needle import find_needle, still_rows
 from imaging.scene.outline import DARK, PALE, Mask, Outline
 from imaging.scene.samples import pick_samples, shrink
@@ -30,7 +30,6 @@ _SMALLEST_SIDE = 12
 _LEAST_OPACITY = 0.15
 _FIRST_BLUR = 1.5  # px
 _CLEAR_THINNING = 0.6
-_NARROWER = 2  # px: a line beside the neck adds at least itself and a gap
 
 
 class Unsuitable(Enum):
@@ -49,7 +48,7 @@ class Survey:
     setting: Setting
     needle: float | None  # its width
     thins: bool  # whether the few frames already show that
-    widths: Array  # px between the edges of the neck in each of them, or NaN
+    narrowest: Array  # [frame, side, (x, y)]: the edges of the three narrowest of their necks
     pale: bool  # most of the light passes through the necks
     negative: bool = False
     mosaic: bool = False
@@ -87,17 +86,15 @@ def _without_lines(footage: Footage, frames: list[Frame], box: Box) -> Outcome:
         return plain
     if min(inside.width, inside.height) < _SMALLEST_SIDE:
         return plain
+    framed = inside.width < box.width
+    if isinstance(plain, Survey) and plain.thins and not framed:
+        held = touching(lines, plain.narrowest - (box.x, box.y))
+        if held.any(axis=1).sum() < 2:
+            return plain
     retouched = Retouched(footage, inside.crop(lines), inside.within(box))
     cropped = [retouched.within_box(inside.crop(frame)) for frame in frames]
     clean = _dark_or_pale(retouched, cropped, inside.within(box))
-    if not (isinstance(clean, Survey) and clean.thins):
-        return plain
-    framed = inside.width < box.width or inside.height < box.height
-    if isinstance(plain, Survey) and plain.thins:
-        gain = plain.widths - clean.widths
-        if (gain > _NARROWER).sum() + framed <= (gain < -_NARROWER).sum():
-            return plain
-    return replace(clean, drawn=True)
+    return replace(clean, drawn=True) if isinstance(clean, Survey) and clean.thins else plain
 
 
 def _dark_or_pale(footage: Footage, frames: list[Frame], box: Box) -> Outcome:
@@ -134,9 +131,9 @@ def _survey(footage: Footage, frames: list[Frame], box: Box, pale: bool) -> Outc
     thins = thinning(light.tolist()) > _CLEAR_THINNING
     apart = edge > 2 * setting.optics.halo
     is_pale = bool(apart.any() and np.median(light[apart] / edge[apart]) < DARK)
-    widths = np.full(len(frames), np.nan)
-    widths[[neck is not None for neck in found]] = edge
-    return Survey(footage, setting, needle, thins, widths, is_pale)
+    few = readings[np.argsort(edge)[:3]]
+    narrowest = view.to_frame(few["row"][:, None], np.column_stack([few["left"], few["right"]]))
+    return Survey(footage, setting, needle, thins, narrowest, is_pale)
 
 
 def _needle_width(

@@ -191,7 +191,7 @@ def _track(measured: _Measured) -> NeckTrack:
     video = scene.footage.sequential  # a codec rings beside edges too
     added = 0.0 if video else diffraction.added_width(cuts, readings, setting.optics)
     sharpened = added > setting.optics.blur  # which moves no edge
-    shift = widths.shift + diffraction.UNCERTAINTY * (added > 0) + _CODEC * video
+    shift = widths.shift + np.hypot(diffraction.uncertainty(cuts, readings, added), _CODEC * video)
     added = 0.0 if sharpened else added
     # Below twice the gain, a thread's shadow is simply doubled.
     width = np.maximum(widths.width - added, widths.width / 2).astype(float)

@@ -20,7 +20,6 @@ _FEWEST_FRAMES = 4
 _THINNEST = 1.0  # px
 _LARGEST_ERROR = 0.08  # relative, in a width that is fit for use
 _EDGE_OFFSET = 0.02  # px
-_DIFFRACTION = 0.03  # px: it adds half a micrometre or more, even where it shows no band
 _LIGHT_OFFSET = 0.01  # px of light, from a background that is known to a thousandth
 _LIGHT_DRIFT = 0.001  # of the width, for each factor of e below the floor
 _LEAST_JUMP, _AROUND_JUMP = 0.1, 6  # relative, and frames on each side
@@ -58,7 +57,7 @@ def combine(readings: Readings, known_shift: Array, optics: Optics) -> NeckWidth
     noise = _steadied(edge_u * from_edges + factor * readings["light_u"] * (1 - from_edges))
     width_u = np.hypot(noise, 0.002 * width)
     offset = np.minimum(width / (floor or np.inf), 1) * _EDGE_OFFSET + 0.2 * noise
-    offset += np.hypot(_DIFFRACTION, factor * _LIGHT_OFFSET)
+    offset += factor * _LIGHT_OFFSET
     offset += (
         _LIGHT_DRIFT * width * np.log(np.maximum((floor or np.nanmax(width, initial=1)) / width, 1))
     )

@@ -16,7 +16,11 @@ from imaging.optics.profiles import Array, Optics, Readings
 # Both the band's light and the gain in width go as the wavelength over the aperture. For a water
 # cylinder, by the exact series, their ratio is about 10. Other blur hides part of the band.
 _GAIN = 10.0
-UNCERTAINTY = 0.15  # px, for that reason
+_UNCERTAINTY = 0.15  # px, for that reason
+# Unseen, the gain is 0.2 wavelengths over the lamp's half angle, which is half the core's share of
+# the width. At a usual 8 micrometres to a pixel, half of that is this many px over that share.
+_UNSEEN = 0.014
+_LEAST_CORE = 0.03  # below this share the liquid is opaque, and says nothing of the lamp
 _FAINTEST = 0.006  # px of background: uneven light could make a band with less
 _SIGNIFICANT = 3.5  # standard errors
 
@@ -45,6 +49,15 @@ def added_width(cuts: Cuts | None, readings: Readings, optics: Optics) -> float:
     if not extra > max(_FAINTEST, _SIGNIFICANT * u):
         return 0.0
     return _GAIN * extra
+
+
+def uncertainty(cuts: Cuts | None, readings: Readings, added: float) -> float:
+    """In px, of every width, whether or not a band was seen."""
+    if added or cuts is None:
+        return _UNCERTAINTY if added else 0.0
+    widest = readings[cuts.frames[readings["light"][cuts.frames].argmax()]]
+    core = 1 - widest["light"] / max(widest["right"] - widest["left"], widest["light"])
+    return float(min(_UNSEEN / core, _UNCERTAINTY)) if core > _LEAST_CORE else _UNSEEN
 
 
 def _mean(light: Array, where: np.ndarray) -> Array:

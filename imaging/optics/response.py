@@ -14,7 +14,7 @@ from imaging.optics.profiles import Optics
 from imaging.scene.view import Box
 
 # Linear footage gives powers of 0.8 to 1.2, and the standard curves 1.7 to 2.5.
-_SETTLED, _LINEAR, _CURVED = (0.85, 1.22), (0.75, 1.3), (0.7, 1.4)
+_SETTLED, _LINEAR, _CURVED = (0.85, 1.4), (0.75, 1.3), (0.7, 1.4)
 # Misfits beyond the noise, over the background. A curve of 2.2 changes a cut by about 0.02.
 _CLOSE, _LOOSE = 0.008, 0.016
 _LEAST_RANGE = 2.5  # of the widths in the cuts
@@ -31,7 +31,7 @@ class Response:
 
     @property
     def settled(self) -> bool:
-        """So near one that a better curve could not be told."""
+        """After the usual curve was undone, whether to keep it: no camera has a steeper one."""
         return _SETTLED[0] < self.power < _SETTLED[1]
 
     @property

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from imaging.formats import Frame
 from imaging.scene.outline import Mask
@@ -63,6 +64,13 @@ def clear_view(lines: Mask, frames: list[Frame]) -> Box | None:
     # A line to one side may still join two bodies that are wider than what moves.
     beside = Box(max(x - width // 4, 0), max(y - height // 4, 0), 3 * width // 2, 3 * height // 2)
     return whole if beside.crop(lines).any() else None
+
+
+def touching(lines: Mask, points: NDArray[np.floating]) -> Mask:
+    """Whether each (x, y), along the last axis, is on a line or right beside one."""
+    near = cv2.dilate(lines.view(np.uint8), np.ones((5, 5))) > 0
+    places = np.rint(points).clip(0, np.subtract(lines.shape[::-1], 1)).astype(int)
+    return np.asarray(near[places[..., 1], places[..., 0]])
 
 
 def _sides(lines: Mask, never_lit: Mask, middle: int, extent: int) -> tuple[int, int]:
