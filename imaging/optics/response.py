@@ -13,13 +13,14 @@ from imaging.optics.cuts import Cuts, Model
 from imaging.optics.profiles import Optics
 from imaging.scene.view import Box
 
-# Linear footage gives powers of 0.8 to 1.2, and the standard curves 1.7 to 2.5.
-_SETTLED, _LINEAR, _CURVED = (0.85, 1.4), (0.75, 1.3), (0.7, 1.4)
+# Linear footage gives powers of 0.7 to 1.2, and the standard curves 1.7 to 2.5.
+_SETTLED, _LINEAR, _CURVED = (0.85, 1.4), (0.7, 1.3), (0.6, 1.4)
 # Misfits beyond the noise, over the background. A curve of 2.2 changes a cut by about 0.02.
 _CLOSE, _LOOSE = 0.008, 0.016
 _LEAST_RANGE = 2.5  # of the widths in the cuts
 _SHOT_NOISE = 1.7  # of the background over the liquid; under a usual curve it is 1 or less
-_FREE = ("opacity", "blur", "core", "core_light", "core_taper", "glare", "power")
+_OPAQUE = 0.96  # share of the widest thread that is dark
+_CAMERA, _CORE = ("opacity", "blur", "glare", "power"), ("core", "core_light", "core_taper")
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,10 +56,13 @@ def fit_response(cuts: Cuts | None, optics: Optics) -> Response | None:
     widest = int(removed.argmax())
     if not removed[widest] > _LEAST_RANGE * max(removed.min(), 0):
         return None
-    dark = float(np.clip(removed[widest] / max(cuts.threads[widest, 1], 1), 0.05, 0.9))
+    dark = float(np.clip(removed[widest] / max(cuts.threads[widest, 1], 1), 0.05, 1))
     start = Model(optics.opacity, 0.8 * optics.blur, 1 - dark, 0.9, 0.3, 0.02, power=1.3)
     threads = np.column_stack([cuts.threads[:, 0], removed / dark])
-    model, _, misfit = cuts.fit(start, threads, _FREE)
+    if dark > _OPAQUE:  # a core that is not there could mimic any curve
+        model, _, misfit = cuts.fit(start._replace(core_light=0), threads, _CAMERA)
+    else:
+        model, _, misfit = cuts.fit(start, threads, _CAMERA + _CORE)
     noise = np.diff(cuts.light[:, [range(5), range(-5, 0)]]).var() / 2
     excess = math.sqrt(max(misfit / cuts.light.size - noise, 0))
     return Response(model.power, excess) if excess < _LOOSE else None
