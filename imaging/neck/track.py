@@ -100,7 +100,7 @@ def track_neck(
     track = _track(measured)
     if track.unsuitable:
         return track
-    linearity = _linearity(footage, measured, tone is not None or stated == "linear")
+    linearity = _linearity(footage, measured, bool(tone or found) or stated == "linear")
     power = measured.response.power if measured.response and linearity is Linearity.CURVED else None
     distortions = replace(
         track.distortions,
