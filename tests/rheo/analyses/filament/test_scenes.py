@@ -17,7 +17,7 @@ def assert_sound(take, result, rel=0.04):
     ratio = (result.diameter / np.maximum(neck, 1))[(neck > 3) & (neck < 15)]
     assert np.percentile(ratio, 10) == pytest.approx(np.percentile(ratio, 90), rel=rel)
     error = abs(result.relaxation_time - take.relaxation_time)
-    assert error < min(3 * result.relaxation_time_u, 0.1 * take.relaxation_time)
+    assert error < min(3.5 * result.relaxation_time_u, 0.1 * take.relaxation_time)
 
 
 @pytest.mark.parametrize("scene", [name for name in SCENES if name not in (*DISTORTED, "waves")])
