@@ -1,65 +1,86 @@
 """How well the thinning fit does on synthetic diameter traces with known truth.
 
-Run from the project's root: python -m benchmarks.thinning_accuracy [SEED]
+Run from the project's root: python -m benchmarks.thinning_accuracy [SEED [LIQUIDS]]
 """
 
-import itertools
 import sys
-from collections import defaultdict
-from collections.abc import Iterator
+import time
 
 import numpy as np
 
-from fits.thinning.drops import Array, find_drops
-from fits.thinning.fit import ExponentialFit, fit_thinning
-from known_truth import thinning_models as models
-from known_truth import thinning_traces as traces
-
-REPEATS = 20
-
-
-def cases(seed: int) -> Iterator[tuple[str, Array, Array, float | None]]:
-    """The name of each trace's kind, its time and diameter, and its relaxation time if any."""
-    rng = np.random.default_rng(seed)
-    for model in (*models.ELASTIC, *models.INELASTIC):
-        for camera in models.CAMERAS * REPEATS:
-            time, diameter = model(rng)
-            time, diameter = models.filmed(rng, time, diameter, camera)
-            yield model.__name__, time, diameter, 1.0 if model in models.ELASTIC else None
-    for kind in itertools.product(traces.STARTS, traces.CORNERS * 3, traces.ENDS, traces.NOISES):
-        time, diameter, truth = traces.elastic_trace(rng, *kind)
-        yield f"joined, {kind[0]}", time, diameter, truth
-    for impostor, noise in itertools.product(traces.IMPOSTORS, traces.NOISES * (REPEATS // 2)):
-        time, diameter = traces.impostor_trace(rng, impostor, noise)
-        yield impostor, time, diameter, None
+from fits.thinning.drops import find_drops
+from fits.thinning.fit import fit_thinning
+from known_truth.force_balance import Liquid, Mode, solve
+from known_truth.thinning_trials import Outcome, balanced, drawn, judge
+from rheo.record import grouped
 
 
-def main(seed: int) -> None:
-    elastic: dict[str, list[tuple[float, float]]] = defaultdict(list)
-    false: dict[str, list[bool]] = defaultdict(list)
-    for name, time, diameter, truth in cases(seed):
-        fits = (fit_thinning(time, diameter, drop.rows) for drop in find_drops(diameter))
-        fit = next((fit for fit in fits if isinstance(fit, ExponentialFit)), None)
-        if truth is None:
-            false[name].append(fit is not None)
-        elif fit is None:
-            elastic[name].append((np.nan, np.nan))
-        else:
-            elastic[name].append((fit.relaxation_time / truth - 1, fit.relaxation_time_u / truth))
-    elastic["all"] = list(itertools.chain(*elastic.values()))
-    false["all"] = list(itertools.chain(*false.values()))
+def elastic_row(name: str, outcomes: list[Outcome]) -> None:
+    found = [outcome for outcome in outcomes if np.isfinite(outcome.value)]
+    error = np.abs([outcome.error for outcome in found] or [np.nan])
+    print(
+        f"{name:30} {len(outcomes):6} {len(outcomes) - len(found):6} {np.median(error):7.2%} "
+        f"{np.quantile(error, 0.95):7.1%} {error.max():7.1%} "
+        f"{sum(o.covered for o in found) / max(len(found), 1):6.1%} "
+        f"{sum(o.warned for o in found):6} {sum(o.silently_wrong for o in found):6}"
+    )
 
-    print(f"{'elastic':30} traces missed  median    95 %   worst  in 2u")
-    for name, rows in elastic.items():
-        error, u = np.abs([row for row in rows if np.isfinite(row[0])]).T
-        print(
-            f"{name:30} {len(rows):6} {len(rows) - len(error):6} {np.median(error):7.2%} "
-            f"{np.quantile(error, 0.95):7.2%} {error.max():7.2%} {np.mean(error < 2 * u):6.1%}"
-        )
-    print(f"\n{'not exponential':30} traces  false")
-    for name, found in false.items():
-        print(f"{name:30} {len(found):6} {sum(found):6}")
+
+def inelastic_row(name: str, outcomes: list[Outcome]) -> None:
+    print(
+        f"{name:30} {len(outcomes):6} {sum(np.isfinite(o.value) for o in outcomes):6} "
+        f"{sum(o.onset for o in outcomes):6} {sum(o.silently_wrong for o in outcomes):6}"
+    )
+
+
+def fene_rows(outcomes: list[Outcome]) -> None:
+    single = [outcome for outcome in outcomes if outcome.trial.model_time]
+    errors = np.array([o.fene / (o.trial.model_time or 1) - 1 for o in single])
+    errors = np.abs(errors[np.isfinite(errors)])
+    print(
+        f"\nfene: given for {len(errors)} of {len(single)} single-mode traces; median error "
+        f"{np.median(errors):.2%}, within 5 % in {np.mean(errors < 0.05):.1%}, "
+        f"worst {errors.max():.1%}"
+    )
+    others = [outcome for outcome in outcomes if not outcome.trial.model_time]
+    for group in grouped(others, lambda outcome: outcome.trial.kind):
+        given = sum(np.isfinite(outcome.fene) for outcome in group)
+        print(f"      given for {given} of {len(group)}: {group[0].trial.kind}")
+
+
+def speed() -> None:
+    solution = solve(Liquid(modes=(Mode(5e-3, 0.1, 1e5),)))
+    times = np.linspace(0, solution.breakup_time, 50_000)
+    diameter = 300 * solution.ratio(times) + np.random.default_rng(0).normal(0, 0.05, len(times))
+    start = time.process_time()
+    fit_thinning(times, diameter, find_drops(diameter)[0].rows)
+    print(f"\n50,000 rows take {time.process_time() - start:.2f} s of CPU time")
+
+
+def main(seed: int = 100, liquids: int = 30) -> None:
+    balance = [judge(trial) for trial in balanced(seed, liquids)]
+    formulas = [judge(trial) for trial in drawn(seed, max(liquids // 6, 1))]
+    clear = [outcome for outcome in balance if outcome.trial.clear]
+    unclear = [o for o in balance if o.trial.truth and not o.trial.clear]
+    print(f"{'elastic':30} traces   none  median    95 %   worst  in 2u warned silent")
+    for name, outcomes in (("clear", clear), ("unclear", unclear)):
+        elastic_row(f"force balance, {name}", outcomes)
+        for key in ("kind", "camera"):
+            for label in dict.fromkeys(getattr(outcome.trial, key) for outcome in outcomes):
+                elastic_row(f"  {label}", [o for o in outcomes if getattr(o.trial, key) == label])
+    elastic_row("formulas", [outcome for outcome in formulas if outcome.trial.truth])
+    missed = [outcome for outcome in unclear if np.isnan(outcome.value)]
+    print(f"An onset is given for {sum(o.onset for o in missed)} of the {len(missed)} with none")
+
+    print(f"\n{'inelastic':30} traces  value  onset silent")
+    for name, outcomes in (("force balance", balance), ("formulas", formulas)):
+        inelastic = [outcome for outcome in outcomes if not outcome.trial.truth]
+        inelastic_row(name, inelastic)
+        for group in grouped(inelastic, lambda outcome: outcome.trial.kind):
+            inelastic_row(f"  {group[0].trial.kind}", group)
+    fene_rows(balance)
+    speed()
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 100)
+    main(*map(int, sys.argv[1:]))

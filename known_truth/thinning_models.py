@@ -1,4 +1,4 @@
-"""A second family of synthetic traces, from force balances and blends rather than joined pieces.
+"""Traces drawn from formulas, for the shapes that a force balance lacks: beads, plates, blur.
 
 Each model takes a random generator and gives pixels against time. In the elastic ones, time is in
 units of the relaxation time.
@@ -87,27 +87,6 @@ def two_modes(rng: Generator) -> Trace:
     return time, rng.uniform(40, 90) * (np.exp(-time / 3) + fast)
 
 
-def fene_dumbbells(rng: Generator) -> Trace:
-    """The force balance of Entov and Hinch (1997) for a dilute solution, in capillary units."""
-    modulus, solvent = _between(rng, 1e-3, 0.03), _between(rng, 0.01, 0.3)
-    extensibility = _between(rng, 3e3, 1e6) / modulus
-    log, axial, now, path = 0.0, 1.0, 0.0, [(0.0, 0.0)]
-    while log > -6:
-        spring = 1 / (1 - axial / extensibility)
-        stretching = (np.exp(-log) - modulus * spring * (axial - 1)) / (3 * solvent)
-        step = min(0.01 / max(stretching, 1), solvent / (modulus * spring**2 * axial + 1e-9))
-        if step < 2e-4 and log < -1 and stretching < 2:  # elastic stress alone bears the load
-            break
-        log -= step * stretching / 2
-        axial += step * (2 * stretching * axial - spring * axial + 1)
-        now += step
-        path.append((now, log))
-    times, logs = np.transpose(path)
-    time = _clock(rng, 0, now + 9)
-    diameter = np.exp(np.interp(time, times, logs) - np.maximum(time - now, 0) / 3)
-    return time, diameter * rng.uniform(20, 50) / (modulus / 2) ** (1 / 3)
-
-
 ELASTIC = (
     plain,
     after_a_plateau,
@@ -118,7 +97,6 @@ ELASTIC = (
     steeper_end,
     viscous_then_elastic,
     two_modes,
-    fene_dumbbells,
 )
 
 

@@ -12,6 +12,7 @@ from .analyses.degradation import Degradation as Degradation
 from .analyses.degradation import degradation as degradation
 from .analyses.filament.analysis import filament as filament
 from .analyses.filament.result import Drop as Drop
+from .analyses.filament.result import Fene as Fene
 from .analyses.filament.result import FilamentResult as FilamentResult
 from .analyses.inspect import FootageContents as FootageContents
 from .analyses.inspect import TableContents as TableContents

@@ -11,24 +11,26 @@ from enum import Enum, auto
 
 import numpy as np
 
-from fits.thinning.choice import choose_window
+from fits.thinning.bins import MIN_BINS, Bins, bin_trace
 from fits.thinning.drops import Array, Rows
-from fits.thinning.regime import elastic_stretch, straight_stretches
-from fits.thinning.windows import (
-    MIN_BINS,
-    Bins,
-    bin_trace,
-    bin_variance,
-    fit_windows,
-    power_law_misfit,
-)
+from fits.thinning.fene import FeneFit, fit_fene
+from fits.thinning.regime import LINEAR, Corner, find_regime
+from fits.thinning.top import AT_THE_CORNER, Top, agrees, top_at_corner
+from fits.thinning.windows import all_windows
 
 _MIN_FALL = 0.4  # in ln D, below which a neck has hardly thinned
-_MIN_POINTS = 6
-_LOOSEST = 0.15  # relative uncertainty beyond which a line is no evidence of a regime
-_ROUGHEST_IF_LATE = 0.1  # rms in ln D; where noise rivals the width, any end looks straight
-_LATE = 0.8  # fall in ln D before a stretch
+_MIN_POINTS = 5
+_UNSTEADY = 1 / 3  # relative error of a rate that may as well be zero
 _POWER_LAW_SCATTER = 0.04  # in ln D, within which a power law is named as the reason
+_SMOOTHING = 0.1  # in ln D, to either side of a local rate
+
+
+@dataclass(frozen=True, slots=True)
+class Onset:
+    """The corner at which thinning slows abruptly, as elasticity takes over."""
+
+    time: float
+    diameter: float
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -38,17 +40,22 @@ class ExponentialFit:
     rows: Rows
     diameters: tuple[float, float]  # on the line, at the first and the last row
     rms: float  # of ln D
-    drift: float  # relative change of the rate along the window; 0 if noise explains it
     step: float  # between the values that the diameter can take; 0 if it can take any
-    late: bool = False  # the end of ever faster thinning, with no corner to mark a change
-    rivals: tuple[float, ...] = ()  # relaxation times of other long, straight stretches
+    frames: int  # that bear the regime out, in the window and after it
+    drift: float = 0.0  # relative change of the rate along a given window, beyond the noise
+    unaided: float | None = None  # the relaxation time found without the given window
+    could_be_linear: bool = False
+    could_be_settling: bool = False  # bent, and on a neck that is still wide
+    could_be_passing: bool = False  # no corner marks it, and the trace does not start in it
+    onset: Onset | None = None
+    fene: FeneFit | None = None
 
 
 class Reason(Enum):
     FEW_FRAMES = auto()  # the number is their count
     FEW_VALUES = auto()  # the number is the count of different diameters
     HARDLY_THINS = auto()  # the number is the share of its width that the neck loses
-    SCATTER = auto()
+    ONLY_A_CORNER = auto()  # what follows it is linear, or too brief
     NOT_STRAIGHT = auto()
     VISCOUS = auto()  # these three follow D ~ (t0 - t)**number
     INERTIAL = auto()
@@ -64,6 +71,8 @@ class NoRegime:
 
     reason: Reason
     number: float | None = None
+    onset: Onset | None = None
+    fene: FeneFit | None = None
 
 
 def fit_thinning(
@@ -79,56 +88,86 @@ def fit_thinning(
     if np.ptp(log) < _MIN_FALL:
         return NoRegime(Reason.HARDLY_THINS, -math.expm1(-np.ptp(log)))
     bins = bin_trace(time[rows], log)
-    if len(bins.time) < MIN_BINS:
+    if len(bins.time) < _MIN_POINTS:
         return NoRegime(Reason.FEW_VALUES, len(bins.time))
-    stretches = straight_stretches(bins)
-    if not stretches:
-        return _other_law(bins)
-    stretch = elastic_stretch(stretches)
-    shared = _relative(shift, diameter, rows)
-    choice = choose_window(bins, stretch, np.interp(bins.time, time[rows], shared))
-    inside = rows[bins.edges[choice.first] : bins.edges[choice.last + 1]]
-    rate_u = math.hypot(choice.rate_u, _tilt(time, diameter, inside, shift) / choice.rate)
-    late = not stretch.after_corner and bool(bins.log[0] - bins.log[stretch.first] > _LATE)
-    fit = _fit(time, diameter, inside, bins, choice.rate, rate_u)
-    if choice.rate_u > _LOOSEST or (late and fit.rms > _ROUGHEST_IF_LATE and choice.rate_u > 0.05):
-        return NoRegime(Reason.SCATTER)
-    rivals = (other for other in stretches if other is not stretch)
+    shared = np.interp(bins.time, time[rows], _relative(shift, diameter, rows))
+    windows = all_windows(bins, shared)
+    regime, corner = find_regime(bins, windows)
+    onset = _onset(time[rows], log, bins, corner) if corner else None
+    fene = fit_fene(bins, shared, onset.time) if onset else None
+    if regime is None:
+        return NoRegime(Reason.ONLY_A_CORNER, None, onset, fene) if onset else _other_law(bins)
+    first, last = windows.first[regime.window], windows.last[regime.window]
+    inside = rows[bins.edges[first] : bins.edges[last + 1]]
+    line = _line(time, diameter, inside, bins, float(windows.rate[regime.window]), regime.rate_u)
+    widest, top = line.diameters[0], Top()
+    if fene and not agrees(fene, windows, regime.window, widest):
+        fene = None
+    if onset and bins.log[max(first - 1, 0)] > math.log(onset.diameter) - AT_THE_CORNER:
+        top = top_at_corner(windows, regime.window, fene, onset.diameter, widest)
+    relaxation_time = line.relaxation_time * (1 + top.shortfall)
     return replace(
-        fit,
-        late=late,
-        rivals=tuple(1 / (3 * r.rate) for r in rivals if r.span > 0.6 * stretch.span),
+        line,
+        relaxation_time=relaxation_time,
+        relaxation_time_u=relaxation_time * math.hypot(regime.rate_u, max(regime.gap_u, top.u)),
+        frames=len(rows) - int(bins.edges[first]),
+        could_be_linear=regime.could_be_linear,
+        could_be_settling=regime.could_be_settling,
+        could_be_passing=regime.could_be_passing,
+        onset=onset,
+        fene=fene,
     )
 
 
 def fit_rows(
     time: Array, diameter: Array, rows: Rows, shift: Array | None = None
 ) -> ExponentialFit | NoRegime:
-    """Fit all of ``rows``, which the user has chosen. A bend adds to the uncertainty."""
+    """A plain line through ln D, as papers fit it, over ``rows`` that the user has chosen."""
     if len(rows) == 0:
         return NoRegime(Reason.WINDOW_EMPTY)
-    bins = bin_trace(time[rows], np.log(diameter[rows]))
-    if len(bins.time) < 4:
+    elapsed, log = time[rows] - time[rows[0]], np.log(diameter[rows])
+    bins = bin_trace(elapsed, log)
+    if len(bins.time) < MIN_BINS:
         return NoRegime(Reason.WINDOW_SHORT)
-    last = len(bins.time) - 1
-    variance = bin_variance(bins, 0, last, robust=False)
-    line = fit_windows(bins, variance, np.array([0]), np.array([last]))
-    scatter = float(np.sqrt(max(1, line.chi_squared[0] / line.freedom[0])) * line.rate_u[0])
-    if line.span[0] <= 0 or scatter > 1 / 3:
+    windows = all_windows(bins, np.interp(bins.time, elapsed, _relative(shift, diameter, rows)))
+    whole = len(bins.time) - MIN_BINS
+    rate = -float(np.polyfit(elapsed / elapsed[-1], log, 1)[0] / elapsed[-1])
+    if rate <= 0 or windows.rate_u[whole] > _UNSTEADY:
         return NoRegime(Reason.WINDOW_UNSTEADY)
-    drift = float(line.bend[0] * line.span[0]) if abs(line.bend[0]) > 2 * line.bend_u[0] else 0.0
-    rate = float(line.rate[0])
-    rate_u = math.hypot(scatter, drift / math.sqrt(12), _tilt(time, diameter, rows, shift) / rate)
-    return replace(_fit(time, diameter, rows, bins, rate, rate_u), drift=drift)
+    bend, bend_u = windows.bend[whole], windows.bend_u[whole]
+    drift = float(bend * windows.span[whole]) if abs(bend) > 2 * bend_u else 0.0
+    # Unweighted, the line also takes in the full noise of the thin end.
+    steps = np.diff(log + rate * elapsed)
+    noise = math.sqrt(np.mean(steps**2) / 2 / len(rows)) / (rate * elapsed.std())
+    rate_u = math.hypot(windows.rate_u[whole], noise)
+    return replace(
+        _line(time, diameter, rows, bins, rate, rate_u),
+        drift=drift,
+        could_be_linear=bool(bend + 2 * bend_u > 1 or bend > LINEAR),
+    )
+
+
+def compared(
+    given: ExponentialFit | NoRegime, found: ExponentialFit | NoRegime
+) -> ExponentialFit | NoRegime:
+    """The fit of a given window, with what the whole drop shows."""
+    given = replace(given, onset=found.onset, fene=found.fene)
+    if isinstance(given, NoRegime) or isinstance(found, NoRegime):
+        return given
+    linear = given.could_be_linear and found.could_be_linear
+    return replace(given, could_be_linear=linear, unaided=found.relaxation_time)
 
 
 def local_rate(time: Array, diameter: Array, rows: Rows) -> Array:
-    """``-d ln D / dt`` at each of the rows, smoothed over about a twentieth of the whole fall."""
+    """``-d ln D / dt`` at each of the rows, smoothed over a fifth of the diameter."""
     bins = bin_trace(time[rows], np.log(diameter[rows]))
     if len(bins.time) < MIN_BINS:
         return np.full(len(rows), np.nan)
-    place = np.arange(len(bins.time))
-    before, after = np.maximum(place - 2, 0), np.minimum(place + 2, place[-1])
+    place, fall = np.arange(len(bins.time)), np.maximum.accumulate(-bins.log)
+    before = np.clip(np.searchsorted(fall, fall - _SMOOTHING), 0, np.maximum(place - 1, 0))
+    after = np.clip(np.searchsorted(fall, fall + _SMOOTHING) - 1, place + 1, None).clip(
+        0, place[-1]
+    )
     rates = (bins.log[before] - bins.log[after]) / (bins.time[after] - bins.time[before])
     return np.interp(time[rows], bins.time, rates)
 
@@ -137,12 +176,14 @@ def _relative(shift: Array | None, diameter: Array, rows: Rows) -> Array:
     return np.zeros(len(rows)) if shift is None else np.nan_to_num(shift[rows] / diameter[rows])
 
 
-def _tilt(time: Array, diameter: Array, rows: Rows, shift: Array | None) -> float:
-    """The change in the thinning rate that shifting the diameters would make."""
-    return float(np.polyfit(time[rows] - time[rows[0]], _relative(shift, diameter, rows), 1)[0])
+def _onset(time: Array, log: Array, bins: Bins, corner: Corner) -> Onset:
+    """The frame at which the thinning rate falls through the corner's."""
+    part = slice(bins.edges[corner.first], bins.edges[corner.last + 1])
+    knee = int(np.argmin(log[part] + corner.rate * (time[part] - time[0])))
+    return Onset(float(time[part][knee]), float(np.exp(log[part][knee])))
 
 
-def _fit(
+def _line(
     time: Array, diameter: Array, rows: Rows, bins: Bins, rate: float, rate_u: float
 ) -> ExponentialFit:
     elapsed = time[rows] - time[rows[0]]
@@ -154,23 +195,34 @@ def _fit(
         rows=rows,
         diameters=(start, start * math.exp(-rate * elapsed[-1])),
         rms=float(levels.std()),
-        drift=0.0,
         step=bins.step,
+        frames=len(rows),
     )
 
 
 def _other_law(bins: Bins) -> NoRegime:
     """The law ``D ~ (t0 - t)**n`` that the thinning follows instead, if it follows one."""
-    share = (bins.log[0] - bins.log) / (bins.log[0] - bins.log[-1])
-    middle = np.flatnonzero((share > 0.25) & (share < 0.8))
-    if len(middle) < MIN_BINS:
+    share = (bins.log[0] - bins.log) / max(bins.log[0] - bins.log[-1], 1e-9)
+    middle = (share > 0.25) & (share < 0.8)
+    if middle.sum() < _MIN_POINTS:
         return NoRegime(Reason.NOT_STRAIGHT)
     exponents = np.linspace(0.15, 2.5, 236)
-    part = slice(middle[0], middle[-1] + 1)
-    misfit = power_law_misfit(bins, np.ones_like(bins.log), part, 1 / exponents)
+    misfit = _power_law_misfit(bins.time[middle], bins.log[middle], 1 / exponents)
     exponent = float(exponents[np.argmin(misfit)])
-    if misfit.min() > _POWER_LAW_SCATTER**2 * len(middle) or exponent > 2:
+    if misfit.min() > _POWER_LAW_SCATTER**2 or exponent > 2:
         return NoRegime(Reason.NOT_STRAIGHT)
     if 0.83 < exponent < 1.25:
         return NoRegime(Reason.VISCOUS, exponent)
     return NoRegime(Reason.INERTIAL if abs(exponent - 2 / 3) < 0.12 else Reason.POWER_LAW, exponent)
+
+
+def _power_law_misfit(time: Array, log: Array, powers: Array) -> Array:
+    """The mean square in ln D of ``D**power`` about a straight line in time, for each power."""
+    value = np.exp(np.clip(powers[:, None] * (log - log.mean()), -50, 50))
+    weights = 1 / (powers[:, None] * value) ** 2
+    x, y = (
+        v - (weights * v).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
+        for v in (time - time[0], value)
+    )
+    slope = (weights * x * y).sum(axis=1) / (weights * x * x).sum(axis=1)
+    return (weights * (y - slope[:, None] * x) ** 2).mean(axis=1)

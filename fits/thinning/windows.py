@@ -1,174 +1,100 @@
-"""Straight lines through ln D over every possible window, with how far each is from straight."""
+"""Straight lines through ln D over every possible window, with their errors and their bends."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fits.thinning.bins import MIN_BINS, Bins
 from fits.thinning.drops import Array, Rows
-from fits.thinning.treads import level_treads, pixel_step
 
-MIN_BINS = 5
-_LEVELS = 72
-_NOISE_FLOOR = 1e-5  # in ln D, so that noise-free traces have weights too
-_RELATIVE_SHARES = (0.0, 0.1, 0.3, 1.0, 3.0, 1e3)  # of the noise that scales with the diameter
-
-
-@dataclass(frozen=True, slots=True)
-class Bins:
-    """A trace averaged in about equal steps of ln D.
-
-    A still lead-in, a blur floor or a pixel step then makes one bin, however long it lasts, and
-    noise that neighbouring frames share shows in the scatter of the bins.
-    """
-
-    time: Array
-    log: Array
-    edges: Rows  # bin k holds the points edges[k]:edges[k + 1]
-    step: float  # between the values that the diameter can take; 0 if it can take any
-
-    @property
-    def count(self) -> Array:
-        return np.diff(self.edges).astype(float)
+# A short window can lie along one swing of a ringing drop or a wandering width, and look smooth.
+# So its scatter is judged over this fall in ln D from its start, which holds a whole swing.
+_CONTEXT = 0.7
+_LEAST_SCATTER = 0.002  # in ln D: no width is better, and exact traces need an error too
+_UNSEEN_SCATTER = 0.02  # in ln D, which one spare frame could hide by chance; n frames, 1/n of it
+_MOST_CORRELATION = 0.7  # of neighbouring bins: beyond it, what they share is shape, not noise
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Windows:
     """One entry for each window, which holds the bins ``first`` to ``last``."""
 
     first: Rows
     last: Rows
-    rate: Array  # -d ln D / dt
-    rate_u: Array  # relative, from noise alone
     span: Array  # the fall in ln D
+    rate: Array  # -d ln D / dt
+    scatter_u: Array  # the rate's relative error from scatter
+    shared_u: Array  # and from the error that all the widths share
     bend: Array  # d ln(rate) / d(-ln D): 0 if exponential, 1 if linear, 1.5 if inertial
     bend_u: Array
-    twist: Array  # the cubic term, in standard deviations
-    chi_squared: Array  # about the line
-    weight: Array  # the sum of 1 / variance
+    context: Rows  # the window, with the same start, over which the scatter was judged
 
-    @property
-    def freedom(self) -> Array:
-        return self.last - self.first - 1.0
+    @cached_property
+    def rate_u(self) -> Array:
+        return np.hypot(self.scatter_u, self.shared_u)
 
 
-def bin_trace(time: Array, log: Array) -> Bins:
-    step = pixel_step(np.exp(np.sort(log)))
-    if not step:
-        log, step = level_treads(log)
-    ordered = np.sort(log)
-    levels = np.linspace(ordered[-1], ordered[0], _LEVELS + 1)[1:-1]
-    above = len(log) - np.searchsorted(ordered, levels, side="right")
-    edges = np.unique(np.concatenate([[0], above, [len(log)]]))
-    mean_time, mean_log = (np.add.reduceat(x, edges[:-1]) / np.diff(edges) for x in (time, log))
-    if step:
-        mean_log -= _tread_offsets(time, log, edges, np.diff(mean_log) / np.diff(mean_time))
-    if len(edges) > MIN_BINS + 1 and edges[-1] - edges[-2] > 1:  # a floor, or part of a pixel step
-        mean_time, mean_log, edges = mean_time[:-1], mean_log[:-1], edges[:-1]
-    return Bins(mean_time, mean_log, edges, step)
+def all_windows(bins: Bins, shared: Array) -> Windows:
+    """Weighted by D**2, as errors are fractions of a pixel. ``shared`` is each bin's, in ln D."""
+    count = len(bins.time)
+    first, last = np.triu_indices(count, MIN_BINS - 1)
+    sums, step_sums = _sums(bins, first, last)
+    inverse = np.linalg.inv(sums[:, :3, :3] + 1e-13 * np.eye(3))
+    parabola = np.einsum("wij,wj->wi", inverse, sums[:, :3, 3])
+    residual = np.column_stack([-parabola, np.ones(len(first))])
+    squares, roughness = (
+        np.maximum(np.einsum("wi,wij,wj->w", residual, products, residual), 1e-30)
+        for products in (sums, step_sums)
+    )
+    # By Durbin and Watson's statistic, which a fit of three terms raises by about 6 / size.
+    size = last - first + 1
+    correlation = np.clip(1 - roughness / (2 * squares) + 3 / size, 0, _MOST_CORRELATION)
+    scatter = squares / (size - 3) * (1 + correlation) / (1 - correlation)
 
-
-def _tread_offsets(time: Array, log: Array, edges: Rows, slopes: Array) -> Array:
-    """How far a rounded diameter lies above the true one halfway through the time that it lasts.
-
-    It is the mean of the two diameters at which it changes, and the true one their geometric mean.
-    """
-    starts, ends = edges[1:-1], edges[2:] - 1
-    flat = (log[starts] == log[ends]) & (ends < len(log) - 1)
-    falls = np.minimum(-slopes * (time[ends] - time[starts - 1]), 1) * flat * (ends > starts)
-    return np.append(0, np.log(np.cosh(np.maximum(falls, 0) / 2)))
-
-
-def bin_variance(bins: Bins, first: int, last: int, robust: bool) -> Array:
-    """The variance of each bin, from the roughness of the bins ``first`` to ``last``.
-
-    Noise is taken as part absolute (pixels) and part relative, in the likeliest proportion.
-    """
-    index = np.arange(first, last - 2)[:, None] + np.arange(4)
-    if robust:  # a steep fall, seen in few frames, is rough without any noise
-        falls = np.ptp(bins.log[index], axis=1)
-        index = index[falls <= 1.7 * np.quantile(falls, 0.4)]
-    gaps = bins.time[index][:, :, None] - bins.time[index][:, None, :]
-    gaps /= gaps[:, -1:, :1]
-    stencil = 1 / (gaps + np.eye(4)).prod(axis=2)  # third differences are blind to curvature
-    roughness = (stencil * bins.log[index]).sum(axis=1) ** 2
-    absolute = np.exp(-2 * np.clip(bins.log - np.median(bins.log[first : last + 1]), -20, 20))
-    best_cost, best = np.inf, absolute
-    for share in _RELATIVE_SHARES:
-        shape = (absolute + share) / bins.count
-        expected = (stencil**2 * shape[index]).sum(axis=1)
-        ratio = roughness / expected
-        scale = _scale(ratio, robust) + 1e-30
-        cost = np.sum(np.log(scale * expected) + 5 * np.log1p(ratio / scale / 4))
-        if cost < best_cost:
-            best_cost, best = cost, scale * shape
+    reach = np.count_nonzero(bins.log >= bins.log[:, None] - _CONTEXT, axis=1) - 1
+    end = np.minimum(np.maximum(reach[first], first + MIN_BINS), count - 1)
+    context = np.arange(len(first)) + np.maximum(end - last, 0)
+    frames = bins.edges[last + 1] - bins.edges[first]
     # Rounding errors can line up over several frames and so look smooth.
-    rounding = (bins.step / np.exp(bins.log)) ** 2 / (12 * bins.count**1.5)
-    return np.maximum(best, rounding) + _NOISE_FLOOR**2
+    rounding = (bins.step / np.exp(bins.log[first])) ** 2 / 12 * (size / frames) ** 1.5
+    unseen = _LEAST_SCATTER**2 + (_UNSEEN_SCATTER / (frames - 3)) ** 2
+    variance = (np.maximum(scatter, rounding) + unseen)[context]
 
-
-def _scale(squares: Array, robust: bool) -> float:
-    """The mean of squared normal deviates, of which a few may be corners rather than noise."""
-    scale = float(np.median(squares) / 0.455 if robust else squares.mean())
-    for _ in range(3):
-        scale = float(squares[squares <= 10 * scale].mean())
-    return scale
-
-
-def fit_windows(bins: Bins, variance: Array, first: Rows, last: Rows) -> Windows:
-    """Weighted fits of orthogonal polynomials, so that each term can be judged by itself."""
-    place = np.arange(len(bins.time))
-    inside: NDArray[np.bool_] = (place >= first[:, None]) & (place <= last[:, None])
-    weights = inside / variance
-    duration = bins.time[last] - bins.time[first]
-    x = inside * (bins.time - bins.time[first, None]) / duration[:, None]
-    total = weights.sum(axis=1)
-    mean = weights @ bins.log / total
-    residual = bins.log - mean[:, None]
-    previous, current = np.zeros_like(x), np.ones_like(x)
-    norms, terms = [np.ones_like(total), total], []
-    for _ in range(3):
-        centre = np.einsum("ij,ij,ij->i", weights * x, current, current) / norms[-1]
-        following = (x - centre[:, None]) * current
-        following -= (norms[-1] / norms[-2])[:, None] * previous
-        previous, current = current, following
-        weighted = weights * current
-        norms.append(np.einsum("ij,ij->i", weighted, current) + 1e-300)
-        terms.append(np.einsum("ij,ij->i", weighted, residual) / norms[-1])
-        if len(terms) == 1:
-            residual -= terms[0][:, None] * current
-    span = -terms[0]
-    safe_span = np.maximum(span, 1e-9)
+    total, along, fall = sums[:, 0, 0], sums[:, 0, 1], sums[:, 0, 3]
+    spread = np.maximum(sums[:, 1, 1] - along**2 / total, 1e-30)
+    span = np.maximum((sums[:, 1, 3] - along * fall / total) / spread, 1e-9)
     return Windows(
         first=first,
         last=last,
-        rate=span / duration,
-        rate_u=norms[2] ** -0.5 / safe_span,
         span=span,
-        bend=-2 * terms[1] / safe_span**2,
-        bend_u=2 * norms[3] ** -0.5 / safe_span**2,
-        twist=terms[2] * norms[4] ** 0.5,
-        chi_squared=np.einsum("ij,ij,ij->i", weights, residual, residual),
-        weight=total,
+        rate=span / (bins.time[last] - bins.time[first]),
+        scatter_u=np.sqrt(variance / spread) / span,
+        shared_u=np.abs(shared[last] - shared[first]) / span,
+        bend=2 * parabola[:, 2] / span**2,
+        bend_u=2 * np.sqrt(variance * np.abs(inverse[:, 2, 2])) / span**2,
+        context=context,
     )
 
 
-def all_windows(bins: Bins, variance: Array, first: int, last: int) -> Windows:
-    """Every window of at least ``MIN_BINS`` bins between ``first`` and ``last``."""
-    starts, ends = np.triu_indices(last - first + 1, MIN_BINS - 1)
-    return fit_windows(bins, variance, starts + first, ends + first)
+def _sums(bins: Bins, first: Rows, last: Rows) -> tuple[Array, Array]:
+    """Each window's weighted sums of products of 1, x, x**2 and y, and of their steps.
 
-
-def power_law_misfit(bins: Bins, variance: Array, part: slice, powers: Array) -> Array:
-    """Chi-squared of ``D**power`` about a straight line in time, for each power but zero."""
-    log, time = bins.log[part] - bins.log[part].mean(), bins.time[part]
-    value = np.exp(np.clip(powers[:, None] * log, -50, 50))
-    weights = 1 / (variance[part] * (powers[:, None] * value) ** 2)
-    x, y = (
-        v - (weights * v).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
-        for v in (time - time[0], value)
+    x runs from 0 to 1 across the window, and y is the fall in ln D since its start.
+    """
+    x = np.triu(bins.time - bins.time[:, None]) / np.ptp(bins.time)
+    y = np.triu(bins.log[:, None] - bins.log)
+    weight = np.exp(-2 * np.clip(y, -20, 20))
+    terms = np.stack([np.ones_like(x), x, x * x, y])
+    scale = x[first, last, None] ** np.array([0, 1, 2, 0])
+    plain, of_steps = (
+        np.moveaxis(np.cumsum(weights * values * values[:, None], axis=3)[..., first, last], 2, 0)
+        / (scale[:, :, None] * scale[:, None])
+        for values, weights in (
+            (terms, np.triu(weight)),
+            (np.diff(terms, axis=2, prepend=0), np.triu(weight, 1)),
+        )
     )
-    slope = (weights * x * y).sum(axis=1) / (weights * x * x).sum(axis=1)
-    return (weights * (y - slope[:, None] * x) ** 2).sum(axis=1)
+    return plain, of_steps

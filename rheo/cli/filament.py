@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 import sys
 from contextlib import nullcontext
 from pathlib import Path
@@ -26,7 +27,9 @@ _WINDOW = "Fit these times, as in '12 ms:20 ms'. Else the exponential regime is 
 _DIAMETERS = "Fit between these D/D0, as in 0.1:0.045, or these diameters, as in '70:30 um'."
 _GAMMA = "The camera's tone curve: srgb, rec709, linear, or a number such as 2.2."
 _SECONDS = ("relaxation_time", "relaxation_time_sd", "window_start", "window_end", "breakup_time")
-_UNITS = dict.fromkeys((*_SECONDS, "time", "frame_interval"), "s")
+_UNITS = dict.fromkeys(
+    (*_SECONDS, "time", "frame_interval", "onset_time", "fene_relaxation_time"), "s"
+)
 _UNITS |= {"fps": "1/s", "nozzle": "m", "pixel_size": "m", "extensional_viscosity": "Pa*s"}
 
 
@@ -87,10 +90,27 @@ def command(
 
 
 def _summary(results: list[FilamentResult]) -> str:
-    return "\n\n".join(
+    blocks = [
         f"#{number}  {result.file}\n{printing.fields(_fields(result))}"
         for number, result in enumerate(results, 1)
-    )
+    ]
+    return "\n\n".join(blocks + _together(results))
+
+
+def _together(results: list[FilamentResult]) -> list[str]:
+    from rheo.physics.relaxation import mean_relaxation_time
+
+    times = [result.relaxation_time for result in results if result.relaxation_time]
+    mean, _ = mean_relaxation_time([result.relaxation for result in results])
+    if mean is None or len(times) < 2:
+        return []
+    spread = statistics.stdev(times)
+    lines = [
+        ("mean relaxation time", _ms(mean.number, mean.u)),
+        ("standard deviation", f"{spread * 1e3:.2g} ms ({100 * spread / mean.number:.1f} %)"),
+    ]
+    heading = f"{len(times)} of {len(results)} recordings, if they are repeats of one sample"
+    return [f"{heading}\n{printing.fields(lines)}"]
 
 
 def _fields(result: FilamentResult) -> list[tuple[str, str]]:
@@ -102,6 +122,7 @@ def _fields(result: FilamentResult) -> list[tuple[str, str]]:
     lines = [("relaxation time", value)]
     if len(result.drops) == 1:
         lines += [("window", _window(result.drops[0], result.diameter_unit))]
+        lines += _after_corner(result)
         lines += [("break-up", _ms(result.breakup_time, result.breakup_time_u, "not seen"))]
     else:
         for number, drop in enumerate(result.drops, 1):
@@ -120,6 +141,21 @@ def _fields(result: FilamentResult) -> list[tuple[str, str]]:
     return lines
 
 
+def _after_corner(result: FilamentResult) -> list[tuple[str, str]]:
+    lines = []
+    if result.onset_time is not None and result.onset_diameter is not None:
+        scale, unit = _shown_unit(result.diameter_unit)
+        size = f"{scale * result.onset_diameter:.4g} {unit}"
+        lines += [("elastic onset", f"{1e3 * result.onset_time:.6g} ms, at diameter {size}")]
+    if fene := result.fene:
+        lines += [("FENE-P model's time", _ms(fene.relaxation_time, fene.relaxation_time_u))]
+    return lines
+
+
+def _shown_unit(unit: str) -> tuple[float, str]:
+    return (1e6, "µm") if unit == "m" else (1, unit)
+
+
 def _ms(value: float | None, u: float | None, missing: str = "none") -> str:
     return missing if value is None else f"{with_uncertainty(value, u, 1e3)} ms"
 
@@ -128,10 +164,11 @@ def _window(drop: Drop, unit: str) -> str:
     if drop.window is None or drop.window_diameter is None:
         return "none"
     start, end = (1e3 * time for time in drop.window)
-    widest, narrowest = ((1e6 if unit == "m" else 1) * size for size in drop.window_diameter)
+    scale, unit = _shown_unit(unit)
+    widest, narrowest = (scale * size for size in drop.window_diameter)
     return (
         f"{start:.6g} to {end:.6g} ms, {drop.points} points, "
-        f"diameter {widest:.4g} to {narrowest:.3g} {'µm' if unit == 'm' else unit}"
+        f"diameter {widest:.4g} to {narrowest:.3g} {unit}"
     )
 
 
@@ -158,9 +195,17 @@ def _write(results: list[FilamentResult], output: Path) -> None:
 def _row(result: FilamentResult) -> dict[str, object]:
     start, end = result.window or (None, None)
     row = {key: value for key, value in result.to_dict().items() if not isinstance(value, list)}
-    for key in ("window", "diameter_unit", "hencky_strain", "extensional_viscosity"):
+    for key in ("window", "diameter_unit", "hencky_strain", "extensional_viscosity", "fene"):
         row.pop(key, None)
-    extra = {"window_start": start, "window_end": end, "drops": len(result.drops)}
+    extra: dict[str, object] = {
+        "window_start": start,
+        "window_end": end,
+        "drops": len(result.drops),
+    }
+    extra["fene_relaxation_time"] = result.fene.relaxation_time if result.fene else None
+    extra["fene_relaxation_time_u"] = result.fene.relaxation_time_u if result.fene else None
+    # One table can hold recordings with a scale and without, so this column names its own unit.
+    extra["onset_diameter_unit"] = result.diameter_unit
     return row | extra | {"warnings": result.warnings, "diagnostics": result.diagnostics}
 
 

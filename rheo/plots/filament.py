@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rheo.analyses.filament.result import Drop, FilamentResult
+from rheo.analyses.filament.views import local_time_view
 from rheo.output.numbers import with_uncertainty
 from rheo.plots import style
 
@@ -78,6 +79,21 @@ def plot_window(result: FilamentResult, drop: Drop, ax: Axes, below: Axes) -> No
     style.label_axes(below, "$t$ [ms]", "Off line [%]")
 
 
+def plot_local_time(result: FilamentResult, ax: Axes) -> None:
+    """The local relaxation time of one drop, with the window chosen and the value that it gave."""
+    style.label_axes(ax, "$t$ [ms]", r"Local $\lambda$ [ms]")
+    rows, top = local_time_view(result)
+    if not len(rows):
+        return
+    ax.plot(1e3 * result.time[rows], 1e3 * result.local_relaxation_time[rows], color=style.GREY)
+    drop = next((drop for drop in result.drops if drop.window), None)
+    if drop and drop.window and drop.relaxation_time:
+        window = 1e3 * np.array(drop.window)
+        ax.axvspan(*window, color=style.BLUE, alpha=0.1, lw=0)
+        ax.plot(window, [1e3 * drop.relaxation_time] * 2, color=style.VERMILION, lw=1)
+    ax.set_ylim(0, 1e3 * top)
+
+
 def single_figures(result: FilamentResult) -> dict[str, Figure]:
     """Figures one journal column wide, by name."""
     plots = {"thinning": plot_thinning}
@@ -117,8 +133,9 @@ def _plot_points(
 
 
 def _line(drop: Drop, time: np.ndarray) -> np.ndarray:
-    assert drop.window and drop.window_diameter and drop.relaxation_time
-    return drop.window_diameter[0] * np.exp(-(time - drop.window[0]) / (3 * drop.relaxation_time))
+    assert drop.window and drop.window_diameter
+    (start, end), (first, last) = drop.window, drop.window_diameter
+    return first * (last / first) ** ((time - start) / (end - start))
 
 
 def _around(drop: Drop) -> np.ndarray:

@@ -13,9 +13,9 @@ from rheo.analyses.filament.result import FilamentResult, Snapshot
 from rheo.diagnostics.groups import rank
 from rheo.output.numbers import with_uncertainty
 from rheo.plots import style
-from rheo.plots.filament import plot_thinning, plot_window, relaxation_text
+from rheo.plots.filament import plot_local_time, plot_thinning, plot_window, relaxation_text
 
-_PLOTS_HEIGHT, _STRIP_HEIGHT, _LINE_HEIGHT = 3.2, 1.65, 0.135  # inches
+_PLOTS_HEIGHT, _STRIP_HEIGHT, _LINE_HEIGHT = 4.0, 1.65, 0.135  # inches
 _LINE_LENGTH, _MOST_DIAGNOSTICS, _MOST_DROPS = 125, 5, 20
 _OUTLINE = style.COLOURS[5]  # sky blue, which shows on both liquid and background
 
@@ -42,11 +42,13 @@ def _draw_fit(figure: SubFigure, result: FilamentResult) -> Axes:
     verdict = relaxation_text(result) if result.relaxation_time else "No relaxation time"
     figure.suptitle(verdict, x=0.01, ha="left", fontsize=style.FONT_SIZE + 3, weight="bold")
     drop = next((drop for drop in result.drops if drop.window), None)
-    if drop is None:
+    if not result.drops:
         return plot_thinning(result, figure.add_subplot())
-    grid = figure.add_gridspec(2, 2, height_ratios=(2.4, 1), width_ratios=(1.3, 1))
-    close = figure.add_subplot(grid[0, 1])
-    plot_window(result, drop, close, figure.add_subplot(grid[1, 1], sharex=close))
+    grid = figure.add_gridspec(3, 2, height_ratios=(1.8, 1, 1.5), width_ratios=(1.3, 1))
+    plot_local_time(result, figure.add_subplot(grid[2, 1] if drop else grid[:, 1]))
+    if drop:
+        close = figure.add_subplot(grid[0, 1])
+        plot_window(result, drop, close, figure.add_subplot(grid[1, 1], sharex=close))
     return plot_thinning(result, figure.add_subplot(grid[:, 0]))
 
 

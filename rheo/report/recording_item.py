@@ -8,6 +8,7 @@ import io
 import numpy as np
 
 from rheo.analyses.filament.result import FilamentResult, Snapshot
+from rheo.analyses.filament.views import local_time_view
 from rheo.output.numbers import with_uncertainty
 from rheo.report.charts import Spec, axis, chart, evenly, layer
 
@@ -41,9 +42,26 @@ def recording_item(result: FilamentResult) -> Spec:
         "kind": "recording",
         "title": "Thinning fit",
         "facts": _facts(result),
-        "charts": [thinning, *_residuals(result)],
+        "charts": [thinning, *_local_time(result), *_residuals(result)],
         "frames": [_frame(snapshot) for snapshot in snapshots],
     }
+
+
+def _local_time(result: FilamentResult) -> list[Spec]:
+    """-1 / (3 d ln D / dt), whose top the window should cover."""
+    rows, top = local_time_view(result)
+    if not len(rows):
+        return []
+    rows = rows[evenly(len(rows), _MOST_RESIDUALS)]
+    time, local = 1e3 * result.time[rows], 1e3 * result.local_relaxation_time[rows]
+    layers = [layer("dots", "dropped", x=time[~result.used[rows]], y=local[~result.used[rows]])]
+    layers += [layer("dots", "used", x=time[result.used[rows]], y=local[result.used[rows]])]
+    drop = next((d for d in result.drops if d.window), None)
+    if drop and drop.relaxation_time:
+        level = [1e3 * drop.relaxation_time] * 2
+        layers.append(layer("line", "fit", x=1e3 * np.array(drop.window), y=level))
+    y = axis("Local λ [ms]", limits=(0, 1e3 * top))
+    return [chart("Local relaxation time", axis("Time [ms]"), y, layers, 150)]
 
 
 def _residuals(result: FilamentResult) -> list[Spec]:
@@ -74,6 +92,11 @@ def _facts(result: FilamentResult) -> dict[str, str]:
         facts["Points fitted"] = str(int(result.used.sum()))
     if result.window:
         facts["Window"] = f"{1e3 * result.window[0]:.4g} to {1e3 * result.window[1]:.4g} ms"
+    if result.onset_time is not None:
+        facts["Elastic onset"] = f"{1e3 * result.onset_time:.4g} ms"
+    if fene := result.fene:
+        value = with_uncertainty(fene.relaxation_time, fene.relaxation_time_u, 1e3)
+        facts["FENE-P model's λ"] = f"{value} ms"
     facts["Frames"] = f"{result.frames} at {result.fps:.6g} fps"
     if len(result.drops) > 1:
         facts["Drops"] = str(len(result.drops))

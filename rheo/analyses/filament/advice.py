@@ -16,14 +16,16 @@ _FEW_POINTS, _ENOUGH_POINTS = 15, 30
 _FEW_PIXELS, _ENOUGH_PIXELS = 6, 15  # across the thread where the regime starts
 _FEW_PIXELS_AT_REST, _ENOUGH_PIXELS_AT_REST = 30, 150
 _THIN = 1 / 3  # of the first width
-_SHORT_FALL, _LONG_FALL = 0.5, 1.6  # in ln D
-_LOOSE = 0.03  # relative uncertainty
-_BENT = 0.25  # relative change of rate along a window
+_LOOSE = 0.1  # relative uncertainty; sound real threads have up to half of it
+_BENT = 0.7  # relative change of rate along a window: it doubles
+_OFF_REGIME = 0.2  # in ln(lambda); papers' fixed windows lie up to 0.15 below the slowest
+# Relaxation times, in s. A thread of water 0.1 mm wide dries in some ten seconds.
+_DRYING, _DRYING_WITHOUT_CORNER = 3.0, 0.3
 _NO_REGIME = {
     Reason.FEW_FRAMES: "no-regime.frames",
     Reason.FEW_VALUES: "no-regime.values",
     Reason.HARDLY_THINS: "no-regime.fall",
-    Reason.SCATTER: "no-regime.scatter",
+    Reason.ONLY_A_CORNER: "no-regime.corner",
     Reason.NOT_STRAIGHT: "no-regime.bent",
     Reason.VISCOUS: "no-regime.viscous",
     Reason.INERTIAL: "no-regime.inertial",
@@ -42,17 +44,17 @@ def drop_diagnostics(
     if isinstance(fit, ExponentialFit):
         yield from _resolution(fit, trace)
         yield from _evidence(fit, trace.diameter[thread.rows].max())
-        yield from _straightness(fit)
     elif fit.reason in _BAD_WINDOW:
         start, end = trace.time[thread.rows[[0, -1]]]
-        yield diagnose(_BAD_WINDOW[fit.reason], start=start, end=end)
+        fold = trace.diameter[thread.rows].max() / trace.diameter[thread.rows].min()
+        yield diagnose(_BAD_WINDOW[fit.reason], start=start, end=end, fold=fold)
     else:
         yield diagnose(_NO_REGIME[fit.reason], number=fit.number)
         yield from _unresolved(thread, trace)
 
 
 def _resolution(fit: ExponentialFit, trace: Trace) -> Iterator[Diagnostic]:
-    if (points := len(fit.rows)) < _FEW_POINTS:
+    if (points := fit.frames) < _FEW_POINTS:
         faster = _rounded_up(trace.fps * _ENOUGH_POINTS / points)
         yield diagnose("few-frames", points=points, fps=faster, enough=_ENOUGH_POINTS)
     pixel = trace.pixel or fit.step
@@ -63,27 +65,23 @@ def _resolution(fit: ExponentialFit, trace: Trace) -> Iterator[Diagnostic]:
 
 
 def _evidence(fit: ExponentialFit, first_width: float) -> Iterator[Diagnostic]:
-    """The strongest reason, if any, why the straight stretch may not be the elastic regime."""
-    (widest, narrowest), points = fit.diameters, len(fit.rows)
-    fold = widest / narrowest
-    if narrowest > _THIN * first_width:
-        yield diagnose("neck-still-wide", share=narrowest / first_width)
-    elif math.log(fold) < _SHORT_FALL:
-        yield diagnose("short-regime", share=1 - 1 / fold)
-    elif fit.late and points < _ENOUGH_POINTS:
-        yield diagnose("no-corner.brief", points=points, fold=fold)
-    elif fit.late and math.log(fold) < _LONG_FALL:
-        yield diagnose("no-corner.shallow", points=points, fold=fold)
-
-
-def _straightness(fit: ExponentialFit) -> Iterator[Diagnostic]:
+    """The strongest reason, if any, why the window may not hold the elastic regime."""
+    widest, narrowest = fit.diameters
     if abs(fit.drift) > _BENT:
         way = "rises" if fit.drift > 0 else "falls"
         yield diagnose("not-exponential", way=way, drift=abs(fit.drift))
+    elif fit.could_be_settling or narrowest > _THIN * first_width:
+        yield diagnose("neck-still-wide", share=widest / first_width)
+    elif fit.unaided and abs(gap := math.log(fit.relaxation_time / fit.unaided)) > _OFF_REGIME:
+        yield diagnose("window-off-regime", unaided=fit.unaided, gap=gap)
+    elif fit.could_be_linear:
+        yield diagnose("could-be-linear")
+    elif fit.could_be_passing:
+        yield diagnose("no-corner", fold=widest / narrowest)
+    elif fit.relaxation_time > (_DRYING if fit.onset else _DRYING_WITHOUT_CORNER):
+        yield diagnose("could-be-drying", time=3 * fit.relaxation_time)
     elif (share := fit.relaxation_time_u / fit.relaxation_time) > _LOOSE:
         yield diagnose("loose-relaxation-time", share=share)
-    for rival in fit.rivals:
-        yield diagnose("rival-regime", rival=rival, gap=math.log(rival / fit.relaxation_time))
 
 
 def _unresolved(thread: Thread, trace: Trace) -> Iterator[Diagnostic]:

@@ -6,23 +6,24 @@ import math
 import os
 import statistics
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
 from fits.thinning import fit as thinning
-from fits.thinning.drops import Array, Thread
+from fits.thinning.drops import Array, Rows, Thread
 from fits.thinning.fit import ExponentialFit, NoRegime
 from imaging.formats import FootageError, is_footage, open_footage
 from rheo.analyses.filament.advice import drop_diagnostics
-from rheo.analyses.filament.result import Drop, FilamentResult
+from rheo.analyses.filament.result import Drop, Fene, FilamentResult
 from rheo.analyses.filament.settings import Region, Settings
 from rheo.analyses.filament.trace import Trace
 from rheo.diagnostics import Diagnostic, about, diagnose
-from rheo.errors import DataError
+from rheo.errors import DataError, UsageError
 from rheo.physics.extension import apparent_extensional_viscosity, hencky_strain
 from rheo.physics.relaxation import mean_relaxation_time
 from rheo.resolver import Value
+from rheo.spelling import option
 from rheo.units import Ends, Quantity
 
 
@@ -121,12 +122,13 @@ def _analyse(file: str, trace: Trace, settings: Settings) -> FilamentResult:
         ]
     )
     values = [fit.relaxation_time for fit in found if fit]
-    drops = tuple(_drop(trace, thread, fit) for thread, fit in zip(threads, found, strict=True))
+    drops = tuple(_drop(trace, thread, fit) for thread, fit in zip(threads, fits, strict=True))
     lead = next((drop for drop in drops if drop.relaxation_time), drops[0] if drops else None)
     used = np.zeros(len(trace.time), dtype=bool)
     for fit in filter(None, found):
         used[fit.rows] = True
-    strain, viscosity = _extension(trace, settings)
+    rate = _local_rate(trace)
+    strain, viscosity = _extension(trace, rate, settings)
     diagnostics = [*trace.diagnostics, *_fit_diagnostics(trace, threads, fits), *of_repeats]
     if strain is not None and viscosity is None:
         diagnostics.append(diagnose("no-extensional-viscosity"))
@@ -141,6 +143,9 @@ def _analyse(file: str, trace: Trace, settings: Settings) -> FilamentResult:
         window=lead.window if lead else None,
         breakup_time=lead.breakup_time if lead else None,
         breakup_time_u=lead.breakup_time_u if lead else None,
+        onset_time=lead.onset_time if lead else None,
+        onset_diameter=lead.onset_diameter if lead else None,
+        fene=lead.fene if lead else None,
         drops=drops,
         nozzle=settings.nozzle,
         pixel_size=trace.pixel if trace.unit == "m" else None,
@@ -148,6 +153,7 @@ def _analyse(file: str, trace: Trace, settings: Settings) -> FilamentResult:
         time=trace.time,
         diameter=trace.diameter,
         used=used,
+        local_relaxation_time=1 / (3 * rate),
         hencky_strain=strain,
         extensional_viscosity=viscosity,
         snapshots=(),
@@ -165,15 +171,45 @@ def _threads_in_window(trace: Trace, settings: Settings) -> tuple[Thread, ...]:
 
 
 def _fit(trace: Trace, thread: Thread, settings: Settings) -> ExponentialFit | NoRegime:
-    if settings.window is None:
-        return thinning.fit_thinning(trace.time, trace.diameter, thread.rows, trace.shift)
-    (start, end), times = settings.window, trace.time[thread.rows]
-    slack = 1e-3 / trace.fps  # so that rounding never decides about a frame at either end
-    rows = thread.rows[(times >= start - slack) & (times <= end + slack)]
-    return thinning.fit_rows(trace.time, trace.diameter, rows, trace.shift)
+    found = thinning.fit_thinning(trace.time, trace.diameter, thread.rows, trace.shift)
+    rows = _given_rows(trace, thread, settings)
+    if rows is None:
+        return found
+    given = thinning.fit_rows(trace.time, trace.diameter, rows, trace.shift)
+    if settings.window is not None and isinstance(given, ExponentialFit):
+        # Times stand for the regime, so a bend in them is an error. Diameters define the value.
+        bend = given.relaxation_time * given.drift / math.sqrt(12)
+        given = replace(given, relaxation_time_u=math.hypot(given.relaxation_time_u, bend))
+    return thinning.compared(given, found)
 
 
-def _drop(trace: Trace, thread: Thread, found: ExponentialFit | None) -> Drop:
+def _given_rows(trace: Trace, thread: Thread, settings: Settings) -> Rows | None:
+    """Those in the user's window of time or of diameter, if there is one."""
+    if settings.window is not None:
+        (start, end), times = settings.window, trace.time[thread.rows]
+        slack = 1e-3 / trace.fps  # so that rounding never decides about a frame at either end
+        return thread.rows[(times >= start - slack) & (times <= end + slack)]
+    if (window := settings.diameter_window) is None:
+        return None
+    if window.unit == "m" and trace.unit != "m":
+        raise UsageError(
+            f"{option('diameter_window')} is in lengths, but the diameters have no scale. Give "
+            f"{option('pixel_size')} or {option('nozzle')}, or give the window as D/D0."
+        )
+    diameter = trace.diameter[thread.rows]
+    size = diameter / (1 if window.unit == "m" else _initial_diameter(trace, thread, settings))
+    # Counted, not picked one by one, which would keep only the noise that points inwards.
+    return thread.rows[np.sum(size > window.widest) : np.sum(size >= window.narrowest)]
+
+
+def _initial_diameter(trace: Trace, thread: Thread, settings: Settings) -> float:
+    """D0: the nozzle's, else the widest neck's."""
+    nozzle = {"m": settings.nozzle, "D0": 1.0}.get(trace.unit) or trace.needle
+    return nozzle or float(trace.diameter[thread.rows].max())
+
+
+def _drop(trace: Trace, thread: Thread, fit: ExponentialFit | NoRegime) -> Drop:
+    found = fit if isinstance(fit, ExponentialFit) else None
     time = trace.time
     # The thread broke at some moment between the last frame that shows it and the next.
     around = time[thread.last_row : thread.last_row + 2]
@@ -188,6 +224,9 @@ def _drop(trace: Trace, thread: Thread, found: ExponentialFit | None) -> Drop:
         rms=found.rms if found else None,
         breakup_time=float(around.mean()) if thread.broke else None,
         breakup_time_u=float(np.ptp(around)) / math.sqrt(12) if thread.broke else None,
+        onset_time=fit.onset.time if fit.onset else None,
+        onset_diameter=fit.onset.diameter if fit.onset else None,
+        fene=Fene(**asdict(fit.fene)) if fit.fene else None,
     )
 
 
@@ -201,16 +240,22 @@ def _fit_diagnostics(
             yield diagnostic.at(f"Drop {number}") if len(threads) > 1 else diagnostic
 
 
-def _extension(trace: Trace, settings: Settings) -> tuple[Array | None, Array | None]:
+def _local_rate(trace: Trace) -> Array:
+    """``-d ln D / dt`` in each frame; NaN unless a thread thins there."""
+    rate = np.full(len(trace.time), np.nan)
+    for thread in trace.threads:
+        rate[thread.rows] = thinning.local_rate(trace.time, trace.diameter, thread.rows)
+    return np.where(rate > 0, rate, np.nan)
+
+
+def _extension(trace: Trace, rate: Array, settings: Settings) -> tuple[Array | None, Array | None]:
     """Hencky strain, and apparent extensional viscosity if the diameters are in metres."""
     if settings.surface_tension is None:
         return None, None
-    strain, rate = np.full((2, len(trace.time)), np.nan)
-    nozzle = {"m": settings.nozzle, "D0": 1.0}.get(trace.unit) or trace.needle
+    strain = np.full(len(trace.time), np.nan)
     for thread in trace.threads:
-        diameter = trace.diameter[thread.rows]
-        strain[thread.rows] = hencky_strain(diameter, nozzle or diameter.max())
-        rate[thread.rows] = thinning.local_rate(trace.time, trace.diameter, thread.rows)
+        initial = _initial_diameter(trace, thread, settings)
+        strain[thread.rows] = hencky_strain(trace.diameter[thread.rows], initial)
     if trace.unit != "m":
         return strain, None
     return strain, apparent_extensional_viscosity(trace.diameter, rate, settings.surface_tension)

@@ -11,7 +11,18 @@ from rheo.diagnostics import Diagnostic
 from rheo.record import Record, Result
 from rheo.resolver import Value
 
-_PICTURES = ("snapshots", "space_time")
+_ONLY_FOR_FIGURES = ("snapshots", "space_time", "local_relaxation_time")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Fene(Record):
+    """One FENE-P mode, fitted to all the thinning after the corner: a model's value, not Wi's."""
+
+    relaxation_time: float
+    relaxation_time_u: float
+    crossover_diameter: float | None  # D*; these two are None if the chains never near full length
+    breakup_time: float | None
+    rms: float  # of ln D about the model
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -28,6 +39,9 @@ class Drop(Record):
     rms: float | None  # of ln D about the line
     breakup_time: float | None
     breakup_time_u: float | None
+    onset_time: float | None  # these two are the corner at which elastic thinning starts
+    onset_diameter: float | None
+    fene: Fene | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -56,7 +70,8 @@ class FilamentResult(Result):
     """The thinning of one recording or diameter table.
 
     With several drops, ``relaxation_time`` is their mean and ``relaxation_time_sd`` their spread,
-    while ``window`` and ``breakup_time`` are those of the first drop that has a relaxation time.
+    while the window, the break-up, the onset and ``fene`` are those of the first drop that has a
+    relaxation time.
     """
 
     file: str
@@ -69,6 +84,9 @@ class FilamentResult(Result):
     window: tuple[float, float] | None
     breakup_time: float | None
     breakup_time_u: float | None
+    onset_time: float | None
+    onset_diameter: float | None
+    fene: Fene | None
     drops: tuple[Drop, ...]
     nozzle: float | None
     pixel_size: float | None
@@ -76,6 +94,7 @@ class FilamentResult(Result):
     time: NDArray[np.float64]
     diameter: NDArray[np.float64]  # NaN where no thread was seen
     used: NDArray[np.bool_]  # by a fit
+    local_relaxation_time: NDArray[np.float64]  # -1 / (3 d ln D / dt), smoothed; not in the JSON
     hencky_strain: NDArray[np.float64] | None  # these two need a surface tension
     extensional_viscosity: NDArray[np.float64] | None
     snapshots: tuple[Snapshot, ...]  # none for a table
@@ -93,6 +112,6 @@ class FilamentResult(Result):
         return 1 / self.fps
 
     def _content(self) -> dict[str, object]:
-        names = [field.name for field in fields(self) if field.name not in _PICTURES]
+        names = [field.name for field in fields(self) if field.name not in _ONLY_FOR_FIGURES]
         names.insert(names.index("fps_source"), "frame_interval")
         return {name: getattr(self, name) for name in names}

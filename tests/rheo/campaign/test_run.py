@@ -141,6 +141,14 @@ def test_the_nearest_table_decides_each_automatic_choice(lab):
     assert [point.window for point in results.points[2:]] == [(600, 700), (1000, 1100)]
 
 
+def test_a_campaign_can_fit_between_two_diameters(lab):
+    usual = {file.file: file.findings[0] for file in lab.run().inputs}["videos/small-50s-1.cih"]
+    lab.edit("[camera]", '[camera]\ndiameter_window = [0.1, 0.05]\ngamma = "linear"')
+    found = {file.file: file.findings[0] for file in lab.run().inputs}["videos/small-50s-1.cih"]
+    start, end = found["window"]
+    assert end - start == pytest.approx(3 * usual["relaxation_time"] * 0.693, rel=0.12)
+
+
 def test_a_sweep_at_another_temperature_is_scaled_as_water_is(lab):
     before = lab.run().points[-1]
     lab.add('rheometer.temperature = "25 degC"')

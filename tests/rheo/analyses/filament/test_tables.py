@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import rheo
-from tests.diagnosed import codes, values
+from tests.diagnosed import above_notes, codes, values
 
 TIME = np.arange(130) / 4000
 RELAXATION = 0.002
@@ -215,8 +215,8 @@ def test_a_bad_file_costs_only_itself(cli, trace, tmp_path):
 
 def test_a_loose_fit_says_so_and_a_tight_one_does_not(tmp_path):
     noise = np.random.default_rng(0).normal(size=TIME.size)
-    for level, loose in ((0.002, False), (0.15, True)):
+    for level, loose in ((0.002, False), (0.25, True)):
         path = write(tmp_path / "noisy.csv", "t [s],D [m]", TIME, DIAMETER * np.exp(level * noise))
         result = rheo.filament(path, window="16 ms:27 ms")
         assert abs(result.relaxation_time - RELAXATION) < 3 * result.relaxation_time_u
-        assert ("loose-relaxation-time" in codes(result)) == loose
+        assert bool(above_notes(result)) == loose
