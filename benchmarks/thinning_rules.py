@@ -33,7 +33,6 @@ RULES = {
     "u for unseen bends": (regime, "_UNSEEN_BEND", 0),
     "u for the bend": (regime, "_gap_u", lambda *_: 0.0),
     "a top at the corner": (fit, "AT_THE_CORNER", -math.inf),
-    "fene checked in the window": (fit, "agrees", lambda *_: True),
     "scatter from the context": (windows, "_CONTEXT", 0),
     "correlated scatter": (windows, "_MOST_CORRELATION", 0),
     "a least scatter": (windows, "_LEAST_SCATTER", 1e-6),

@@ -76,7 +76,7 @@ def drawn(seed: int, repeats: int) -> Iterator[Trial]:
             yield Trial(model.__name__, camera, 1e-3 * time, diameter, truth)
     for impostor in thinning_traces.IMPOSTORS * repeats:
         for noise in thinning_traces.NOISES:
-            time, diameter = thinning_traces.impostor_trace(rng, impostor, noise)
+            time, diameter = np.array(thinning_traces.impostor_trace(rng, impostor, noise), float)
             yield Trial(impostor, noise, 1e-5 * time, diameter, None)
 
 

@@ -15,7 +15,7 @@ from fits.thinning.bins import MIN_BINS, Bins, bin_trace
 from fits.thinning.drops import Array, Rows
 from fits.thinning.fene import FeneFit, fit_fene
 from fits.thinning.regime import LINEAR, Corner, find_regime
-from fits.thinning.top import AT_THE_CORNER, Top, agrees, top_at_corner
+from fits.thinning.top import AT_THE_CORNER, Top, top_at_corner
 from fits.thinning.windows import all_windows
 
 _MIN_FALL = 0.4  # in ln D, below which a neck has hardly thinned
@@ -100,11 +100,9 @@ def fit_thinning(
     first, last = windows.first[regime.window], windows.last[regime.window]
     inside = rows[bins.edges[first] : bins.edges[last + 1]]
     line = _line(time, diameter, inside, bins, float(windows.rate[regime.window]), regime.rate_u)
-    widest, top = line.diameters[0], Top()
-    if fene and not agrees(fene, windows, regime.window, widest):
-        fene = None
+    top = Top()
     if onset and bins.log[max(first - 1, 0)] > math.log(onset.diameter) - AT_THE_CORNER:
-        top = top_at_corner(windows, regime.window, fene, onset.diameter, widest)
+        top = top_at_corner(windows, regime.window, fene, onset.diameter, line.diameters[0])
     relaxation_time = line.relaxation_time * (1 + top.shortfall)
     return replace(
         line,

@@ -25,13 +25,6 @@ class Top:
     u: float = 0.0
 
 
-def agrees(fene: FeneFit, windows: Windows, index: int, widest: float) -> bool:
-    """False if the model bends in the window and the thread does not, as before an abrupt end."""
-    span = windows.span[index]
-    most = (windows.bend[index] + 3 * windows.bend_u[index]) * span / 2
-    return bool(fene.shortfall(widest, widest, widest * np.exp(-span)) <= most)
-
-
 def top_at_corner(
     windows: Windows, index: int, fene: FeneFit | None, onset: float, widest: float
 ) -> Top:

@@ -42,7 +42,7 @@ def all_windows(bins: Bins, shared: Array) -> Windows:
     count = len(bins.time)
     first, last = np.triu_indices(count, MIN_BINS - 1)
     sums, step_sums = _sums(bins, first, last)
-    inverse = np.linalg.inv(sums[:, :3, :3] + 1e-13 * np.eye(3))
+    inverse = np.linalg.inv(sums[:, :3, :3] + 1e-13 * sums[:, :1, :1] * np.eye(3))
     parabola = np.einsum("wij,wj->wi", inverse, sums[:, :3, 3])
     residual = np.column_stack([-parabola, np.ones(len(first))])
     squares, roughness = (
@@ -86,7 +86,7 @@ def _sums(bins: Bins, first: Rows, last: Rows) -> tuple[Array, Array]:
     """
     x = np.triu(bins.time - bins.time[:, None]) / np.ptp(bins.time)
     y = np.triu(bins.log[:, None] - bins.log)
-    weight = np.exp(-2 * np.clip(y, -20, 20))
+    weight = np.exp(-2 * np.clip(y, -1, 20))
     terms = np.stack([np.ones_like(x), x, x * x, y])
     scale = x[first, last, None] ** np.array([0, 1, 2, 0])
     plain, of_steps = (
