@@ -147,7 +147,9 @@ def _has_a_copy(footage: Footage, width: Array, plain: Flags, stalled: Flags) ->
 
 
 def _change(before: Frame, after: Frame) -> _Change:
-    difference = np.nan_to_num(after.astype(np.float32) - before, copy=False)
+    with np.errstate(invalid="ignore"):  # floating-point frames may hold infinities
+        difference = after.astype(np.float32) - before
+    difference = np.nan_to_num(difference, copy=False, posinf=0, neginf=0)
     blocks = cv2.blur(difference, (_BLOCK, _BLOCK))
     return _Change(np.count_nonzero(difference) / difference.size, float(np.abs(blocks).max()))
 

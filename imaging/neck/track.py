@@ -183,7 +183,7 @@ def _linearity(footage: Footage, measured: _Measured, trusted: bool) -> Linearit
 def _track(measured: _Measured) -> NeckTrack:
     scene, restored, cuts, _, widths = measured
     readings, setting = restored.readings, scene.setting
-    if _is_unclean(widths, readings["depth"], setting.pale):
+    if _is_unclean(widths, readings["depth"]):
         return _nothing(len(readings), Unsuitable.UNCLEAN)
     gap = None
     if cuts and restored.exposure == 1:
@@ -218,18 +218,16 @@ def _track(measured: _Measured) -> NeckTrack:
     )
 
 
-def _is_unclean(widths: NeckWidths, depth: Array, paling: bool) -> bool:
-    """Whether wide necks are mostly unreliable, or jump about in width and in darkness too.
-
-    Thin rims are ``paling`` as the neck narrows, so with them only constant jumps count.
-    """
+def _is_unclean(widths: NeckWidths, depth: Array) -> bool:
+    """Whether wide necks are mostly unreliable, or jump about in width and in darkness too."""
     wide = widths.width > _PLAIN
     if wide.sum() < 3:
         return False
-    jumps = np.abs(np.diff(np.log(widths.width[wide]), 2)) > 0.1
+    steps = np.diff(np.log(widths.width[wide]))
+    # A sound neck may fall as abruptly, but it does not widen again.
+    jumps = (np.abs(np.diff(steps)) > 0.1) & (steps[1:] * steps[:-1] < 0)
     pale, dark = np.percentile(depth[wide], (20, 80))
-    erratic = jumps.mean() > (0.5 if paling else 0.15) and dark > 1.6 * pale
-    return bool(widths.reliable[wide].mean() < 0.5 or erratic)
+    return bool(widths.reliable[wide].mean() < 0.5 or (jumps.mean() > 0.12 and dark > 1.6 * pale))
 
 
 def _nothing(frames: int, reason: Unsuitable) -> NeckTrack:

@@ -28,7 +28,8 @@ def still_lines(frames: list[Frame]) -> Mask | None:
     if np.count_nonzero(deep := depth > least) < _SHORTEST:
         return None
     ys, xs = np.nonzero(deep)
-    reach = cv2.distanceTransform(deep.view(np.uint8), cv2.DIST_C, 3)[ys, xs].astype(int) + 1
+    reach = cv2.distanceTransform(deep.view(np.uint8), cv2.DIST_C, 3)[ys, xs]
+    reach = reach.clip(max=len(_ACROSS)).astype(int) + 1
     ys_around = (ys + np.outer([0, 1, -1, 0, 0], reach)).clip(0, deep.shape[0] - 1)
     xs_around = (xs + np.outer([0, 0, 0, 1, -1], reach)).clip(0, deep.shape[1] - 1)
     lit = brightest[ys_around, xs_around] - 0.4 * least
