@@ -146,6 +146,8 @@ def _with_curve_shown(
     """Another measurement and its gamma, if the frames plainly show one that makes them linear."""
     if first.response is None or not first.response.curved or first.scene.negative:
         return None
+    if _noise_says_linear(first):
+        return None
     gamma = first.response.power * nominal_gamma(stated or 1)
     # A fitted power is rough, so the usual ones are tried first.
     gamma = 1.0 if Response(gamma, 0).linear else _USUAL_GAMMA if gamma > 1 else round(gamma, 1)
@@ -167,17 +169,23 @@ def nominal_gamma(tone: Tone) -> float:
 
 
 def _linearity(footage: Footage, measured: _Measured, trusted: bool) -> Linearity:
-    response, scene = measured.response, measured.scene
-    if response and response.curved:
-        return Linearity.CURVED
-    if trusted or (response and response.linear):
+    response = measured.response
+    if (trusted and not (response and response.curved)) or (response and response.linear):
         return Linearity.SOUND
-    index = int(measured.cuts.frames[0]) if measured.cuts else 0
-    if not (response or footage.tone) and footage.read_rows(index, 0, 1).dtype != np.uint8:
+    if not (response or footage.tone) and footage.read_rows(0, 0, 1).dtype != np.uint8:
         return Linearity.SOUND  # curves are for squeezing light into 8 bits
-    if footage.frames > 1 and has_shot_noise(scene.footage, index, scene.setting.view.box):
+    if _noise_says_linear(measured):
         return Linearity.SOUND
     return Linearity.CURVED if response else Linearity.UNKNOWN
+
+
+def _noise_says_linear(measured: _Measured) -> bool:
+    """Shot noise rules out a curve, but not that too much of one was undone."""
+    scene, response = measured.scene, measured.response
+    if response.power < 1 if response else scene.footage.tone not in (None, "linear"):
+        return False
+    index = int(measured.cuts.frames[0]) if measured.cuts else 0
+    return scene.footage.frames > 1 and has_shot_noise(scene.footage, index, scene.setting.view.box)
 
 
 def _track(measured: _Measured) -> NeckTrack:

@@ -125,7 +125,7 @@ def _light_factor(edge: Array, light: Array, floor: float | None) -> float:
 def _clear_factor(edge: Array, light: Array, optics: Optics) -> float | None:
     """The factor for a liquid that is nearly all core, from necks whose rims are well apart."""
     apart = np.flatnonzero(edge > 2.5 * (EDGE_REACH + 2 * optics.blur))
-    if len(apart) < _FEWEST_FRAMES:
+    if not len(apart):
         return None
     outside = _PALE_OFFSET * optics.blur
     factor = float(np.median((edge - 2 * outside)[apart] / light[apart]))

@@ -18,6 +18,8 @@ _SETTLED, _LINEAR, _CURVED = (0.85, 1.4), (0.7, 1.3), (0.6, 1.4)
 # Misfits beyond the noise, over the background. A curve of 2.2 changes a cut by about 0.02.
 _CLOSE, _LOOSE = 0.008, 0.016
 _LEAST_RANGE = 2.5  # of the widths in the cuts
+_GAP = 2  # between the widths of successive cuts, which are otherwise a third apart
+_STEEPEST = 3.5  # no camera has such a curve, so the fit has run away
 _SHOT_NOISE = 1.7  # of the background over the liquid; under a usual curve it is 1 or less
 _OPAQUE = 0.96  # share of the widest thread that is dark
 _CAMERA, _CORE = ("opacity", "blur", "glare", "power"), ("core", "core_light", "core_taper")
@@ -50,7 +52,20 @@ def fit_response(cuts: Cuts | None, optics: Optics) -> Response | None:
 
     None if the cuts are too few or too alike to tell, or are unlike any blurred thread.
     """
-    if cuts is None or len(cuts.frames) < 4:
+    response = _fit(cuts, optics) if cuts else None
+    if cuts is None or response is None or response.linear:
+        return response
+    # A neck caught in its first fall is short, which dims its core: it must not decide alone.
+    widths = np.sort(cuts.threads[:, 1])
+    gaps = np.flatnonzero((widths[1:] > _GAP * widths[:-1]) & (widths[:-1] > 2 * optics.blur))
+    if not len(gaps):
+        return response
+    kept = cuts.threads[:, 1] <= widths[gaps[0]]
+    return _fit(Cuts(cuts.frames[kept], cuts.light[kept], cuts.threads[kept]), optics)
+
+
+def _fit(cuts: Cuts, optics: Optics) -> Response | None:
+    if len(cuts.frames) < 4:
         return None
     removed = (1 - cuts.light).sum(axis=1) / optics.opacity
     widest = int(removed.argmax())
@@ -65,7 +80,7 @@ def fit_response(cuts: Cuts | None, optics: Optics) -> Response | None:
         model, _, misfit = cuts.fit(start, threads, _CAMERA + _CORE)
     noise = np.diff(cuts.light[:, [range(5), range(-5, 0)]]).var() / 2
     excess = math.sqrt(max(misfit / cuts.light.size - noise, 0))
-    return Response(model.power, excess) if excess < _LOOSE else None
+    return Response(model.power, excess) if excess < _LOOSE and model.power < _STEEPEST else None
 
 
 def has_shot_noise(footage: Footage, index: int, box: Box) -> bool:
