@@ -21,7 +21,7 @@ _UNCERTAINTY = 0.15  # px, for that reason
 # the width. At a usual 8 micrometres to a pixel, half of that is this many px over that share.
 _UNSEEN = 0.014
 _LEAST_CORE = 0.03  # below this share the liquid is opaque, and says nothing of the lamp
-_FAINTEST = 0.006  # px of background: uneven light could make a band with less
+_FAINTEST = 0.006  # px of background: uneven light could give as much, and more if blurred
 _SIGNIFICANT = 3.5  # standard errors
 
 
@@ -46,7 +46,7 @@ def added_width(cuts: Cuts | None, readings: Readings, optics: Optics) -> float:
     ]
     band = max(bands, key=np.mean)
     extra, u = float(band.mean()), float(band.std(ddof=1)) / math.sqrt(len(band))
-    if not extra > max(_FAINTEST, _SIGNIFICANT * u):
+    if not extra > max(_FAINTEST * max(optics.blur, 1) ** 2, _SIGNIFICANT * u):
         return 0.0
     return _GAIN * extra
 
