@@ -180,6 +180,13 @@ def test_noise_on_whole_pixel_steps_does_not_hide_the_regime(offset):
     assert fit.step > 0.8
 
 
+def test_whole_pixels_are_recognised_though_the_width_flickers_between_them():
+    time, exact = cornered(200)
+    noise = np.random.default_rng(0).normal(0, 0.5, len(time))
+    (fit,) = fit_all(time, np.rint(exact + noise) * (exact > 0))
+    assert fit.step == pytest.approx(1)
+
+
 def test_repeated_frames_are_not_taken_for_pixel_steps():
     diameter = np.repeat(cornered(20)[1], 3)
     (fit,) = fit_all(np.arange(len(diameter), dtype=float), diameter)

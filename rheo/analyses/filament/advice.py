@@ -14,6 +14,7 @@ from rheo.diagnostics import Diagnostic, diagnose
 
 _FEW_POINTS, _ENOUGH_POINTS = 15, 30
 _FEW_PIXELS, _ENOUGH_PIXELS = 6, 15  # across the thread where the regime starts
+_FEW_PIXELS_IN_WINDOW = 4  # where that starts: a fifth of a pixel is then 5 % of lambda
 _FEW_PIXELS_AT_REST, _ENOUGH_PIXELS_AT_REST = 30, 150
 _THIN = 1 / 3  # of the first width
 _LOOSE = 0.1  # relative uncertainty; sound real threads have up to half of it
@@ -58,7 +59,8 @@ def _resolution(fit: ExponentialFit, trace: Trace) -> Iterator[Diagnostic]:
         faster = _rounded_up(trace.fps * _ENOUGH_POINTS / points)
         yield diagnose("few-frames", points=points, fps=faster, enough=_ENOUGH_POINTS)
     pixel = trace.pixel or fit.step
-    if fit.diameters[0] < _FEW_PIXELS * pixel:
+    start = max(fit.diameters[0], fit.onset.diameter if fit.onset else 0)
+    if start < _FEW_PIXELS * pixel or fit.diameters[0] < _FEW_PIXELS_IN_WINDOW * pixel:
         widest, narrowest = (diameter / pixel for diameter in fit.diameters)
         higher = _rounded_up(_ENOUGH_PIXELS / widest)
         yield diagnose("few-pixels", widest=widest, narrowest=narrowest, higher=higher)
