@@ -26,6 +26,7 @@ RULES = {
     "bent thinning refused": (regime, "_STRAIGHT", math.inf),
     "uneven thinning refused": (regime, "_EVEN", 1e3),
     "care on a wide neck": (regime, "_STOUT", 0),
+    "care where the trace ends": (regime, "_LEVELLED", 0),
     "regimes with no corner": (regime, "_without_corner", lambda *_: None),
     "the whole of a short trace": (regime, "_WHOLE", math.inf),
     "brief corners": (regime, "_brief_corner", lambda *_: None),

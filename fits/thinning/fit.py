@@ -46,6 +46,7 @@ class ExponentialFit:
     unaided: float | None = None  # the relaxation time found without the given window
     could_be_linear: bool = False
     could_be_settling: bool = False  # bent, and on a neck that is still wide
+    could_be_slowing: bool = False  # the trace ends before the rate has clearly levelled
     could_be_passing: bool = False  # no corner marks it, and the trace does not start in it
     onset: Onset | None = None
     fene: FeneFit | None = None
@@ -111,6 +112,7 @@ def fit_thinning(
         frames=len(rows) - int(bins.edges[first]),
         could_be_linear=regime.could_be_linear,
         could_be_settling=regime.could_be_settling,
+        could_be_slowing=regime.could_be_slowing,
         could_be_passing=regime.could_be_passing,
         onset=onset,
         fene=fene,

@@ -28,6 +28,7 @@ LINEAR = 0.8  # bend; linear thinning has 1, less a margin for a rounded corner
 _STRAIGHT = 0.4  # bend; a power law has 1 / n, and n is at most 2
 _STOUT = 1.5  # span that plates can pull, or within which a bridge is still settling
 _ALONE = 1.2  # span for which thinning without a corner must be straight
+_LEVELLED = 0.8  # the same after a mild corner, or where no faster thinning follows
 _EVEN = 1.15  # ratio within which its rate must stay
 _CHOICE = 1.2  # the window that wins has, by chance, scattered less than its rivals
 _UNSEEN_BEND = 0.004  # relative error from the regimes on either side, which die away smoothly
@@ -50,6 +51,7 @@ class Regime:
     gap_u: float  # relative, from the gap between the window's mean rate and the least
     could_be_linear: bool = False
     could_be_settling: bool = False  # bent, and on a neck that is still wide
+    could_be_slowing: bool = False  # the trace ends before the rate has clearly levelled
     could_be_passing: bool = False  # no corner marks it, and the trace does not start in it
 
 
@@ -110,7 +112,8 @@ def _slowest(bins: Bins, windows: Windows, after: Mask, usable: Mask) -> int:
 
 def _straightest(windows: Windows, among: Mask) -> int:
     bias = np.maximum(np.abs(windows.bend) * windows.span / 2, _slowing(windows))
-    return int(np.argmin(np.where(among, np.hypot(windows.rate_u, bias), np.inf)))
+    error = np.hypot(np.hypot(_SIGMAS * windows.scatter_u, windows.shared_u), bias)
+    return int(np.argmin(np.where(among, error, np.inf)))
 
 
 def _slowing(windows: Windows) -> Array:
@@ -140,8 +143,13 @@ def _after_corner(bins: Bins, windows: Windows, best: int, after: Mask) -> Regim
     # An earlier window that is surely slower may have lost only by its scatter.
     slower = np.log(windows.rate[best] / windows.rate) - 2 * windows.rate_u
     long = onward & (windows.span >= min(_ALONE, windows.span[onward].max()))
+    change = np.log(windows.rate / windows.rate[best])
+    level = (np.abs(change) < math.log(_EVEN)) & (np.abs(windows.bend) < _STRAIGHT)
+    faster = change - 2 * windows.rate_u > math.log(_EVEN)
+    levelled = (level & (windows.span > _LEVELLED)) | (faster & (windows.first >= first))
     return Regime(
         window=best,
+        could_be_slowing=not (levelled & (windows.first >= np.min(windows.first[after]))).any(),
         rate_u=_rate_u(windows, best),
         gap_u=max(_gap_u(windows, best), slower[after & (windows.first <= first)].max()),
         could_be_linear=could_be_linear,
@@ -162,10 +170,7 @@ def _without_corner(
     ends = windows.first, windows.last
     straight = (
         usable
-        & (
-            windows.span
-            >= np.minimum(np.where(mild, _ALONE / 1.5, _ALONE), _WHOLE * np.ptp(bins.log))
-        )
+        & (windows.span >= np.minimum(np.where(mild, _LEVELLED, _ALONE), _WHOLE * np.ptp(bins.log)))
         & ((windows.first >= start) | (windows.span > _STOUT))
         & (np.abs(windows.bend) + 2 * windows.bend_u < _STRAIGHT)
         & (np.maximum(fastest[ends] - log_rate, log_rate - slowest[ends]) < math.log(_EVEN))

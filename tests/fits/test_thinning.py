@@ -19,7 +19,7 @@ def fit_all(time, diameter):
 
 def is_flagged(fit):
     return isinstance(fit, NoRegime) or (
-        fit.could_be_linear or fit.could_be_settling or fit.could_be_passing
+        fit.could_be_linear or fit.could_be_slowing or fit.could_be_settling or fit.could_be_passing
     )
 
 
@@ -96,6 +96,14 @@ def test_a_corner_without_a_regime_gives_the_onset_and_is_not_called_newtonian(a
     (failure,) = fit_all(np.arange(len(diameter), dtype=float), diameter)
     assert failure.reason == Reason.ONLY_A_CORNER
     assert (failure.onset.time, failure.onset.diameter) == pytest.approx((60, 20))
+
+
+def test_a_thread_that_thins_ever_slower_never_passes():
+    time = np.arange(300.0)
+    for seed in range(20):
+        noise = np.random.default_rng(seed).normal(0, 0.015, len(time))
+        (fit,) = fit_all(time, 150 / (1 + time / 13) * (1 + noise))
+        assert is_flagged(fit)
 
 
 def test_a_noisy_faster_finish_does_not_draw_the_window():

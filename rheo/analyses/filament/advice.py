@@ -78,6 +78,8 @@ def _evidence(fit: ExponentialFit, first_width: float) -> Iterator[Diagnostic]:
         yield diagnose("window-off-regime", unaided=fit.unaided, gap=gap)
     elif fit.could_be_linear:
         yield diagnose("could-be-linear")
+    elif fit.could_be_slowing:
+        yield diagnose("could-be-slowing")
     elif fit.could_be_passing:
         yield diagnose("no-corner", fold=widest / narrowest)
     elif fit.relaxation_time > (_DRYING if fit.onset else _DRYING_WITHOUT_CORNER):
