@@ -19,6 +19,7 @@ from rheo.cli.app import _COMMANDS
 from rheo.synthetic.demo import write_campaign
 from rheo.synthetic.demo_files import Design
 from rheo.synthetic.demo_truth import SINGH_LOOPS
+from rheo.synthetic.footage import Scene, SyntheticFootage, Thinning
 
 FRAMES = np.broadcast_to(np.arange(40, 200, 20, dtype=np.uint8)[:, None, None], (8, 48, 64))
 
@@ -66,6 +67,12 @@ def test_a_unit_that_needs_pint(cli):
         for diameter in ("2e8 angstrom", "20 mm")
     ]
     assert flows[0] == pytest.approx(flows[1])
+
+
+def test_an_outline_from_scikit_image(tmp_path):
+    path = tmp_path / "drip.cih"
+    SyntheticFootage(Thinning(relaxation_time=1, fall_time=4), Scene(), fps=4).write_mraw(path)
+    assert np.isfinite(rheo.filament(path).snapshots[0].outline).any()
 
 
 def test_friction_from_fluids(cli, published):

@@ -199,6 +199,12 @@ def test_the_outline_follows_the_threads_edges(drip):
     assert np.ptp(at_neck) == pytest.approx(camera.neck[close.frame], abs=0.3)
 
 
+def test_five_beads_leave_the_thread_between_them_to_be_measured(tmp_path):
+    bridge = Bridge(beads=5, length=5)
+    result = rheo.filament(film(tmp_path / "beads.cih", bridge=bridge, height=360, tip=-2.8))
+    assert result.relaxation_time == pytest.approx(2e-3, rel=0.03)
+
+
 def test_beads_show_in_the_space_time_picture(tmp_path):
     path = film(tmp_path / "beads.cih", bridge=Bridge(beads=2))
     assert measure(path, Settings()).space_time is None
