@@ -22,6 +22,7 @@ _MIN_FALL = 0.4  # in ln D, below which a neck has hardly thinned
 _MIN_POINTS = 5
 _UNSTEADY = 1 / 3  # relative error of a rate that may as well be zero
 _POWER_LAW_SCATTER = 0.04  # in ln D, within which a power law is named as the reason
+_ON_A_FLOOR = 0.1  # in ln D: thinning that ends so soon after a corner has only met a floor
 _SMOOTHING = 0.1  # in ln D, to either side of a local rate
 
 
@@ -56,7 +57,7 @@ class Reason(Enum):
     FEW_FRAMES = auto()  # the number is their count
     FEW_VALUES = auto()  # the number is the count of different diameters
     HARDLY_THINS = auto()  # the number is the share of its width that the neck loses
-    ONLY_A_CORNER = auto()  # what follows it is linear, or too brief
+    ONLY_A_CORNER = auto()  # what follows it is linear, too brief or ever slower
     NOT_STRAIGHT = auto()
     VISCOUS = auto()  # these three follow D ~ (t0 - t)**number
     INERTIAL = auto()
@@ -95,6 +96,8 @@ def fit_thinning(
     windows = all_windows(bins, shared)
     regime, corner = find_regime(bins, windows)
     onset = _onset(time[rows], log, bins, corner) if corner else None
+    if onset and math.log(onset.diameter) - bins.log[-1] < _ON_A_FLOOR:
+        onset = None
     fene = fit_fene(bins, shared, onset.time) if onset else None
     if regime is None:
         return NoRegime(Reason.ONLY_A_CORNER, None, onset, fene) if onset else _other_law(bins)

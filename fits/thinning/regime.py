@@ -73,13 +73,16 @@ def find_regime(bins: Bins, windows: Windows) -> tuple[Regime | None, Corner | N
         corner = _corner(windows, best, sustained, start)
         if regime := _after_corner(bins, windows, best, after):
             return regime, corner
-        if not _is_stout(bins, windows.first[best]) and windows.bend[windows.context[best]] > 0:
+        # A Newtonian thread that meets a floor slows abruptly too, but then hardly thins.
+        goes_on = bins.log[windows.first[best]] - bins.log[-1] > 2 * _SHORTEST
+        speeds_up = windows.bend[windows.context[best]] > 0
+        if (goes_on or speeds_up) and not _is_stout(bins, windows.first[best]):
             lone_corner = lone_corner or corner
         start = corner.last
     mild = _slowed(windows, sustained, start) > _MILD_CORNER
     if regime := _without_corner(bins, windows, usable, mild, start):
         best = regime.window
-        return regime, _corner(windows, best, sustained, start) if mild[best] else lone_corner
+        return regime, _corner(windows, best, sustained, start) if mild[best] else None
     return None, lone_corner or _brief_corner(bins, chords, sustained)
 
 
@@ -142,6 +145,13 @@ def _after_corner(bins: Bins, windows: Windows, best: int, after: Mask) -> Regim
         return None
     # An earlier window that is surely slower may have lost only by its scatter.
     slower = np.log(windows.rate[best] / windows.rate) - 2 * windows.rate_u
+    # Or an earlier one may be level: then the slowing after it may be beads, and either is right.
+    plateau = (windows.span > _LEVELLED / 2) & (
+        np.abs(windows.bend) + 2 * windows.bend_u < _STRAIGHT / 2
+    )
+    slower = np.where(
+        plateau, np.maximum(slower, np.log(windows.rate / windows.rate[best]) / 2), slower
+    )
     long = onward & (windows.span >= min(_ALONE, windows.span[onward].max()))
     change = np.log(windows.rate / windows.rate[best])
     level = (np.abs(change) < math.log(_EVEN)) & (np.abs(windows.bend) < _STRAIGHT)

@@ -89,7 +89,13 @@ def test_five_frames_after_a_sharp_corner_give_a_wide_uncertainty():
 
 
 @pytest.mark.parametrize(
-    "after", [20 * (1 - np.arange(100) / 100), 20 * np.exp(-0.08 * np.arange(3))], ids=len
+    "after",
+    [
+        20 * (1 - np.arange(100) / 100),
+        20 * np.exp(-0.08 * np.arange(3)),
+        9 + 11 * np.exp(-np.arange(90) / 30),
+    ],
+    ids=len,
 )
 def test_a_corner_without_a_regime_gives_the_onset_and_is_not_called_newtonian(after):
     diameter = np.append(cornered()[1][:60], after)
