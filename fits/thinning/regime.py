@@ -149,6 +149,7 @@ def _after_corner(bins: Bins, windows: Windows, best: int, after: Mask) -> Regim
     plateau = (windows.span > _LEVELLED / 2) & (
         np.abs(windows.bend) + 2 * windows.bend_u < _STRAIGHT / 2
     )
+    plateau &= windows.last <= (first + windows.last[best]) // 2
     slower = np.where(
         plateau, np.maximum(slower, np.log(windows.rate / windows.rate[best]) / 2), slower
     )
