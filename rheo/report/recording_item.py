@@ -14,6 +14,7 @@ from rheo.report.charts import Spec, axis, chart, evenly, layer
 
 _UNITS = {"m": ("µm", 1e6), "px": ("px", 1.0), "D0": ("D0", 1.0)}
 _MOST_SAMPLES, _MOST_RESIDUALS, _MOST_FRAMES = 200, 80, 6
+_MOST_LOCAL_TIMES = 40  # they are smoothed
 _LONGEST_SIDE = 160  # pixels: keeps a frame to a few kilobytes, however noisy
 
 
@@ -52,7 +53,7 @@ def _local_time(result: FilamentResult) -> list[Spec]:
     rows, top = local_time_view(result)
     if not len(rows):
         return []
-    rows = rows[evenly(len(rows), _MOST_RESIDUALS)]
+    rows = rows[evenly(len(rows), _MOST_LOCAL_TIMES)]
     time, local = 1e3 * result.time[rows], 1e3 * result.local_relaxation_time[rows]
     layers = [layer("dots", "dropped", x=time[~result.used[rows]], y=local[~result.used[rows]])]
     layers += [layer("dots", "used", x=time[result.used[rows]], y=local[result.used[rows]])]

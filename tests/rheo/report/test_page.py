@@ -59,6 +59,8 @@ def test_105_points_with_three_long_noisy_recordings_each_stay_under_10_mb(measu
         time=time,
         diameter=np.exp(-10 * time) * rng.uniform(90, 110, time.size),
         used=time > 0.2,
+        local_relaxation_time=rng.uniform(0.02, 0.04, time.size),
+        drops=(replace(recording.drops[0], end=0.5),),
         snapshots=(replace(recording.snapshots[0], pixels=noise),) * 6,
     )
     items = (evidence.log_evidence(log), evidence.sweep_evidence(sweep))
@@ -91,7 +93,7 @@ def test_a_log_shared_by_points_is_stored_once(measured):
 
 
 def test_the_fitted_line_shown_has_the_relaxation_time(measured):
-    chart, residuals = json.loads(evidence.recording_evidence(measured[2]))["charts"]
+    chart, _, residuals = json.loads(evidence.recording_evidence(measured[2]))["charts"]
     (line,) = [layer for layer in chart["layers"] if layer["kind"] == "line"]
     milliseconds = -np.diff(line["x"]) / np.diff(np.log(line["y"])) / 3
     assert milliseconds == pytest.approx(2.0, rel=0.03)
