@@ -49,25 +49,17 @@ def command(
     ] = None,
     columns: options.Columns = None,
     decimal: options.Decimal = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Of a workbook.")] = None,
     as_json: options.Json = False,
     output: options.Output = None,
 ) -> list[Group]:
     """Find the relaxation time of a thinning thread, or say why there is none."""
+    keywords = options.forwarded(locals(), "paths")
+
     from rheo.analyses.filament.analysis import measure
     from rheo.analyses.filament.settings import Settings
 
-    settings = Settings.parse(
-        fps=fps,
-        pixel_size=pixel_size,
-        nozzle=nozzle,
-        roi=roi,
-        window=window,
-        diameter_window=diameter_window,
-        gamma=gamma,
-        surface_tension=surface_tension,
-        columns=options.column_roles(columns),
-        decimal=decimal,
-    )
+    settings = Settings.parse(**keywords)
     if output is not None:
         OutputFolder(output).check(["filament.json", "filament.csv"])
     results, failures = [], []

@@ -40,6 +40,7 @@ def filament(
     surface_tension: Quantity | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
+    sheet: str | None = None,
 ) -> FilamentResult:
     """Measure the neck in a recording, or read it from a table, and fit its exponential regime.
 
@@ -63,6 +64,8 @@ def filament(
         Adds Hencky strain and apparent extensional viscosity.
     columns, decimal
         For a table: which columns are ``time`` and ``diameter``, and the decimal mark.
+    sheet
+        For a workbook: the sheet's name. The largest table by default.
 
     Returns
     -------
@@ -80,6 +83,7 @@ def filament(
         surface_tension=surface_tension,
         columns=columns,
         decimal=decimal,
+        sheet=sheet,
     )
     return measure(path, settings)
 

@@ -37,6 +37,7 @@ class Settings:
     surface_tension: float | None = None
     columns: dict[str, str] = field(default_factory=dict)
     decimal: str | None = None
+    sheet: str | None = None
 
     @classmethod
     def parse(
@@ -53,6 +54,7 @@ class Settings:
         surface_tension: Quantity | None = None,
         columns: Mapping[str, str] | None = None,
         decimal: str | None = None,
+        sheet: str | None = None,
     ) -> Settings:
         """BadValue if any of them cannot be meant."""
         if window is not None and diameter_window is not None:
@@ -69,6 +71,7 @@ class Settings:
             surface_tension=_number("surface_tension", surface_tension),
             columns=dict(columns or {}),
             decimal=decimal,
+            sheet=sheet,
         )
 
     def frame_rate(self, recorded: float | None = None) -> Conditions:

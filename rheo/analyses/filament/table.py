@@ -23,7 +23,8 @@ _WIDEST_THREAD = 0.02  # m
 
 
 def trace_table(path: str, settings: Settings) -> Trace:
-    runs, of_columns = find_columns(read_table(path, decimal=settings.decimal), settings.columns)
+    table = read_table(path, decimal=settings.decimal, sheet=settings.sheet)
+    runs, of_columns = find_columns(table, settings.columns)
     traces = [_trace(found, settings) for found in runs]
     trace = _in_turn(traces, runs) if traces[1:] else traces[0]
     return replace(trace, diagnostics=(*of_columns, *trace.diagnostics))

@@ -2,7 +2,7 @@
 
 _TABLE = {"column": "columns", "decimal": "decimal"}
 _RHEOMETER = ("model", "window", "curve", "min_torque", "temperature")
-_CAMERA = ("fps", "pixel_size", "nozzle", "roi", "window", "diameter_window", "gamma")
+_CAMERA = ("fps", "pixel_size", "nozzle", "roi", "window", "diameter_window", "gamma", "sheet")
 
 
 def _under(table: str, names: tuple[str, ...]) -> dict[str, str]:

@@ -80,6 +80,7 @@ class Camera(Optics, TableOptions):
     window: values.TimeWindow | None = None
     diameter_window: values.DiameterWindow | None = None
     gamma: values.Gamma | None = None
+    sheet: values.Text | None = None
 
     @field_validator("roi", mode="before")
     @classmethod

@@ -21,6 +21,8 @@ from rheo.errors import DataError
 from rheo.physics.readings import LOG_SETTINGS, Instruments, Reading
 from rheo.record import Json
 
+_WINDOWS = ("window", "diameter_window")
+
 _Outcome = TypeVar("_Outcome", bound=Outcome)
 _Paired = TypeVar("_Paired")
 
@@ -147,6 +149,9 @@ class Planner:
         # Only a rate stated for this very file overrides the one that the file records.
         own = merged(schema.Camera, source.entry)
         shared = self._camera()
+        for nearer in (merged(schema.Camera, self._test.camera), own):
+            if nearer.keys() & _WINDOWS:  # the nearest window wins, whichever its kind
+                shared = {k: x for k, x in shared.items() if k not in _WINDOWS or k in nearer}
         if "window" in own:  # times are read off one recording, and so are the nearer choice
             shared.pop("diameter_window", None)
         if "diameter_window" in own:

@@ -149,6 +149,16 @@ def test_a_campaign_can_fit_between_two_diameters(lab):
     assert end - start == pytest.approx(3 * usual["relaxation_time"] * 0.693, rel=0.12)
 
 
+def test_a_recordings_own_window_replaces_the_campaigns_of_the_other_kind(lab):
+    lab.edit("[camera]", '[camera]\ndiameter_window = "0.15:0.05"')
+    own = '{file = "videos/small-50s-1.cih", window = "6 ms:10 ms"}'
+    lab.edit(VIDEOS, f'videos = [{own}, "videos/small-50s-2.cih"]')
+    results = lab.run()
+    found = {file.file: file.findings[0] for file in results.inputs}
+    assert found["videos/small-50s-1.cih"]["window"] == pytest.approx([0.006, 0.010])
+    assert results.points[3].relaxation_time == pytest.approx(lab.truth[3]["relaxation_time"], 0.03)
+
+
 def test_a_sweep_at_another_temperature_is_scaled_as_water_is(lab):
     before = lab.run().points[-1]
     lab.add('rheometer.temperature = "25 degC"')

@@ -2,6 +2,7 @@ import csv
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import rheo
@@ -220,3 +221,15 @@ def test_a_loose_fit_says_so_and_a_tight_one_does_not(tmp_path):
         result = rheo.filament(path, window="16 ms:27 ms")
         assert abs(result.relaxation_time - RELAXATION) < 3 * result.relaxation_time_u
         assert bool(above_notes(result)) == loose
+
+
+def test_a_workbooks_sheet_is_chosen_by_name(cli, tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
+        for name, relaxation_time, rows in (("Measured", 2e-3, 60), ("model", 5e-3, 300)):
+            time = np.linspace(0, 9 * relaxation_time, rows)
+            columns = {"time [s]": time, "diameter [mm]": 0.2 * np.exp(-time / 3 / relaxation_time)}
+            pd.DataFrame(columns).to_excel(book, sheet_name=name, index=False)
+    (result,) = cli("filament", path, "--sheet", "measured", "--json").json
+    assert result["relaxation_time"] == pytest.approx(2e-3, rel=1e-3)
+    missing = cli("filament", path, "--sheet", "data")
+    assert missing.code == 2 and "'Measured'" in missing.stderr
