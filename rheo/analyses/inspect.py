@@ -130,7 +130,7 @@ def _footage(path: FilePath) -> FootageContents:
                 height=footage.height,
                 width=footage.width,
                 fps=footage.fps,
-                diagnostics=footage_diagnostics(footage),
+                diagnostics=about(path, footage_diagnostics(footage)),
             )
     except FootageError as error:
         raise DataError(str(error)) from None

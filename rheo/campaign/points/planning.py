@@ -152,10 +152,6 @@ class Planner:
         for nearer in (merged(schema.Camera, self._test.camera), own):
             if nearer.keys() & _WINDOWS:  # the nearest window wins, whichever its kind
                 shared = {k: x for k, x in shared.items() if k not in _WINDOWS or k in nearer}
-        if "window" in own:  # times are read off one recording, and so are the nearer choice
-            shared.pop("diameter_window", None)
-        if "diameter_window" in own:
-            shared.pop("window", None)
         settings = Settings.parse(default_fps=shared.pop("fps", None), **shared | own)
         job = measuring.VideoJob(
             path=self._inputs.path(source.name), name=source.name, settings=settings
