@@ -90,10 +90,10 @@ def _summary(results: list[FilamentResult]) -> str:
 
 
 def _together(results: list[FilamentResult]) -> list[str]:
-    from rheo.physics.relaxation import mean_relaxation_time
+    from rheo.analyses.filament.result import mean_of
 
     times = [result.relaxation_time for result in results if result.relaxation_time]
-    mean, _ = mean_relaxation_time([result.relaxation for result in results])
+    mean = mean_of(results)
     if mean is None or len(times) < 2:
         return []
     spread = statistics.stdev(times)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rheo.diagnostics import Diagnostic
+from rheo.physics.relaxation import mean_relaxation_time
 from rheo.record import Record, Result
 from rheo.resolver import Value
 
@@ -115,3 +117,8 @@ class FilamentResult(Result):
         names = [field.name for field in fields(self) if field.name not in _ONLY_FOR_FIGURES]
         names.insert(names.index("fps_source"), "frame_interval")
         return {name: getattr(self, name) for name in names}
+
+
+def mean_of(results: Sequence[FilamentResult]) -> Value | None:
+    """The relaxation time of recordings that are repeats, as a campaign would take it."""
+    return mean_relaxation_time([result.relaxation for result in results])[0]
