@@ -182,8 +182,9 @@ def compare_memory(recording: Recording, scratch: Path) -> None:
     peaks = []
     for count in (1000, 10_000):
         header = scratch / f"{count}.cih"
-        indices = (np.arange(count) * FRAMES // count).tolist()
-        recording.write_mraw(header, recording.frames(indices), count)
+        # Each is rendered anew, since frames that are stored twice would be left out.
+        camera = SyntheticFootage(THINNING, SCENE, FPS * count / FRAMES)
+        recording.write_mraw(header, map(camera.frame, range(count)), count)
         peaks.append(time_rheomap(f"MRAW of {count} frames", header, count).megabytes)
     print(f"  {peaks[1] / peaks[0]:.2f} times the memory at ten times the frames")
 
