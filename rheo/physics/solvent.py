@@ -39,6 +39,11 @@ def water_viscosity(temperature: Numeric) -> Numeric:
     )
 
 
+def could_be_water(density: float) -> bool:
+    """From boiling water's density [kg/m3] to the sea's."""
+    return 950 <= density <= 1030
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Solvent:
     """Water, unless a constant density or viscosity is given."""

@@ -22,7 +22,7 @@ from rheo.physics.power_law_reduction import reduce_power_law
 from rheo.physics.readings import Instruments, Reading
 from rheo.physics.reduction import reduce_reading
 from rheo.physics.rheology import Rheology
-from rheo.physics.solvent import Solvent, water_density, water_viscosity
+from rheo.physics.solvent import Solvent, could_be_water, water_density, water_viscosity
 from rheo.readers.steady_rows import is_solvent
 from rheo.resolver import (
     FLUID,
@@ -36,7 +36,6 @@ from rheo.resolver import (
 )
 
 _AQUEOUS = (975.0, 1020.0)  # kg/m3: cold or warm water, with a little dissolved in it
-_SALTY_OR_HOT = (950.0, 1030.0)  # from boiling water to the sea's
 _OF_THERMOMETER = ("thermometer-dead", "temperature-jump")
 _SAME_LIQUID = 0.025  # of the density: as far as that range reaches either way
 _THICK = 2 * water_viscosity(ROOM_TEMPERATURE)  # a dilute solution in water stays below it
@@ -58,6 +57,10 @@ class Setup:
         return (
             bool(self.rheology) or not self.viscosity_known or "consistency" in self.resolver.given
         )
+
+    def without_viscosity(self) -> Setup:
+        """For a liquid whose viscosity is not known, and is not its solvent's either."""
+        return replace(self, rheology=None, viscosity_known=False)
 
     def for_solvent(self) -> Setup:
         """Without what describes the solution."""
@@ -97,18 +100,19 @@ def runs_of(file: str, rows: Sequence[tuple[Reading, Setup]]) -> list[Run]:
     several = Resolver().for_rows(map(_row, readings)).several
     names_pipes = len({reading.labels.get("pipe") for reading in readings}) > 1
     of_solvent = [_is_solvent(reading) and not setup.baseline for reading, setup in rows]
+    all_solvent = all(of_solvent)
     runs = []
     for (reading, setup), solvent in zip(rows, of_solvent, strict=True):
         said = reading.diagnostics
         setup = replace(setup, resolver=replace(setup.resolver, several=several))
-        if solvent and not all(of_solvent):
+        if solvent and not all_solvent:
             unused = setup.gives_viscosity or setup.relaxation_time
             setup, said = setup.for_solvent(), said + (diagnose("solvent-row"),) * bool(unused)
         label = str(reading.labels.get("pipe")) if names_pipes else None
         runs.append(
             Run(file=file, reading=replace(reading, diagnostics=said), setup=setup, label=label)
         )
-    only_solvent = all(of_solvent) and not any(run.setup.gives_viscosity for run in runs)
+    only_solvent = all_solvent and not any(run.setup.gives_viscosity for run in runs)
     return _checked_as_baseline(runs) if only_solvent else runs
 
 
@@ -229,8 +233,7 @@ def _solvent(
     if _AQUEOUS[0] <= density <= _AQUEOUS[1]:
         return solvent, "default", [diagnose("solvent-assumed.thick")] * (newtonian >= _THICK)
     if fluid and newtonian:
-        unclear = _SALTY_OR_HOT[0] <= density <= _SALTY_OR_HOT[1]
-        said = [diagnose("own-solvent", density=density)] * unclear
+        said = [diagnose("own-solvent", density=density)] * could_be_water(density)
         return replace(solvent, viscosity=newtonian), _viscosity_origin(conditions, fluid), said
     return solvent, "default", [diagnose("solvent-not-water.point", density=density)]
 

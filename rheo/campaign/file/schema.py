@@ -20,6 +20,7 @@ from rheo.campaign.file import values
 from rheo.errors import UsageError
 from rheo.physics.pipe import Pipe
 from rheo.physics.readings import Instruments
+from rheo.physics.solvent import could_be_water
 from rheo.record import Json
 from rheo.resolver import Resolver, Value
 from rheo.units import Quantity
@@ -33,11 +34,6 @@ OneOrMore = Annotated[
     BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
     Field(min_length=1),
 ]
-
-
-def _is_water_density(density: float) -> bool:
-    """From near boiling to a little salty."""
-    return 950 <= density <= 1030
 
 
 class Table(BaseModel):
@@ -64,7 +60,7 @@ class Fluid(Table):
                 raise ValueError(
                     f"only water is built in; give the density and viscosity of '{self.solvent}'"
                 )
-        elif self.density and self.viscosity is None and not _is_water_density(self.density.number):
+        elif self.density and self.viscosity is None and not could_be_water(self.density.number):
             raise ValueError("this is not water's density, so give the solvent's viscosity too")
         return self
 

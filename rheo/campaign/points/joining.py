@@ -32,7 +32,7 @@ class Joined:
 
 def possible(plans: Sequence[PointPlan], inputs: Inputs) -> list[PointPlan]:
     """One test's plans, with the readings that no liquid could give marked before any long work."""
-    unknown = [replace(plan.setup, rheology=None, viscosity_known=False) for plan in plans]
+    unknown = [plan.setup.without_viscosity() for plan in plans]
     marked = []
     for plan, run in zip(plans, _runs(plans, unknown), strict=True):
         try:
@@ -141,8 +141,7 @@ def _reduced(
     else:
         said = _complain(plan, failure, inputs)
     with suppress(RheoError):
-        unknown = replace(run.setup, rheology=None, viscosity_known=False)
-        point = point_of(replace(run, setup=unknown), baselines)
+        point = point_of(replace(run, setup=run.setup.without_viscosity()), baselines)
         return replace(point, diagnostics=(said, *point.diagnostics))
     _complain(plan, failure, inputs)
     return None
