@@ -59,6 +59,7 @@ class Faults:
     mosaic: bool = False
     line: float | None = None  # a still, dark one: how far from the middle, in needle radii
     frame: Literal["box", "axes"] | None = None
+    shutter: float = 0.0  # share of the time between two frames for which it is open
 
 
 class Camera(SyntheticFootage):
@@ -72,20 +73,24 @@ class Camera(SyntheticFootage):
         if (lens := self.faults.lens) is None:
             shadow = super()._shadow(index)
         else:
-            radius = self._radius(index)
-            # A surface that slopes along the axis turns the light aside too, as a prism does.
-            turn = 2 * 0.33 * np.abs(np.arctan(np.gradient(radius, self._z * self.scene.needle)))
-            clear = np.clip(2 - 2 * turn / lens.lamp, 0, 1) * (self._z > 0)
-            if self.scene.bridge.geometry != "drip":
-                clear *= self._z < self.scene.bridge.length
-            share = self._spread(clear)
-            shadow = share * lens.shadow(self._across, self._spread(radius)).astype(np.float32)
-            shadow += (1 - share) * self._coverage(radius, self._across)
+            delays = np.array([-0.4, -0.2, 0, 0.2, 0.4]) * self.faults.shutter / self.fps
+            times = np.unique(self._times[index] + delays)
+            shadow = np.mean([self._through(lens, self._radius(time)) for time in times], axis=0)
         if self.faults.defocus:
             shadow = cv2.filter2D(shadow, -1, _disc(self.faults.defocus))
         if glare := self.faults.glare:
             shadow = (1 - glare) * shadow + glare * cv2.GaussianBlur(shadow, (0, 0), _GLARE_REACH)
         return shadow
+
+    def _through(self, lens: Lens, radius: NDArray[np.float64]) -> Picture:
+        # A surface that slopes along the axis turns the light aside too, as a prism does.
+        turn = 2 * 0.33 * np.abs(np.arctan(np.gradient(radius, self._z * self.scene.needle)))
+        clear = np.clip(2 - 2 * turn / lens.lamp, 0, 1) * (self._z > 0)
+        if self.scene.bridge.geometry != "drip":
+            clear *= self._z < self.scene.bridge.length
+        share = self._spread(clear)
+        shadow = share * lens.shadow(self._across, self._spread(radius)).astype(np.float32)
+        return shadow + (1 - share) * self._coverage(radius, self._across)
 
     def _sensed(self, light: Picture, noise: Picture) -> Picture:
         faults = self.faults

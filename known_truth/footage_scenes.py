@@ -8,8 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 from zlib import crc32
 
+import cv2
 import numpy as np
 
 import rheo
@@ -22,6 +24,9 @@ from rheo.synthetic.footage import Bridge, Scene
 _MEASURABLE = 3.0  # px: a clear regime falls by a factor of two above this width
 _MOST_FRAMES = 260
 
+_CLOSE_UP: dict[str, Any] = {"height": 760, "width": 440, "needle": 270}
+
+_PLAIN = ("dripping", "lead-in", "many-frames", "enlarged")
 # What each does to the usual scene.
 _SCENES: dict[str, Callable[[Scene], Scene]] = {
     "substrate": partial(replace, bridge=Bridge(geometry="substrate")),
@@ -40,6 +45,8 @@ _SCENES: dict[str, Callable[[Scene], Scene]] = {
     "wide-core": partial(replace, core=0.6),
     "blurred": partial(replace, blur=2.5),
     "sharp": partial(replace, blur=0),
+    "magnified": lambda scene: replace(scene, **_CLOSE_UP, blur=3 * scene.blur),
+    "soft-close-up": partial(replace, **_CLOSE_UP, blur=6),
     "dim": partial(replace, background=0.2, noise=0.008, liquid=0.15),
     "uneven": partial(replace, unevenness=0.45),
     "flicker": partial(replace, flicker=0.15),
@@ -80,9 +87,10 @@ _FAULTS = {
     "blurred-diffraction": _NARROW_LAMP,
     "compressed-diffraction": _NARROW_LAMP,
     "glare": Faults(lens=Lens(), glare=0.2),
+    "long-exposure": Faults(lens=Lens(), shutter=0.95),
 }
 CODECS = {"motion-jpeg": "MJPG", "mpeg-4": "mp4v", "compressed-diffraction": "MJPG"}
-SCENES = tuple(dict.fromkeys(["dripping", "lead-in", *_SCENES, *CODECS, *_FAULTS]))
+SCENES = tuple(dict.fromkeys([*_PLAIN, *_SCENES, *CODECS, *_FAULTS]))
 DISTORTED = ("overexposed", "gamma", "srgb", "rec709", "diffraction")  # these call for a warning
 HIDDEN = ("blurred-diffraction", "compressed-diffraction", "mild-gamma", "glare")  # hard to see
 
@@ -94,6 +102,9 @@ class Take:
     relaxation_time: float | None  # the apparent one, while the thread is over a pixel wide
 
     def measure(self, gamma: str | float | None = None) -> rheo.FilamentResult:
+        if self.name == "enlarged":  # by software, after it was recorded
+            frames = [cv2.resize(frame, None, fx=4, fy=4) for frame in self.camera]
+            return rheo.filament(frames, fps=self.camera.fps, gamma=gamma)
         with tempfile.TemporaryDirectory() as folder:
             if self.name in CODECS:
                 path = Path(folder, "synthetic.avi")
@@ -123,6 +134,7 @@ def film(name: str, seed: int, kind: Kind | None = None) -> Take:
     filmed = Filmed(solution, 0.3 / scene.needle, wait=1.5 if name == "lead-in" else 0)
     truth = solution.relaxation_time(1 / scene.needle)
     fps = min(random.uniform(6, 14) / (truth or 1e-9), _MOST_FRAMES / filmed.thinning_time)
+    fps *= 6 if name == "many-frames" else 1
     faults = _FAULTS.get(name, Faults(lens=Lens(lamp=scene.core / 2)))
     return Take(name, Camera(filmed, scene, faults, float(f"{fps:.4g}"), seed), truth)
 

@@ -119,14 +119,14 @@ class SyntheticFootage:
     def _sensed(self, light: Picture, noise: Picture) -> Picture:
         return light + noise
 
-    def _radius(self, index: int) -> NDArray[np.float64]:
+    def _radius(self, time: float) -> NDArray[np.float64]:
         """Of the outline, in pixels, at each station along the axis."""
-        needle, progress = self.scene.needle, self.thinning.progress(float(self._times[index]))
-        return needle * self.scene.bridge.radius(self._z, self.neck[index] / needle, progress)
+        ratio, progress = float(self.thinning.ratio(time)), self.thinning.progress(time)
+        return self.scene.needle * self.scene.bridge.radius(self._z, ratio, progress)
 
     def _shadow(self, index: int) -> Picture:
         """The share of each pixel that the liquid darkens."""
-        scene, radius = self.scene, self._radius(index)
+        scene, radius = self.scene, self._radius(float(self._times[index]))
         across = self._across + float(self._shifts[index]) if scene.shake else self._across
         shadow = self._coverage(radius, across)
         if scene.core:
