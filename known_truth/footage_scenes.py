@@ -93,6 +93,7 @@ CODECS = {"motion-jpeg": "MJPG", "mpeg-4": "mp4v", "compressed-diffraction": "MJ
 SCENES = tuple(dict.fromkeys([*_PLAIN, *_SCENES, *CODECS, *_FAULTS]))
 DISTORTED = ("overexposed", "gamma", "srgb", "rec709", "diffraction")  # these call for a warning
 HIDDEN = ("blurred-diffraction", "compressed-diffraction", "mild-gamma", "glare")  # hard to see
+LARGE = ("magnified", "soft-close-up", "many-frames", "enlarged")  # slow to draw
 
 
 @dataclass(frozen=True, slots=True)

@@ -87,7 +87,7 @@ def _overreach(edge: Array, readings: Readings) -> float:
 
 def _floor(edge: Array, readings: Readings, optics: Optics) -> float | None:
     """The width below which blur lets the core, or the other edge, disturb an edge."""
-    needed = EDGE_REACH + 2 * optics.blur
+    needed = optics.resolved
     sharp = np.flatnonzero((readings["rim"] >= needed) & (edge > 0) & (readings["depth"] > 0.7))
     # Noise may make one frame look just sharp, but not twice as much as that.
     if np.sum(readings["rim"][sharp]) < 2 * needed:
@@ -100,7 +100,7 @@ def _from_pale_rims(
     edge: Array, light: Array, readings: Readings, optics: Optics
 ) -> NeckWidths | None:
     """Widths from the edges alone, if the rims are thin lines that do not scale with the neck."""
-    floor = 2.5 * (EDGE_REACH + 2 * optics.blur)
+    floor = 2.5 * optics.resolved
     apart = edge > floor
     if apart.sum() < 3 * _FEWEST_FRAMES or np.ptp(np.log(edge[apart])) < 0.5:
         return None
@@ -130,7 +130,7 @@ def _light_factor(edge: Array, light: Array, floor: float | None) -> float:
 
 def _clear_factor(edge: Array, light: Array, optics: Optics) -> float | None:
     """The factor for a liquid that is nearly all core, from necks whose rims are well apart."""
-    apart = np.flatnonzero(edge > 2.5 * (EDGE_REACH + 2 * optics.blur))
+    apart = np.flatnonzero(edge > 2.5 * optics.resolved)
     if not len(apart):
         return None
     outside = _PALE_OFFSET * optics.blur

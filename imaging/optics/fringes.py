@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from imaging.optics.profiles import EDGE_REACH, Array, Optics, Readings
+from imaging.optics.profiles import Array, Optics, Readings
 
 _FEWEST_FRAMES = 4
 _STEPS = 3  # in which the two measures are compared
@@ -34,7 +34,7 @@ def check_light(readings: Readings, from_light: Array, floor: float, optics: Opt
     """Compare the widths from the light with those from the fringes, below ``floor``."""
     unchecked = Check(from_light, np.zeros(len(from_light)))
     fringed = _fringe_widths(readings, floor)
-    limit = floor * max(1.7 * optics.blur, 1.2) / (EDGE_REACH + 2 * optics.blur)
+    limit = floor * max(1.7 * optics.blur, 1.2) / optics.resolved
     difference = np.log(fringed / from_light)
     steps = [
         difference[inside]

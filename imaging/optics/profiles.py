@@ -47,6 +47,15 @@ class Optics:
         """How far beyond an edge the shadow reaches."""
         return math.ceil(1 + 3 * self.blur)
 
+    @property
+    def resolved(self) -> float:
+        """The thinnest dark rim that has sound edges.
+
+        Its far side must stay out of the sum across an edge, and it must reach its full depth:
+        blur leaves nine tenths of that in a rim of 3.3 standard deviations.
+        """
+        return max(EDGE_REACH + 2 * self.blur, 3.3 * self.blur)
+
 
 def no_readings(count: int) -> Readings:
     return np.full((count, READING.itemsize // 8), np.nan).view(READING)[:, 0]

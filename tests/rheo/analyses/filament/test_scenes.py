@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 
 import rheo
 from known_truth.footage_camera import Camera
-from known_truth.footage_scenes import DISTORTED, HIDDEN, SCENES, film
+from known_truth.footage_scenes import DISTORTED, HIDDEN, LARGE, SCENES, film
 from known_truth.force_balance import newtonian
+from rheo.synthetic.footage import Scene, SyntheticFootage, Thinning
 from tests.diagnosed import above_notes, codes, values
 
 OF_OPTICS = {"gamma-undone", "diffraction", "sharpened", "outline-disagrees", "overexposed"}
@@ -25,7 +27,7 @@ def assert_sound(take, result, rel=0.04):
 
 
 @pytest.mark.parametrize(
-    "scene", [name for name in SCENES if name not in (*DISTORTED, *HIDDEN, "waves")]
+    "scene", [name for name in SCENES if name not in (*DISTORTED, *HIDDEN, *LARGE, "waves")]
 )
 def test_the_frame_rate_is_all_that_a_scene_needs(scene):
     take = film(scene, seed=0)
@@ -84,3 +86,16 @@ def test_one_wide_frame_is_enough_to_scale_the_widths():
     assert np.count_nonzero(neck > 12) == 1
     assert result.diameter[neck > 3] == pytest.approx(neck[neck > 3], rel=0.05)
     assert not above_notes(result)
+
+
+@pytest.mark.parametrize(("zoom", "core"), [(3, 0.3), (4, 0.5)])
+def test_strong_blur_leaves_no_step_where_the_light_takes_over_from_the_edges(zoom, core):
+    camera = SyntheticFootage(
+        Thinning(relaxation_time=2e-3, fall_time=8e-3), Scene(core=core), 3000
+    )
+    result = rheo.filament(
+        [cv2.resize(frame, None, fx=zoom, fy=zoom) for frame in camera], fps=3000
+    )
+    wide = camera.neck > 4
+    assert result.diameter[wide] == pytest.approx(zoom * camera.neck[wide], rel=0.025)
+    assert result.relaxation_time == pytest.approx(2e-3, rel=0.03)
