@@ -31,6 +31,7 @@ from imaging.optics.tones import Finite, Linearised
 from imaging.scene.view import Box
 
 _PLAIN = 8  # px: in usable footage, a neck this wide is hardly ever unreliable
+_JUMP = 0.15  # in ln(width): twice the noise of the worst width that counts as reliable
 _USUAL_GAMMA = 2.2
 _OTHER_CURVE = 0.2  # share of the correction by which the camera's curve may differ
 _DIFFRACTED = 2  # px: in a thinner thread, that correction's error is over 8 % of the width
@@ -241,11 +242,11 @@ def _is_unclean(widths: NeckWidths, depth: Array) -> bool:
     wide = widths.width > _PLAIN
     if wide.sum() < 3:
         return False
-    steps = np.diff(np.log(widths.width[wide]))
-    # A sound neck may fall as abruptly, but it does not widen again.
-    jumps = (np.abs(np.diff(steps)) > 0.1) & (steps[1:] * steps[:-1] < 0)
+    # A sound neck may fall as abruptly, but it widens only for a new drop.
+    jumps = np.diff(np.log(widths.width[wide])) > _JUMP
     pale, dark = np.percentile(depth[wide], (20, 80))
-    return bool(widths.reliable[wide].mean() < 0.5 or (jumps.mean() > 0.12 and dark > 1.6 * pale))
+    erratic = jumps.sum() > 2 and jumps.mean() > 0.05 and dark > 1.6 * pale
+    return bool(widths.reliable[wide].mean() < 0.5 or erratic)
 
 
 def _nothing(frames: int, reason: Unsuitable) -> NeckTrack:

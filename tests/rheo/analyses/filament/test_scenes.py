@@ -99,3 +99,9 @@ def test_strong_blur_leaves_no_step_where_the_light_takes_over_from_the_edges(zo
     wide = camera.neck > 4
     assert result.diameter[wide] == pytest.approx(zoom * camera.neck[wide], rel=0.025)
     assert result.relaxation_time == pytest.approx(2e-3, rel=0.03)
+
+
+@pytest.mark.parametrize("seed", [12, 15])
+def test_a_sharp_corner_and_a_little_noise_do_not_make_a_pale_thread_unclean(seed):
+    take = film("wide-lamp", seed)
+    assert_sound(take, take.measure(), rel=0.15)
