@@ -144,7 +144,8 @@ def _measure(
     clipped = restored.exposure > 1  # which bends the response too
     response = None if clipped else fit_response(cuts, setting.optics)
     power = response.power if response else 1
-    widths = combine(restored.readings, restored.shift, setting.optics, power)
+    optics = replace(setting.optics, clipped=clipped)
+    widths = combine(restored.readings, restored.shift, optics, power)
     return _Measured(scene, restored, cuts, response, widths)
 
 

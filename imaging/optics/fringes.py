@@ -6,6 +6,7 @@ less than half the width at which edges blur. That distance is learnt from the s
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -33,8 +34,8 @@ class Check:
 def check_light(readings: Readings, from_light: Array, floor: float, optics: Optics) -> Check:
     """Compare the widths from the light with those from the fringes, below ``floor``."""
     unchecked = Check(from_light, np.zeros(len(from_light)))
-    fringed = _fringe_widths(readings, floor)
-    limit = floor * max(1.7 * optics.blur, 1.2) / optics.resolved
+    fringed = _fringe_widths(readings, floor, optics)
+    limit = _thinnest(fringed, readings["light"], floor, optics)
     difference = np.log(fringed / from_light)
     steps = [
         difference[inside]
@@ -57,8 +58,17 @@ def check_light(readings: Readings, from_light: Array, floor: float, optics: Opt
     return Check(width, shift, limit if too_dark and trust == 1 else 0, too_faint)
 
 
-def _fringe_widths(readings: Readings, floor: float) -> Array:
-    """NaN throughout if too few frames are sharp."""
+def _thinnest(fringed: Array, light: Array, floor: float, optics: Optics) -> float:
+    """The width at which the rims grow too thin to keep the core out of the fringes."""
+    rim = max(1.7 * optics.blur, 1.2)
+    in_proportion = floor * rim / optics.resolved
+    # Each rim removes half of the light, so a core that fades leaves them thick for longer.
+    thick = fringed[(light > 2 * rim) & (fringed > 2 * rim)]
+    return in_proportion if optics.clipped else min(in_proportion, float(thick.min(initial=np.inf)))
+
+
+def _fringe_widths(readings: Readings, floor: float, optics: Optics) -> Array:
+    """NaN throughout if the sharp frames cannot tell where the fringes lie."""
     edge, fringe, inset = (
         readings["right"] - readings["left"],
         readings["fringe"],
@@ -69,8 +79,20 @@ def _fringe_widths(readings: Readings, floor: float) -> Array:
     teachers = ordered[: max(int(np.searchsorted(edge[ordered], 2.5 * floor)), 3 * _FEWEST_FRAMES)]
     terms = np.sqrt(fringe.clip(min=0))[..., None] ** np.arange(3)
     known = terms[teachers].reshape(-1, 3)
-    if len(teachers) < _FEWEST_FRAMES or np.linalg.matrix_rank(known, tol=0.003) < 3:
+    if len(teachers) >= _FEWEST_FRAMES and np.linalg.matrix_rank(known, tol=0.003) == 3:
+        expected = terms @ np.linalg.lstsq(known, inset[teachers].ravel(), rcond=None)[0]
+    elif not len(teachers) or optics.clipped:
         return np.full(len(edge), np.nan)
-    law = np.linalg.lstsq(known, inset[teachers].ravel(), rcond=None)[0]
-    width = edge + (inset - terms @ law).sum(axis=1)
+    else:  # too few to learn the blur's shape from, but enough to place a Gaussian one
+        expected = _gaussian_inset(fringe, optics.blur)
+        expected += np.mean((inset - expected)[teachers])
+    width = edge + (inset - expected).sum(axis=1)
     return np.where(width > 0, width, np.nan)
+
+
+def _gaussian_inset(fringe: Array, blur: float) -> Array:
+    """How far inside a border an edge lies, whose shadow sums to ``fringe`` outside it."""
+    place = np.linspace(-4, 8, 241)
+    shadow = np.array([math.erfc(-x / math.sqrt(2)) / 2 for x in place])
+    sums = place * shadow + np.exp(-(place**2) / 2) / math.sqrt(2 * math.pi)
+    return -blur * np.interp(fringe / blur, sums, place)

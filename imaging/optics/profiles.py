@@ -41,6 +41,7 @@ _FRINGE = 0.15  # of the blur: the shadow's sum this far out is untouched by the
 class Optics:
     opacity: float  # share of the light that the liquid stops
     blur: float  # px, standard deviation
+    clipped: bool = False  # the background saturates, which takes the faint part off every shadow
 
     @property
     def halo(self) -> int:

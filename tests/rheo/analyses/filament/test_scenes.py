@@ -105,3 +105,10 @@ def test_strong_blur_leaves_no_step_where_the_light_takes_over_from_the_edges(zo
 def test_a_sharp_corner_and_a_little_noise_do_not_make_a_pale_thread_unclean(seed):
     take = film("wide-lamp", seed)
     assert_sound(take, take.measure(), rel=0.15)
+
+
+@pytest.mark.parametrize("seed", [22, 30])
+def test_a_fading_core_is_caught_though_hardly_a_frame_is_sharp(seed):
+    take = film("fading-core", seed)
+    assert np.count_nonzero(take.camera.neck > 14) < 4
+    assert take.measure().relaxation_time == pytest.approx(take.relaxation_time, rel=0.04)
