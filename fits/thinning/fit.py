@@ -12,17 +12,20 @@ from enum import Enum, auto
 import numpy as np
 
 from fits.thinning.bins import MIN_BINS, Bins, bin_trace
+from fits.thinning.corners import Chords, Corner
+from fits.thinning.doubts import Doubt
 from fits.thinning.drops import Array, Rows
 from fits.thinning.fene import FeneFit, fit_fene
-from fits.thinning.regime import LINEAR, Corner, find_regime
-from fits.thinning.top import AT_THE_CORNER, Top, top_at_corner
-from fits.thinning.windows import all_windows
+from fits.thinning.regime import find_regime
+from fits.thinning.uncertainty import floor_u, gap_u, top_at_corner
+from fits.thinning.windows import LINEAR, all_windows
 
 _MIN_FALL = 0.4  # in ln D, below which a neck has hardly thinned
 _MIN_POINTS = 5
 _UNSTEADY = 1 / 3  # relative error of a rate that may as well be zero
 _POWER_LAW_SCATTER = 0.04  # in ln D, within which a power law is named as the reason
 _ON_A_FLOOR = 0.1  # in ln D: thinning that ends so soon after a corner has only met a floor
+_AT_THE_CORNER = 0.1  # in ln D: a window that starts later has found a rounded top
 _SMOOTHING = 0.1  # in ln D, to either side of a local rate
 
 
@@ -45,10 +48,7 @@ class ExponentialFit:
     frames: int  # that bear the regime out, in the window and after it
     drift: float = 0.0  # relative change of the rate along a given window, beyond the noise
     unaided: float | None = None  # the relaxation time found without the given window
-    could_be_linear: bool = False
-    could_be_settling: bool = False  # bent, and on a neck that is still wide
-    could_be_slowing: bool = False  # the trace ends before the rate has clearly levelled
-    could_be_passing: bool = False  # no corner marks it, and the trace does not start in it
+    doubts: Doubt = Doubt.NONE
     onset: Onset | None = None
     fene: FeneFit | None = None
 
@@ -93,30 +93,30 @@ def fit_thinning(
     if len(bins.time) < _MIN_POINTS:
         return NoRegime(Reason.FEW_VALUES, len(bins.time))
     shared = np.interp(bins.time, time[rows], _relative(shift, diameter, rows))
-    windows = all_windows(bins, shared)
-    regime, corner = find_regime(bins, windows)
+    windows, chords = all_windows(bins, shared), Chords(bins)
+    regime = find_regime(bins, windows, chords)
+    corner = regime.corner if regime else chords.corner_alone(shared)
     onset = _onset(time[rows], log, bins, corner) if corner else None
     if onset and math.log(onset.diameter) - bins.log[-1] < _ON_A_FLOOR:
         onset = None
     fene = fit_fene(bins, shared, onset.time) if onset else None
     if regime is None:
         return NoRegime(Reason.ONLY_A_CORNER, None, onset, fene) if onset else _other_law(bins)
-    first, last = windows.first[regime.window], windows.last[regime.window]
+    best = regime.window
+    first, last = windows.first[best], windows.last[best]
     inside = rows[bins.edges[first] : bins.edges[last + 1]]
-    line = _line(time, diameter, inside, bins, float(windows.rate[regime.window]), regime.rate_u)
-    top = Top()
-    if onset and bins.log[max(first - 1, 0)] > math.log(onset.diameter) - AT_THE_CORNER:
-        top = top_at_corner(windows, regime.window, fene, onset.diameter, line.diameters[0])
-    relaxation_time = line.relaxation_time * (1 + top.shortfall)
+    rate_u = math.hypot(windows.rate_u[best], floor_u(bins, windows, best))
+    line = _line(time, diameter, inside, bins, float(windows.rate[best]), rate_u)
+    shortfall, top_u = 0.0, 0.0
+    if onset and bins.log[max(first - 1, 0)] > math.log(onset.diameter) - _AT_THE_CORNER:
+        shortfall, top_u = top_at_corner(windows, best, fene, onset.diameter, line.diameters[0])
+    relaxation_time = line.relaxation_time * (1 + shortfall)
     return replace(
         line,
         relaxation_time=relaxation_time,
-        relaxation_time_u=relaxation_time * math.hypot(regime.rate_u, max(regime.gap_u, top.u)),
+        relaxation_time_u=relaxation_time * math.hypot(rate_u, max(gap_u(windows, regime), top_u)),
         frames=len(rows) - int(bins.edges[first]),
-        could_be_linear=regime.could_be_linear,
-        could_be_settling=regime.could_be_settling,
-        could_be_slowing=regime.could_be_slowing,
-        could_be_passing=regime.could_be_passing,
+        doubts=regime.doubts,
         onset=onset,
         fene=fene,
     )
@@ -146,7 +146,7 @@ def fit_rows(
     return replace(
         _line(time, diameter, rows, bins, rate, rate_u),
         drift=drift,
-        could_be_linear=bool(bend + 2 * bend_u > 1 or bend > LINEAR),
+        doubts=Doubt.LINEAR if bend + 2 * bend_u > 1 or bend > LINEAR else Doubt.NONE,
     )
 
 
@@ -157,8 +157,7 @@ def compared(
     given = replace(given, onset=found.onset, fene=found.fene)
     if isinstance(given, NoRegime) or isinstance(found, NoRegime):
         return given
-    linear = given.could_be_linear and found.could_be_linear
-    return replace(given, could_be_linear=linear, unaided=found.relaxation_time)
+    return replace(given, doubts=given.doubts & found.doubts, unaided=found.relaxation_time)
 
 
 def local_rate(time: Array, diameter: Array, rows: Rows) -> Array:

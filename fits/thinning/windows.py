@@ -6,10 +6,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fits.thinning.bins import MIN_BINS, Bins
 from fits.thinning.drops import Array, Rows
 
+Mask = NDArray[np.bool_]
+
+SHORTEST = 0.3  # fall in ln D: over less, a line cannot be told from one swing of the noise
+LONG = 4 * SHORTEST  # over which no inelastic law stays straight
+SIGMAS = 4.0  # the least of some thousand noisy rates lies nearly this far below the truth
+LINEAR = 0.8  # bend; linear thinning has 1, less a margin for a rounded corner
+STRAIGHT = 0.4  # bend; a power law has 1 / n, and n is at most 2
+EVEN = 1.15  # ratio of rates within which real exponential thinning wanders
+_LOOSEST = 0.2  # relative error of a rate, beyond which a line is no evidence
 # A short window can lie along one swing of a ringing drop or a wandering width, and look smooth.
 # So its scatter is judged over this fall in ln D from its start, which holds a whole swing.
 _CONTEXT = 0.7
@@ -35,6 +45,32 @@ class Windows:
     @cached_property
     def rate_u(self) -> Array:
         return np.hypot(self.scatter_u, self.shared_u)
+
+    @cached_property
+    def usable(self) -> Mask:
+        return (self.span >= SHORTEST) & (self.rate_u < _LOOSEST)
+
+    @cached_property
+    def flattening(self) -> Array:
+        """The share of each rate that a floor may have taken: one that takes b bends ln D by -b."""
+        bend, bend_u = self.bend[self.context], self.bend_u[self.context]
+        return np.sqrt(np.maximum(np.minimum(bend, 0) ** 2 - bend_u**2, 0))
+
+    @cached_property
+    def extreme_rates(self) -> tuple[Array, Array]:
+        """At [i, j], ln of the fastest and of the slowest sure rate between the bins i and j."""
+        log_rate, parts = np.log(self.rate), self.usable & (self.span >= LONG / 3)
+        fastest, slowest = (
+            self.greatest_within(np.where(parts, sign * log_rate - self.rate_u, -np.inf))
+            for sign in (1, -1)
+        )
+        return fastest, -slowest
+
+    def greatest_within(self, values: Array) -> Array:
+        """At [i, j], the greatest value of any window that lies between the bins i and j."""
+        table = np.full((self.last[-1] + 1,) * 2, -np.inf)
+        table[self.first, self.last] = values
+        return np.maximum.accumulate(np.maximum.accumulate(table, axis=1)[::-1])[::-1]
 
 
 def all_windows(bins: Bins, shared: Array) -> Windows:

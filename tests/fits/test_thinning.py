@@ -18,9 +18,7 @@ def fit_all(time, diameter):
 
 
 def is_flagged(fit):
-    return isinstance(fit, NoRegime) or (
-        fit.could_be_linear or fit.could_be_slowing or fit.could_be_settling or fit.could_be_passing
-    )
+    return isinstance(fit, NoRegime) or bool(fit.doubts)
 
 
 def cornered(frames_per_fold=20, folds=2.0):

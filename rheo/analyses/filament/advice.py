@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fits.thinning.doubts import Doubt
 from fits.thinning.drops import Thread
 from fits.thinning.fit import ExponentialFit, NoRegime, Reason
 from rheo.analyses.filament.trace import Trace
@@ -76,15 +77,15 @@ def _evidence(fit: ExponentialFit, first_width: float) -> Iterator[Diagnostic]:
     if abs(fit.drift) > _BENT:
         way = "rises" if fit.drift > 0 else "falls"
         yield diagnose("not-exponential", way=way, drift=abs(fit.drift))
-    elif fit.could_be_settling or narrowest > _THIN * first_width:
+    elif Doubt.SETTLING in fit.doubts or narrowest > _THIN * first_width:
         yield diagnose("neck-still-wide", share=widest / first_width)
     elif fit.unaided and abs(gap := math.log(fit.relaxation_time / fit.unaided)) > _OFF_REGIME:
         yield diagnose("window-off-regime", unaided=fit.unaided, gap=gap)
-    elif fit.could_be_linear:
+    elif Doubt.LINEAR in fit.doubts:
         yield diagnose("could-be-linear")
-    elif fit.could_be_slowing:
+    elif Doubt.SLOWING in fit.doubts:
         yield diagnose("could-be-slowing")
-    elif fit.could_be_passing:
+    elif Doubt.PASSING in fit.doubts:
         yield diagnose("no-corner", fold=widest / narrowest)
     elif fit.relaxation_time > (_DRYING if fit.onset else _DRYING_WITHOUT_CORNER):
         yield diagnose("could-be-drying", time=3 * fit.relaxation_time)

@@ -1,0 +1,62 @@
+"""From a window's mean local time to the greatest, and how uncertain that is.
+
+All values are shares of the window's relaxation time.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fits.thinning.bins import Bins
+from fits.thinning.fene import FeneFit
+from fits.thinning.regime import Regime
+from fits.thinning.windows import LONG, SIGMAS, STRAIGHT, Windows
+
+
+def gap_u(windows: Windows, regime: Regime) -> float:
+    """For a rounded top that lies inside the window, or in an earlier one."""
+    index = regime.window
+    both = [index, windows.context[index]]
+    # A bend that the noise hides may be there all the same, up to half of what passes for straight.
+    hidden = np.minimum(windows.bend_u[both], STRAIGHT / 2)
+    # A steady bend puts the least rate bend * span / 2 from the mean; this covers that at 1.5u.
+    inside = np.hypot(windows.bend[both], hidden).min() * windows.span[index] / 3
+    # An earlier window that is surely slower may have lost only by its scatter.
+    slower = np.log(windows.rate[index] / windows.rate) - 2 * windows.rate_u
+    earlier = regime.rivals & (windows.first <= windows.first[index])
+    return math.hypot(inside, slower[earlier].max(initial=0))
+
+
+def floor_u(bins: Bins, windows: Windows, index: int) -> float:
+    """For a trace that goes on to level out, as it would on a floor under the measured width.
+
+    Blur adds a floor f in quadrature, which takes (f / D)**2 off the rate; a clip takes nothing.
+    """
+    later = windows.usable & (windows.first >= windows.last[index])
+    lost = 1 - windows.rate * (1 + SIGMAS * windows.rate_u) / windows.rate[index]
+    twice_log = bins.log[windows.first] + bins.log[windows.last]
+    return float((lost * np.exp(twice_log - twice_log[index]))[later].max(initial=0)) / 2
+
+
+def top_at_corner(
+    windows: Windows, index: int, fene: FeneFit | None, onset: float, widest: float
+) -> tuple[float, float]:
+    """The window's shortfall and its uncertainty, where the top lies at the corner itself.
+
+    With finite extensibility the local time falls steadily from the corner on, so that every
+    window's mean is short of it. ``onset`` and ``widest`` are the diameters at the corner and at
+    the window's start.
+    """
+    bend, bend_u, span = windows.bend[index], windows.bend_u[index], windows.span[index]
+    reach = span / 2 + max(np.log(onset / widest), 0)  # from the corner to the window's middle
+    if fene:
+        model = fene.shortfall(onset, widest, widest * np.exp(-span))
+        # No more is added than the window itself shows; the rest is uncertain.
+        shortfall = float(np.clip((bend + bend_u / 2) * reach, 0, model))
+        return shortfall, model - 2 * shortfall / 3
+    onward = np.flatnonzero(windows.first == windows.first[index])
+    steady = onward[np.argmin(np.abs(windows.span[onward] - max(LONG, span)))]
+    most = min(windows.bend[steady], bend + SIGMAS * bend_u)  # the window is the pick of many
+    return 0.0, float(max(most, 0) * reach / 1.5)
