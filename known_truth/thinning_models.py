@@ -81,6 +81,16 @@ def viscous_then_elastic(rng: Generator) -> Trace:
     return time, onset * np.where(time < 0, 1 - slope * time / 3, np.exp(-time / 3))
 
 
+def between_plates(rng: Generator) -> Trace:
+    """Plates pull and stop, the bridge drains slowly, and only then comes the elastic corner."""
+    time, fall, thread = _fall_and_thread(rng)
+    step, top = float(time[1] - time[0]), float(fall[0])
+    drained = np.linspace(1.6, 1, max(int(min(40 / step, 3000)), 12), endpoint=False)
+    pulled = np.geomspace(3.5, 1.6, max(len(drained) // 10, 4), endpoint=False)
+    diameter = np.concatenate([top * pulled, top * drained, np.maximum(fall, thread)])
+    return step * np.arange(len(diameter)), diameter
+
+
 def two_modes(rng: Generator) -> Trace:
     time = _clock(rng, 0, rng.uniform(7, 10))
     fast = rng.uniform(1, 5) * np.exp(-time * rng.uniform(2, 6))
@@ -97,6 +107,7 @@ ELASTIC = (
     steeper_end,
     viscous_then_elastic,
     two_modes,
+    between_plates,
 )
 
 

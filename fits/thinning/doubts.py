@@ -9,7 +9,7 @@ import numpy as np
 
 from fits.thinning.bins import Bins
 from fits.thinning.corners import is_stout
-from fits.thinning.windows import EVEN, LINEAR, LONG, SHORTEST, STRAIGHT, Mask, Windows
+from fits.thinning.windows import EVEN, LINEAR, LONG, SHORTEST, STRAIGHT, SWING, Mask, Windows
 
 
 class Doubt(Flag):
@@ -33,12 +33,11 @@ def doubts_after_corner(bins: Bins, windows: Windows, best: int, after: Mask) ->
         if most_bend[long].min() > STRAIGHT:
             doubts |= Doubt.SETTLING
     else:  # linear thinning is bent throughout, but a top is straighter with its near side
-        near = bins.log[windows.first] < bins.log[first] + SHORTEST
-        judged |= covering & after & near & (windows.rate < EVEN * windows.rate[context])
+        judged |= covering & after & (windows.rate < EVEN * windows.rate[context])
     if most_bend[judged].min() > LINEAR:
         doubts |= Doubt.LINEAR
 
-    level = (windows.span > 2 * SHORTEST) & (np.abs(windows.bend) < STRAIGHT)
+    level = (windows.span > SWING) & (np.abs(windows.bend) < STRAIGHT)
     faster = (windows.first >= first) & (change - 2 * windows.rate_u > math.log(EVEN))
     if not ((level | faster) & (windows.first >= windows.first[after].min())).any():
         doubts |= Doubt.SLOWING

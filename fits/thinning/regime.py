@@ -6,6 +6,7 @@ benchmarks/thinning_rules.py removes each rule in turn, and fails if no trace ne
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,8 +29,18 @@ class Regime:
 
 
 def find_regime(bins: Bins, windows: Windows, chords: Chords) -> Regime | None:
+    """Plates that stop make a corner too, so a bridge that is settling yields to a later regime."""
+    settling = None
+    for regime in _regimes(bins, windows, chords):
+        if Doubt.SETTLING not in regime.doubts:
+            return regime
+        settling = settling or regime
+    return settling
+
+
+def _regimes(bins: Bins, windows: Windows, chords: Chords) -> Iterator[Regime]:
+    """The one after each sharp corner, unless it is linear or comes to a stop; then any other."""
     start = 0
-    # Plates that stop make a corner too. If no regime follows one, a later corner may have it.
     while (windows.usable & ((slowing := chords.slowing(windows, start)) > SHARP)).any():
         after = windows.usable & (slowing > MILD)
         best = _slowest(bins, windows, after)
@@ -37,15 +48,14 @@ def find_regime(bins: Bins, windows: Windows, chords: Chords) -> Regime | None:
         doubts = doubts_after_corner(bins, windows, best, after)
         linear = Doubt.LINEAR in doubts and windows.bend[windows.context[best]] > LINEAR
         if not linear and windows.flattening[best] <= STRAIGHT:
-            return Regime(best, after, corner, doubts)
+            yield Regime(best, after, corner, doubts)
         start = corner.last
     # A viscous solution can bend smoothly into its regime, and a trace can start within it.
-    if not (straight := _long_and_straight(bins, windows, start)).any():
-        return None
-    best = _straightest(windows, straight)
-    mild = chords.corner_before(windows, best, start) if slowing[best] > MILD else None
-    doubts = doubts_without_corner(bins, windows, best, straight, mild is not None)
-    return Regime(best, np.zeros_like(straight), mild, doubts)
+    if (straight := _long_and_straight(bins, windows, start)).any():
+        best = _straightest(windows, straight)
+        mild = chords.corner_before(windows, best, start) if slowing[best] > MILD else None
+        doubts = doubts_without_corner(bins, windows, best, straight, mild is not None)
+        yield Regime(best, np.zeros_like(straight), mild, doubts)
 
 
 def _slowest(bins: Bins, windows: Windows, among: Mask) -> int:

@@ -56,7 +56,7 @@ def top_at_corner(
         # No more is added than the window itself shows; the rest is uncertain.
         shortfall = float(np.clip((bend + bend_u / 2) * reach, 0, model))
         return shortfall, model - 2 * shortfall / 3
+    # The window's own bend is the pick of many, so a longer one tells it.
     onward = np.flatnonzero(windows.first == windows.first[index])
     steady = onward[np.argmin(np.abs(windows.span[onward] - max(LONG, span)))]
-    most = min(windows.bend[steady], bend + SIGMAS * bend_u)  # the window is the pick of many
-    return 0.0, float(max(most, 0) * reach / 1.5)
+    return 0.0, float(max(windows.bend[steady], 0) * reach / 1.5)

@@ -22,7 +22,7 @@ EVEN = 1.15  # ratio of rates within which real exponential thinning wanders
 _LOOSEST = 0.2  # relative error of a rate, beyond which a line is no evidence
 # A short window can lie along one swing of a ringing drop or a wandering width, and look smooth.
 # So its scatter is judged over this fall in ln D from its start, which holds a whole swing.
-_CONTEXT = 0.7
+SWING = 0.7
 _LEAST_SCATTER = 0.002  # in ln D: no width is better, and exact traces need an error too
 _UNSEEN_SCATTER = 0.02  # in ln D, which one spare frame could hide by chance; n frames, 1/n of it
 _MOST_CORRELATION = 0.7  # of neighbouring bins: beyond it, what they share is shape, not noise
@@ -90,7 +90,7 @@ def all_windows(bins: Bins, shared: Array) -> Windows:
     correlation = np.clip(1 - roughness / (2 * squares) + 3 / size, 0, _MOST_CORRELATION)
     scatter = squares / (size - 3) * (1 + correlation) / (1 - correlation)
 
-    reach = np.count_nonzero(bins.log >= bins.log[:, None] - _CONTEXT, axis=1) - 1
+    reach = np.count_nonzero(bins.log >= bins.log[:, None] - SWING, axis=1) - 1
     end = np.minimum(np.maximum(reach[first], first + MIN_BINS), count - 1)
     context = np.arange(len(first)) + np.maximum(end - last, 0)
     frames = bins.edges[last + 1] - bins.edges[first]
