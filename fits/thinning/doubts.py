@@ -33,11 +33,12 @@ def doubts_after_corner(bins: Bins, windows: Windows, best: int, after: Mask) ->
         if most_bend[long].min() > STRAIGHT:
             doubts |= Doubt.SETTLING
     else:  # linear thinning is bent throughout, but a top is straighter with its near side
-        judged |= covering & after & (windows.rate < EVEN * windows.rate[context])
+        near = bins.log[windows.first] < bins.log[first] + SHORTEST
+        judged |= covering & after & near & (windows.rate < EVEN * windows.rate[context])
     if most_bend[judged].min() > LINEAR:
         doubts |= Doubt.LINEAR
 
-    level = (windows.span > SWING) & (np.abs(windows.bend) < STRAIGHT)
+    level = (windows.span > SWING) & (np.abs(windows.bend) + windows.bend_u < STRAIGHT)
     faster = (windows.first >= first) & (change - 2 * windows.rate_u > math.log(EVEN))
     if not ((level | faster) & (windows.first >= windows.first[after].min())).any():
         doubts |= Doubt.SLOWING

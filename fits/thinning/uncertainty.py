@@ -12,7 +12,7 @@ import numpy as np
 from fits.thinning.bins import Bins
 from fits.thinning.fene import FeneFit
 from fits.thinning.regime import Regime
-from fits.thinning.windows import LONG, SIGMAS, STRAIGHT, Windows
+from fits.thinning.windows import LONG, SIGMAS, STRAIGHT, SWING, Windows
 
 
 def gap_u(windows: Windows, regime: Regime) -> float:
@@ -23,10 +23,20 @@ def gap_u(windows: Windows, regime: Regime) -> float:
     hidden = np.minimum(windows.bend_u[both], STRAIGHT / 2)
     # A steady bend puts the least rate bend * span / 2 from the mean; this covers that at 1.5u.
     inside = np.hypot(windows.bend[both], hidden).min() * windows.span[index] / 3
-    # An earlier window that is surely slower may have lost only by its scatter.
-    slower = np.log(windows.rate[index] / windows.rate) - 2 * windows.rate_u
+    return math.hypot(inside, _rival(windows, regime))
+
+
+def _rival(windows: Windows, regime: Regime) -> float:
+    """How far an earlier window, with as good a claim, lies from the chosen one."""
+    index = regime.window
+    change = np.log(windows.rate / windows.rate[index])
+    # One that is surely slower may have lost only by its scatter.
+    slower = -change - 2 * windows.rate_u
+    # After one that is level, the slowing may come from beads, and either may be right.
+    level = (windows.span > SWING) & (np.abs(windows.bend) + 2 * windows.bend_u < STRAIGHT / 2)
+    level &= windows.last <= windows.first[index]
     earlier = regime.rivals & (windows.first <= windows.first[index])
-    return math.hypot(inside, slower[earlier].max(initial=0))
+    return float(np.maximum(slower, level * change / 2)[earlier].max(initial=0))
 
 
 def floor_u(bins: Bins, windows: Windows, index: int) -> float:
