@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fits.thinning.doubts import Doubt
 from fits.thinning.drops import find_drops
 from fits.thinning.fit import ExponentialFit, NoRegime, Reason, fit_rows, fit_thinning
 from known_truth import thinning_models as models
@@ -166,6 +167,23 @@ def test_the_pull_of_the_plates_never_passes():
     time = np.arange(400.0)
     diameter = np.exp(-1.35 * np.minimum(time / 80, 1)) * np.minimum((400 - time) / 320, 1)
     assert [is_flagged(fit) for fit in fit_all(time, diameter)] == [True]
+
+
+def test_a_bridge_that_drains_after_the_plates_stop_yields_to_the_later_corner():
+    time = np.arange(1300.0)
+    drained = np.interp(time, [0, 100, 1100, 1150], [1000, 480, 300, 50])
+    (fit,) = fit_all(time, drained * np.exp(-np.maximum(time - 1150, 0) / 60))
+    assert fit.relaxation_time == pytest.approx(20, rel=0.01)
+    assert (fit.onset.time, fit.doubts) == (pytest.approx(1150, abs=2), Doubt.NONE)
+
+
+def test_a_floor_that_the_trace_ends_on_is_in_the_uncertainty():
+    solution = solve(Liquid(modes=(Mode(5e-3, 0.03, 3e5),)))
+    time = np.linspace(0, solution.breakup_time, 400)
+    true = 150 * solution.ratio(time)
+    (fit,) = fit_all(time, np.hypot(true, 2) * (true > 1))
+    error = fit.relaxation_time - solution.relaxation_time()
+    assert 0.03 * fit.relaxation_time < error < 1.6 * fit.relaxation_time_u
 
 
 def test_a_straight_fast_end_is_not_taken_for_the_regime():

@@ -92,10 +92,12 @@ def filament(
     slowest thinning, and a serious diagnostic if the rate doubles along it.
 
     A thread without a sharp corner has a regime only if its rate stays within 15 % while ln D
-    falls by 1.2, by 0.8 after a 1.5-fold slowing, or over the whole trace. If linear or ever slower
-    thinning follows a corner, there is no relaxation time unless a later corner has one. Where the
-    slowest thinning is at the corner itself, every window's mean is short of it: the value is
-    raised by the gap that the FENE-P fit gives, but by no more than the window's own bend shows.
+    falls by 1.2, or over the whole trace. If linear or ever slower thinning follows a corner, there
+    is no relaxation time unless a later corner has one. Bent thinning of a neck that is still wide,
+    as after plates stop, yields to a later regime too. Where the slowest thinning is at the corner
+    itself, every window's mean is short of it: the value is raised by the gap that the FENE-P fit
+    gives, but by no more than the window's own bend shows. Where the trace ends by levelling out,
+    the uncertainty includes half of what a blur of that width would take off the rate.
 
     A further drop must narrow at least twofold, from over a third of the main one's width.
     Satellites and dropouts are left out.

@@ -99,7 +99,7 @@ def test_a_degradation_stage_is_never_a_measurement(loop, isolated):
     assert [hold.kind for hold in steady_readings(loop.log()).left_out].count("isolated") == 1
 
 
-def test_a_degradation_stage_earns_a_warning_only_if_it_could_be_a_set_point():
+def test_a_degradation_stage_gets_a_warning_only_if_it_could_be_a_set_point():
     assert said_of(Loop().log()) == set()
     assert "plateau-left-out" in said_of(Loop(isolated="low limit").log())
     assert "plateau-left-out" in said_of(Loop(flows=(2.7, 2.4, 2.1)).log())

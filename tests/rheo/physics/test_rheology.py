@@ -120,7 +120,7 @@ def test_extrapolation_is_a_note_only_from_a_plateau(fluid, rate_range, rate, co
     assert codes(rheology.diagnostics_at(rate)) == [code]
 
 
-def test_one_short_repeat_earns_the_warning_and_is_its_source():
+def test_one_short_repeat_gets_the_warning_and_is_its_source():
     ends = {"long.csv": 1000.0, "short.csv": 30.0}
     fluid = Rheology.parse(SINGH)
     repeats = [measured(fluid, rate_range=(1.0, end), file=file) for file, end in ends.items()]

@@ -137,7 +137,7 @@ def test_a_video_asks_for_its_capture_rate(cli, tmp_path):
         rheo.filament(tmp_path / "drip.avi")
 
 
-def test_a_video_that_is_seen_to_be_linear_earns_no_warning(tmp_path):
+def test_a_video_that_is_seen_to_be_linear_gets_no_warning(tmp_path):
     frames = np.array(list(SyntheticFootage(POLYMER, Scene(), fps=FPS)))
     path = write_video(tmp_path / "a.avi", frames, "FFV1")
     assert codes(rheo.filament(path, fps=FPS)) == []

@@ -45,6 +45,22 @@ def test_real_threads_give_the_authors_value_in_their_window_and_no_warning(
     assert 0.09 < slowest.onset_diameter < 0.16
 
 
+@pytest.mark.parametrize(("step", "start"), [(4, 1), (5, 0), (5, 3)])
+def test_a_real_thread_keeps_its_value_at_a_lower_frame_rate(corpus, tmp_path, step, start):
+    whole = rheo.filament(corpus / "filament/traces/pam-0pass-1.csv")
+    time, size = whole.time[start::step], np.nan_to_num(whole.diameter[start::step])
+    result = rheo.filament(write(tmp_path / "skipped.csv", time, size, "D/D0"))
+    assert abs(result.relaxation_time - whole.relaxation_time) < 2 * result.relaxation_time_u
+    assert above_notes(result) == []
+
+
+def test_a_real_oil_has_no_elastic_corner(corpus):
+    result = rheo.filament(
+        corpus / "filament/footage/caber_oil_6Pas_horizontal_100fps.mp4", fps=100
+    )
+    assert (result.relaxation_time, result.onset_time) == (None, None)
+
+
 def test_the_json_holds_the_onset_and_the_models_value(cli, trace):
     (result,) = cli("filament", trace, "--json").json
     assert result["onset_time"] == pytest.approx(SOLUTION.corner_time, abs=2 * TIME[1])
@@ -65,13 +81,13 @@ def test_a_diameter_window_fits_a_plain_line_between_its_ends(trace, window):
     assert result.fene.relaxation_time == pytest.approx(4e-3, rel=0.01)
 
 
-def test_a_window_far_from_the_slowest_thinning_earns_a_warning(trace):
+def test_a_window_far_from_the_slowest_thinning_gets_a_warning(trace):
     result = rheo.filament(trace, diameter_window="0.025:0.012")
     unaided = values(result, "window-off-regime")["unaided"]
     assert unaided == pytest.approx(SOLUTION.relaxation_time(), rel=0.01)
 
 
-def test_a_window_on_a_viscous_liquid_earns_a_warning(tmp_path):
+def test_a_window_on_a_viscous_liquid_gets_a_warning(tmp_path):
     path = write(tmp_path / "oil.csv", TIME, 1e-3 * (1 - TIME / SOLUTION.breakup_time))
     assert codes(rheo.filament(path, diameter_window="0.2:0.13")) == ["could-be-linear"]
     assert codes(rheo.filament(path, diameter_window="0.005:0.001")) == ["no-fit-in-window"]
@@ -97,7 +113,7 @@ def test_an_impossible_window_or_curve_is_a_usage_error(cli, tmp_path, options):
     assert options[0] in outcome.stderr
 
 
-def test_a_thread_that_lasts_long_enough_to_dry_earns_a_warning(tmp_path):
+def test_a_thread_that_lasts_long_enough_to_dry_gets_a_warning(tmp_path):
     assert codes(rheo.filament(write(tmp_path / "a.csv", 2000 * TIME))) == ["could-be-drying"]
 
 
