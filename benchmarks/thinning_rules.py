@@ -107,7 +107,7 @@ def remembered(
 
 
 def main(seed: int = 100, liquids: int = 30) -> None:
-    trials = [*balanced(seed, liquids), *drawn(seed, max(liquids // 6, 1))]
+    trials = [*balanced(seed, liquids), *drawn(seed, max(liquids // 2, 1))]
     if corpus := os.environ.get("RHEO_CORPUS"):
         trials += real(Path(corpus))
     counts: dict[str, Counter[str]] = defaultdict(Counter)
