@@ -245,7 +245,7 @@ def _is_unclean(widths: NeckWidths, depth: Array) -> bool:
         return False
     # A sound neck may fall as abruptly, but it widens only for a new drop.
     jumps = np.diff(np.log(widths.width[wide])) > _JUMP
-    pale, dark = np.percentile(depth[wide], (20, 80))
+    pale, dark = np.percentile(depth[wide], (10, 90))
     erratic = jumps.sum() > 2 and jumps.mean() > 0.05 and dark > 1.6 * pale
     return bool(widths.reliable[wide].mean() < 0.5 or erratic)
 

@@ -66,7 +66,7 @@ def combine(readings: Readings, known_shift: Array, optics: Optics, power: float
     offset += factor * _LIGHT_OFFSET
     drift = _LIGHT_DRIFT + _CURVE_DRIFT * (np.clip(abs(np.log(power)), *_POWERS) - _POWERS[0])
     offset += drift * width * np.log(np.maximum((floor or np.nanmax(width, initial=1)) / width, 1))
-    error = np.sqrt(width_u**2 + (factor * readings["blemish"]) ** 2 + known_shift**2)
+    error = np.hypot(width_u, factor * readings["blemish"])
     reliable = (width >= max(_THINNEST, check.limit)) & (error < _LARGEST_ERROR * width)
     shift = offset + check.shift + known_shift + _overreach(edge, readings)
     return NeckWidths(width, shift, reliable, bool(floor or clear), check.too_faint)

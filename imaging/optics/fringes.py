@@ -15,6 +15,7 @@ import numpy as np
 from imaging.optics.profiles import Array, Optics, Readings
 
 _FEWEST_FRAMES = 4
+_PRIOR = 0.2  # the noise of an edge, 0.05 px, over what another shape of blur moves it by
 _STEPS = 3  # in which the two measures are compared
 # Relative differences. A thread is too dark if its core fades, and too faint under a gamma curve.
 # Glare makes real threads seem 3 to 5 % too faint, yet there the light gives the straighter trace.
@@ -77,16 +78,17 @@ def _fringe_widths(readings: Readings, floor: float, optics: Optics) -> Array:
     sharp = np.flatnonzero((edge >= floor) & (readings["light"] > 0) & (fringe > 0).all(axis=1))
     ordered = sharp[np.argsort(edge[sharp])]
     teachers = ordered[: max(int(np.searchsorted(edge[ordered], 2.5 * floor)), 3 * _FEWEST_FRAMES)]
-    terms = np.sqrt(fringe.clip(min=0))[..., None] ** np.arange(3)
-    known = terms[teachers].reshape(-1, 3)
-    if len(teachers) >= _FEWEST_FRAMES and np.linalg.matrix_rank(known, tol=0.003) == 3:
-        expected = terms @ np.linalg.lstsq(known, inset[teachers].ravel(), rcond=None)[0]
-    elif not len(teachers) or optics.clipped:
+    if len(teachers) < (_FEWEST_FRAMES if optics.clipped else 1):
         return np.full(len(edge), np.nan)
-    else:  # too few to learn the blur's shape from, but enough to place a Gaussian one
-        expected = _gaussian_inset(fringe, optics.blur)
-        expected += np.mean((inset - expected)[teachers])
-    width = edge + (inset - expected).sum(axis=1)
+    # The sharp frames correct the law of a Gaussian blur, as far as they can tell its shape.
+    excess = inset - _gaussian_inset(fringe, optics.blur)
+    # One at the picture's border, with no background beside it, lies far from the others.
+    alike = np.abs(excess[teachers] - np.median(excess[teachers[:2]])) < optics.blur / 2
+    terms = np.sqrt(fringe.clip(min=0))[..., None] ** np.arange(3)
+    prior = _PRIOR / 10 if optics.clipped else _PRIOR  # a clipped fringe is far from Gaussian
+    known = np.vstack([terms[teachers][alike], np.diag([0, prior, prior])])
+    law = np.linalg.lstsq(known, np.append(excess[teachers][alike], np.zeros(3)), rcond=None)[0]
+    width = edge + (excess - terms @ law).sum(axis=1)
     return np.where(width > 0, width, np.nan)
 
 

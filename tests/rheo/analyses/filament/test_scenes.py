@@ -112,3 +112,13 @@ def test_a_fading_core_is_caught_though_hardly_a_frame_is_sharp(seed):
     take = film("fading-core", seed)
     assert np.count_nonzero(take.camera.neck > 14) < 4
     assert take.measure().relaxation_time == pytest.approx(take.relaxation_time, rel=0.04)
+
+
+@pytest.mark.parametrize("seed", [9000, 9003])
+def test_a_first_frame_that_fills_the_picture_does_not_mislead_the_fringes(seed):
+    take = film("touching-borders", seed)
+    assert_sound(take, take.measure())
+
+
+def test_an_uncertain_overexposure_is_named_and_not_taken_for_an_unclean_outline():
+    assert "overexposed" in codes(film("overexposed", 9003).measure())
