@@ -60,6 +60,7 @@ RULES: dict[str, tuple[str, object]] = {
     "u for rival windows": ("_rival", lambda *_: 0.0),
     "u for a floor": ("floor_u", lambda *_: 0.0),
     "a top at the corner": ("_AT_THE_CORNER", -math.inf),
+    "u for such a top": ("_steady_bend", lambda *_: 0.0),
     **OF_WINDOWS,
 }
 FAULTS: dict[str, Callable[[Outcome], object]] = {

@@ -25,7 +25,6 @@ _MIN_POINTS = 5
 _UNSTEADY = 1 / 3  # relative error of a rate that may as well be zero
 _POWER_LAW_SCATTER = 0.04  # in ln D, within which a power law is named as the reason
 _ON_A_FLOOR = 0.1  # in ln D: thinning that ends so soon after a corner has only met a floor
-_AT_THE_CORNER = 0.1  # in ln D: a window that starts later has found a rounded top
 _SMOOTHING = 0.1  # in ln D, to either side of a local rate
 
 
@@ -108,8 +107,9 @@ def fit_thinning(
     rate_u = math.hypot(windows.rate_u[best], floor_u(bins, windows, best))
     line = _line(time, diameter, inside, bins, float(windows.rate[best]), rate_u)
     shortfall, top_u = 0.0, 0.0
-    if onset and bins.log[max(first - 1, 0)] > math.log(onset.diameter) - _AT_THE_CORNER:
-        shortfall, top_u = top_at_corner(windows, best, fene, onset.diameter, line.diameters[0])
+    if onset:
+        widest = line.diameters[0]
+        shortfall, top_u = top_at_corner(bins, windows, best, fene, onset.diameter, widest)
     relaxation_time = line.relaxation_time * (1 + shortfall)
     return replace(
         line,

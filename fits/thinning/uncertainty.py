@@ -14,6 +14,8 @@ from fits.thinning.fene import FeneFit
 from fits.thinning.regime import Regime
 from fits.thinning.windows import LONG, SIGMAS, STRAIGHT, SWING, Windows
 
+_AT_THE_CORNER = 0.1  # in ln D, from the corner to the start of a window
+
 
 def gap_u(windows: Windows, regime: Regime) -> float:
     """For a rounded top that lies inside the window, or in an earlier one."""
@@ -51,22 +53,32 @@ def floor_u(bins: Bins, windows: Windows, index: int) -> float:
 
 
 def top_at_corner(
-    windows: Windows, index: int, fene: FeneFit | None, onset: float, widest: float
+    bins: Bins, windows: Windows, index: int, fene: FeneFit | None, onset: float, widest: float
 ) -> tuple[float, float]:
-    """The window's shortfall and its uncertainty, where the top lies at the corner itself.
+    """The window's shortfall and its uncertainty, where the top may lie at the corner itself.
 
     With finite extensibility the local time falls steadily from the corner on, so that every
     window's mean is short of it. ``onset`` and ``widest`` are the diameters at the corner and at
     the window's start.
     """
-    bend, bend_u, span = windows.bend[index], windows.bend_u[index], windows.span[index]
-    reach = span / 2 + max(np.log(onset / widest), 0)  # from the corner to the window's middle
-    if fene:
+    first, span = int(windows.first[index]), windows.span[index]
+    reach = span / 2 + max(math.log(onset / widest), 0)  # from the corner to the window's middle
+    at_corner = bins.log[max(first - 1, 0)] > math.log(onset) - _AT_THE_CORNER
+    if at_corner and fene:
         model = fene.shortfall(onset, widest, widest * np.exp(-span))
         # No more is added than the window itself shows; the rest is uncertain.
-        shortfall = float(np.clip((bend + bend_u / 2) * reach, 0, model))
+        shown = (windows.bend[index] + windows.bend_u[index] / 2) * reach
+        shortfall = float(np.clip(shown, 0, model))
         return shortfall, model - 2 * shortfall / 3
-    # The window's own bend is the pick of many, so a longer one tells it.
-    onward = np.flatnonzero(windows.first == windows.first[index])
-    steady = onward[np.argmin(np.abs(windows.span[onward] - max(LONG, span)))]
-    return 0.0, float(max(windows.bend[steady], 0) * reach / 1.5)
+    bend = _steady_bend(windows, first, span)
+    if not at_corner:  # ringing or noise may have kept it away; a rounded top bends the other way
+        corner = min(int(np.argmax(bins.log <= math.log(onset))), first)
+        from_corner = _steady_bend(windows, corner, span)
+        bend = min(from_corner, (from_corner + bend) / 2)
+    return 0.0, max(bend, 0) * reach / 1.5
+
+
+def _steady_bend(windows: Windows, first: int, span: float) -> float:
+    """Over a long window, since a short one's own bend is the pick of many."""
+    onward = np.flatnonzero(windows.first == first)
+    return float(windows.bend[onward[np.argmin(np.abs(windows.span[onward] - max(LONG, span)))]])

@@ -72,6 +72,16 @@ def test_a_dilute_solution_gives_its_greatest_local_time_and_the_models_own(exte
     assert fit.onset.time == pytest.approx(solution.corner_time, abs=2 * time[1])
 
 
+def test_ringing_that_hides_a_top_at_the_corner_widens_the_uncertainty():
+    solution = solve(Liquid(modes=(Mode(4e-3, 0.3, 2e3),)))
+    time = np.linspace(0, solution.breakup_time, 200)[:-2]
+    since = np.maximum(time - solution.corner_time, 0) / (3 * solution.relaxation_time())
+    for period in (0.2, 0.3, 0.4):
+        swing = 0.05 * np.sin(2 * np.pi * since / period) * np.exp(-since / 0.1)
+        (fit,) = fit_all(time, 300 * solution.ratio(time) * (1 + swing))
+        assert abs(fit.relaxation_time - solution.relaxation_time()) < 2 * fit.relaxation_time_u
+
+
 def test_a_broad_spectrum_gives_its_top_and_no_single_mode():
     modes = (Mode(8e-3 / 3**k, 0.05 * 2**k, 1e5 / 2**k) for k in range(5))
     solution, time, diameter = balance_trace(*modes)
