@@ -47,6 +47,11 @@ def check_light(readings: Readings, from_light: Array, floor: float, optics: Opt
         return unchecked
     noise = float(np.abs(np.concatenate([np.diff(step) for step in steps])).mean())
     middles = np.array([np.median(step) for step in steps])
+    # A neck caught only in its first fall has a dimmer core than the thread, and scales it wrongly.
+    if np.count_nonzero((fringed >= floor) & (fringed < 2 * floor)) < _FEWEST_FRAMES:
+        offset = middles[-1]
+        from_light, difference = from_light * np.exp(offset), difference - offset
+        middles = middles - offset
     sure = np.abs(middles) - 1.5 * noise / np.sqrt([len(step) for step in steps])
     mismatch, too_dark = max(float(sure.max()), 0), middles[sure.argmax()] < 0
     # What the two measures disagree by may go on growing, and faster where nothing checks it.

@@ -76,7 +76,8 @@ def touching(lines: Mask, points: NDArray[np.floating]) -> Mask:
 
 def _sides(lines: Mask, never_lit: Mask, middle: int, extent: int) -> tuple[int, int]:
     """The columns between the nearest lines that are outside this extent about the middle."""
-    ruled = np.flatnonzero((never_lit.mean(axis=0) > 0.95) & (lines.mean(axis=0) > 0.1))
+    # A drop may fall past the end of one.
+    ruled = np.flatnonzero((never_lit.mean(axis=0) > 0.8) & (lines.mean(axis=0) > 0.1))
     clear = max(extent // 2 - len(_ACROSS), 1)
     before, after = ruled[ruled < middle - clear], ruled[ruled > middle + clear]
     return int(before.max(initial=-2)) + 2, int(after.min(initial=lines.shape[1] + 1)) - 1

@@ -122,3 +122,15 @@ def test_a_first_frame_that_fills_the_picture_does_not_mislead_the_fringes(seed)
 
 def test_an_uncertain_overexposure_is_named_and_not_taken_for_an_unclean_outline():
     assert "overexposed" in codes(film("overexposed", 9003).measure())
+
+
+def test_a_drawn_box_is_found_though_the_drop_falls_through_it():
+    take = film("boxed", 48)
+    assert_sound(take, take.measure())
+
+
+def test_a_core_that_is_dim_in_the_first_fall_does_not_scale_the_thread():
+    take = film("still-line", 64)
+    neck, result = take.camera.neck, take.measure()
+    assert result.diameter[neck > 3] == pytest.approx(neck[neck > 3], rel=0.05)
+    assert not above_notes(result)
