@@ -52,6 +52,7 @@ RULES: dict[str, tuple[str, object]] = {
     "care on a wide neck": ("STOUT", 0),
     "care where the trace ends": without(Doubt.SLOWING, doubts.doubts_after_corner),
     "care without a corner": without(Doubt.PASSING, doubts.doubts_without_corner),
+    "care if it slows later": ("if_slower_later", lambda *_: Doubt.NONE),
     "regimes with no corner": ("_long_and_straight", lambda _, found, __: found.span < 0),
     "the whole of a short trace": ("_WHOLE", math.inf),
     "corners with no regime": ("corner_alone", lambda *_: None),

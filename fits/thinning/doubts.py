@@ -49,6 +49,10 @@ def doubts_without_corner(
     bins: Bins, windows: Windows, best: int, straight: Mask, after_mild_corner: bool
 ) -> Doubt:
     from_the_top = bins.log[0] - bins.log[windows.first[straight].min()] < SHORTEST
+    return if_slower_later(windows, best) if from_the_top or after_mild_corner else Doubt.PASSING
+
+
+def if_slower_later(windows: Windows, best: int) -> Doubt:
+    """Without a sharp corner before it, a window may be only a stretch of a longer slowing."""
     slowest_later = windows.extreme_rates[1][windows.first[best], -1]
-    slows_later = slowest_later < math.log(windows.rate[best] / EVEN)
-    return Doubt.PASSING if slows_later or not (from_the_top or after_mild_corner) else Doubt.NONE
+    return Doubt.PASSING if slowest_later < math.log(windows.rate[best] / EVEN) else Doubt.NONE

@@ -13,7 +13,7 @@ import numpy as np
 
 from fits.thinning.bins import Bins
 from fits.thinning.corners import MILD, SHARP, STOUT, Chords, Corner
-from fits.thinning.doubts import Doubt, doubts_after_corner, doubts_without_corner
+from fits.thinning.doubts import Doubt, doubts_after_corner, doubts_without_corner, if_slower_later
 from fits.thinning.windows import EVEN, LINEAR, LONG, SIGMAS, STRAIGHT, Mask, Windows
 
 _LATE = 0.04  # for each unit of ln D: beads and blur slow the measured thinning, more as it thins
@@ -46,6 +46,8 @@ def _regimes(bins: Bins, windows: Windows, chords: Chords) -> Iterator[Regime]:
         best = _slowest(bins, windows, after)
         corner = chords.corner_before(windows, best, start)
         doubts = doubts_after_corner(bins, windows, best, after)
+        if slowing[best] <= SHARP:
+            doubts |= if_slower_later(windows, best)
         linear = Doubt.LINEAR in doubts and windows.bend[windows.context[best]] > LINEAR
         if not linear and windows.flattening[best] <= STRAIGHT:
             yield Regime(best, after, corner, doubts)

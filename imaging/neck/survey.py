@@ -138,8 +138,8 @@ def _survey(footage: Footage, frames: list[Frame], box: Box, pale: bool) -> Outc
 
 def _needle_width(
     frames: list[Frame], outlines: list[Outline], rows: slice, setting: Setting
-) -> float:
-    """Medians ignore liquid that wets part of it."""
+) -> float | None:
+    """Medians ignore liquid that wets part of it. None if its edges are not on its outline."""
     left = np.median([outline.left[rows] for outline in outlines])
     right = np.median([outline.right[rows] for outline in outlines])
     halo, reads = setting.optics.halo, [rows_of(frame) for frame in frames]
@@ -151,7 +151,8 @@ def _needle_width(
             for start, stop in pairwise(ends)
         ]
     )
-    return float(np.median(readings["right"] - readings["left"]))
+    width = float(np.median(readings["right"] - readings["left"]))
+    return width if width > 0 and abs(width - (right - left)) < 2 * halo else None
 
 
 def _first_setting(frames: list[Frame], pale: bool) -> tuple[Setting, Box] | Unsuitable:

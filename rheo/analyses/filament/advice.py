@@ -21,7 +21,8 @@ _THIN = 1 / 3  # of the first width
 _LOOSE = 0.1  # relative uncertainty; sound real threads have up to half of it
 _BENT = 0.7  # relative change of rate along a window: it doubles
 _OFF_REGIME = 0.2  # in ln(lambda); papers' fixed windows lie up to 0.15 below the slowest
-# Relaxation times, in s. A thread of water 0.1 mm wide dries in some ten seconds.
+# Relaxation times, in s. A thread of water 0.1 mm wide dries in some ten seconds. That is a tenth
+# of a usual nozzle, and a thinner thread dries sooner in proportion.
 _DRYING, _DRYING_WITHOUT_CORNER = 3.0, 0.3
 _NO_REGIME = {
     Reason.FEW_FRAMES: "no-regime.frames",
@@ -87,10 +88,16 @@ def _evidence(fit: ExponentialFit, first_width: float) -> Iterator[Diagnostic]:
         yield diagnose("could-be-slowing")
     elif Doubt.PASSING in fit.doubts:
         yield diagnose("no-corner", fold=widest / narrowest)
-    elif fit.relaxation_time > (_DRYING if fit.onset else _DRYING_WITHOUT_CORNER):
+    elif fit.relaxation_time > _drying_time(fit, first_width):
         yield diagnose("could-be-drying", time=3 * fit.relaxation_time)
     elif (share := fit.relaxation_time_u / fit.relaxation_time) > _LOOSE:
         yield diagnose("loose-relaxation-time", share=share)
+
+
+def _drying_time(fit: ExponentialFit, first_width: float) -> float:
+    if not fit.onset:
+        return _DRYING_WITHOUT_CORNER
+    return _DRYING * min(10 * fit.onset.diameter / first_width, 1)
 
 
 def _unresolved(thread: Thread, trace: Trace) -> Iterator[Diagnostic]:

@@ -200,11 +200,12 @@ def test_the_outline_gives_away_widths_that_are_wrong(monkeypatch):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", [*range(24), 26, 43, 57, 113, 118])
+@pytest.mark.parametrize("seed", [*range(24), 26, 43, 57, 113, 118, 15079])
 def test_odd_footage_gives_a_track_and_its_pictures(seed):
     frames = odd_footage(seed)
     found = track(frames)
     assert np.all(found.width[found.reliable] > 0)
+    assert found.needle_width is None or found.needle_width > 0
     if found.gallery:
         assert np.all(found.gallery.widths_along(len(frames) // 2) >= 0)
 

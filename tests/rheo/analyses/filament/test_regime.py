@@ -117,6 +117,13 @@ def test_a_thread_that_lasts_long_enough_to_dry_gets_a_warning(tmp_path):
     assert codes(rheo.filament(write(tmp_path / "a.csv", 2000 * TIME))) == ["could-be-drying"]
 
 
+def test_a_thinner_thread_dries_sooner(tmp_path):
+    time = np.linspace(0, 6, 600)
+    for corner, found in ((0.15, []), (0.01, ["could-be-drying"])):
+        size = 1e-3 * np.maximum(1 - time / 0.5, corner * np.exp(-time / 4.5))
+        assert above_notes(rheo.filament(write(tmp_path / "slow.csv", time, size))) == found
+
+
 def test_the_summary_of_several_recordings_has_their_mean_and_spread(cli, tmp_path):
     time = np.linspace(0, 0.02, 50)
     paths = [
