@@ -40,7 +40,7 @@ def test_a_dim_travelling_neck_is_followed_to_its_last_faint_thread(tracked, nam
     track, expected = tracked(name)
     (breakup,) = breakups(track)
     assert breakup - 1 == pytest.approx(expected["last_connected_frame_model_labelled"], abs=1)
-    assert np.all(np.diff(track.width[35:66:5]) < 0)  # the codec moves single widths by a pixel
+    assert np.all(np.diff(track.width[35:64:3]) < 0)
 
 
 def test_clear_slime_with_bubbles_has_no_clean_outline(corpus):
