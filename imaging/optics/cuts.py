@@ -6,7 +6,6 @@ the two can be told apart.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
@@ -16,17 +15,13 @@ import numpy as np
 
 from imaging.formats import Footage
 from imaging.optics.profiles import Array, Readings
+from imaging.optics.ramps import ramp
 from imaging.optics.setting import Setting
 from imaging.scene.outline import Indices
 
 _LIGHTS = np.geomspace(0.25, 14, 14)  # light removed by the threads that are cut, over the blur
 _GLARE_REACH = 3  # times the blur
 _SETTLED = 0.01  # relative gain in the misfit at which a fit stops
-
-_GRID = np.linspace(-5, 5, 1001)
-_RAMP = np.array(  # the integral of the normal distribution function
-    [x * math.erfc(-x / 2**0.5) / 2 + math.exp(-x * x / 2) / math.tau**0.5 for x in _GRID]
-)
 
 
 class Model(NamedTuple):
@@ -48,9 +43,9 @@ class Model(NamedTuple):
             max=1
         )
         ends = borders + np.multiply.outer([*sizes, *-sizes], threads[:, 1:] / 2)
-        ramps = _ramp(ends, self.blur)
+        ramps = ramp(ends, self.blur)
         if self.glare:
-            ramps += self.glare * (_ramp(ends, _GLARE_REACH * self.blur) - ramps)
+            ramps += self.glare * (ramp(ends, _GLARE_REACH * self.blur) - ramps)
         bands = np.diff(ramps[:3] - ramps[3:], axis=-1)
         shadow = bands[0] - self.core_light * (bands[1] + bands[2]) / 2
         dark = max(1 - self.opacity, 1e-3) ** self.power
@@ -137,10 +132,3 @@ def graded_cuts(footage: Footage, readings: Readings, setting: Setting) -> Cuts 
         cuts.append(cut / max((cut[:5].mean() + cut[-5:].mean()) / 2, 0.05))
         threads.append((middle - start, width * min(readings["depth"][index] + 0.2, 1)))
     return Cuts(chosen, np.array(cuts, dtype=float), np.array(threads))
-
-
-def _ramp(ends: Array, blur: float) -> Array:
-    """The integral of a blurred step. Far from the step, which is most places, that is plain."""
-    ramp, near = np.maximum(ends, 0), np.abs(ends) < _GRID[-1] * blur
-    ramp[near] = blur * np.interp(ends[near] / blur, _GRID, _RAMP)
-    return ramp

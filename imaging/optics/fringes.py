@@ -6,13 +6,13 @@ less than half the width at which edges blur. That distance is learnt from the s
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from imaging.optics.profiles import Array, Optics, Readings
+from imaging.optics.ramps import ramp_ends
 
 _FEWEST_FRAMES = 4
 _PRIOR = 0.2  # the noise of an edge, 0.05 px, over what another shape of blur moves it by
@@ -86,7 +86,7 @@ def _fringe_widths(readings: Readings, floor: float, optics: Optics) -> Array:
     if len(teachers) < (_FEWEST_FRAMES if optics.clipped else 1):
         return np.full(len(edge), np.nan)
     # The sharp frames correct the law of a Gaussian blur, as far as they can tell its shape.
-    excess = inset - _gaussian_inset(fringe, optics.blur)
+    excess = inset + ramp_ends(fringe, optics.blur)
     # One at the picture's border, with no background beside it, lies far from the others.
     alike = np.abs(excess[teachers] - np.median(excess[teachers[:2]])) < optics.blur / 2
     terms = np.sqrt(fringe.clip(min=0))[..., None] ** np.arange(3)
@@ -95,11 +95,3 @@ def _fringe_widths(readings: Readings, floor: float, optics: Optics) -> Array:
     law = np.linalg.lstsq(known, np.append(excess[teachers][alike], np.zeros(3)), rcond=None)[0]
     width = edge + (excess - terms @ law).sum(axis=1)
     return np.where(width > 0, width, np.nan)
-
-
-def _gaussian_inset(fringe: Array, blur: float) -> Array:
-    """How far inside a border an edge lies, whose shadow sums to ``fringe`` outside it."""
-    place = np.linspace(-4, 8, 241)
-    shadow = np.array([math.erfc(-x / math.sqrt(2)) / 2 for x in place])
-    sums = place * shadow + np.exp(-(place**2) / 2) / math.sqrt(2 * math.pi)
-    return -blur * np.interp(fringe / blur, sums, place)
