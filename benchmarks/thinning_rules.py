@@ -92,7 +92,7 @@ def outcomes(trial: Trial) -> Iterator[tuple[str, Outcome]]:
         yield "none", judge(trial)
     for rule, (name, value) in RULES.items():
         with ExitStack() as patches:
-            for owner in OWNERS:
+            for owner in (bins, windows) if rule in OF_WINDOWS else OWNERS:
                 if hasattr(owner, name):
                     patches.enter_context(patch.object(owner, name, value))
             if rule not in OF_WINDOWS:
